@@ -1,0 +1,1 @@
+//! Tug-of-war, UCB1-tuned, Thompson sampling and their metrics.

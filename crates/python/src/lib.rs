@@ -1,0 +1,38 @@
+//! `boolchaos._native`: converts arguments, releases the GIL and maps errors. No science here.
+
+use pyo3::prelude::*;
+
+mod bandit;
+mod correlation;
+mod signal;
+mod support;
+mod twin;
+
+type Register = fn(&Bound<'_, PyModule>) -> PyResult<()>;
+
+const SUBMODULES: [(&str, &str, Register); 4] = [
+    ("bandit", env!("DIGEST_bandit"), bandit::register),
+    (
+        "correlation",
+        env!("DIGEST_correlation"),
+        correlation::register,
+    ),
+    ("signal", env!("DIGEST_signal"), signal::register),
+    ("twin", env!("DIGEST_twin"), twin::register),
+];
+
+#[pymodule]
+fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    let py = module.py();
+    let imported = py.import("sys")?.getattr("modules")?;
+    for (name, digest, register) in SUBMODULES {
+        let path = format!("boolchaos._native.{name}");
+        let submodule = PyModule::new(py, &path)?;
+        submodule.add("SOURCE_DIGEST", digest)?;
+        register(&submodule)?;
+        module.add(name, &submodule)?;
+        // Without this, `from boolchaos._native.twin import …` finds no such module.
+        imported.set_item(path, submodule)?;
+    }
+    module.add("VERSION", env!("CARGO_PKG_VERSION"))
+}

@@ -1,0 +1,38 @@
+//! What every binding needs: threads without the GIL, and errors as `ValueError`.
+
+use std::fmt::Display;
+
+use pyo3::exceptions::{PyOSError, PyValueError};
+use pyo3::prelude::*;
+
+/// More threads than this is a typing mistake, and would take minutes to start.
+const MOST_THREADS: i64 = 1024;
+
+/// A core crate's error, as Python sees it.
+pub fn value_error(error: impl Display) -> PyErr {
+    PyValueError::new_err(error.to_string())
+}
+
+/// Runs `work` without the GIL on a pool of `threads` threads, by default one a core.
+///
+/// The pool is never rayon's global one, which would hang in a forked child process.
+pub fn in_pool<T: Send>(
+    py: Python<'_>,
+    threads: Option<i64>,
+    work: impl FnOnce() -> T + Send,
+) -> PyResult<T> {
+    let threads = match threads {
+        None => 0,
+        Some(count @ 1..=MOST_THREADS) => count as usize,
+        Some(count) => {
+            return Err(value_error(format!(
+                "threads must be from 1 to {MOST_THREADS}, not {count}"
+            )));
+        }
+    };
+    let pool = rayon::ThreadPoolBuilder::new()
+        .num_threads(threads)
+        .build()
+        .map_err(|error| PyOSError::new_err(format!("cannot start threads: {error}")))?;
+    Ok(py.detach(|| pool.install(work)))
+}

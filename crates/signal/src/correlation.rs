@@ -1,0 +1,1 @@
+//! Correlation sums of a delay embedding.

@@ -1,0 +1,3 @@
+//! Edges, histograms, mutual information and correlation sums.
+
+pub mod correlation;

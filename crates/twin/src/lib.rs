@@ -1,0 +1,1 @@
+//! Lattice physics, the readout chain and waveform rendering.

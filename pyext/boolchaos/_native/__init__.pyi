@@ -1,0 +1,5 @@
+from . import bandit, correlation, signal, twin
+
+__all__ = ["VERSION", "bandit", "correlation", "signal", "twin"]
+
+VERSION: str
