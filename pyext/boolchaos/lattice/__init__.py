@@ -1,0 +1,1 @@
+"""Lattices of XOR and XNOR gates: their graphs and their fixed points."""
