@@ -1,0 +1,5 @@
+"""`python -m boolchaos`."""
+
+from boolchaos.cli import main
+
+main()

@@ -1,0 +1,1 @@
+"""From waveforms to statistics: pulses, spectra and mutual information."""

@@ -1,0 +1,1 @@
+"""Tests for chaos, each for any series."""

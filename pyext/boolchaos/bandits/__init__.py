@@ -1,0 +1,1 @@
+"""Bandit problems, policies, sweeps and scaling laws."""

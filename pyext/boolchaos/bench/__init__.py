@@ -1,0 +1,1 @@
+"""The bench: board link, scope driver, capture loop and virtual instruments."""

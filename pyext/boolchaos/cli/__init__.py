@@ -1,0 +1,64 @@
+"""The `boolchaos` command. Each subcommand has a module, and imports what is slow when called."""
+
+import logging
+import sys
+
+import typer
+
+from boolchaos.cli import calibrate, doctor, export, init, lattice, program, pulses, run, watch
+from boolchaos.errors import BoolchaosError, describe
+from boolchaos.progress import NOTICE
+
+app = typer.Typer(
+    help="Boolean chaos on a clockless FPGA lattice, from Verilog to multi-armed bandits.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+app.command(cls=run.RunCommand)(run.run)
+app.command()(init.init)
+app.command()(lattice.lattice)
+app.command()(pulses.pulses)
+app.command()(export.export)
+app.command()(calibrate.calibrate)
+app.command()(program.program)
+app.command()(watch.watch)
+app.command()(doctor.doctor)
+
+
+class _Prefix(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        level = "" if record.levelno == NOTICE else f"{record.levelname.lower()}: "
+        return level + record.getMessage()
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from boolchaos._native import VERSION
+
+        print(f"boolchaos {VERSION}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: bool = typer.Option(
+        False, "--version", callback=_show_version, is_eager=True, help="Show the version."
+    ),
+) -> None:
+    """Options that come before a subcommand."""
+
+
+def main() -> None:
+    """Run the command line, showing a user's mistake as one message."""
+    log, terminal = logging.getLogger("boolchaos"), logging.StreamHandler()
+    terminal.setFormatter(_Prefix())
+    log.addHandler(terminal)
+    log.setLevel(NOTICE)
+    log.propagate = False
+    try:
+        app(prog_name="boolchaos")
+    except (BoolchaosError, OSError) as error:
+        log.error("%s", describe(error))
+        sys.exit(1)

@@ -1,0 +1,6 @@
+"""`boolchaos calibrate`."""
+
+
+def calibrate() -> None:
+    """Not built yet."""
+    raise NotImplementedError

@@ -1,0 +1,6 @@
+"""`boolchaos doctor`."""
+
+
+def doctor() -> None:
+    """Not built yet."""
+    raise NotImplementedError

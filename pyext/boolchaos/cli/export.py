@@ -1,0 +1,6 @@
+"""`boolchaos export`."""
+
+
+def export() -> None:
+    """Not built yet."""
+    raise NotImplementedError

@@ -1,0 +1,6 @@
+"""`boolchaos program`."""
+
+
+def program() -> None:
+    """Not built yet."""
+    raise NotImplementedError

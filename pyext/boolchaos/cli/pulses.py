@@ -1,0 +1,6 @@
+"""`boolchaos pulses`."""
+
+
+def pulses() -> None:
+    """Not built yet."""
+    raise NotImplementedError

@@ -1,0 +1,6 @@
+"""`boolchaos watch`."""
+
+
+def watch() -> None:
+    """Not built yet."""
+    raise NotImplementedError

@@ -1,0 +1,143 @@
+"""Layers of settings, merged in order: defaults, the file, presets, then `--set`."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from boolchaos.config import yaml
+from boolchaos.config.model import Config
+from boolchaos.errors import InputError
+from boolchaos.paths import WORKFLOW
+from boolchaos.text import decode
+
+_LARGEST_FILE = 1 << 20
+
+Layer = tuple[str, Mapping[Any, Any]]
+"""Where some settings came from, and the settings."""
+
+
+def presets() -> list[str]:
+    """The names that `--preset` takes."""
+    return sorted(path.stem for path in (WORKFLOW / "presets").glob("*.yaml"))
+
+
+def file_layer(path: Path) -> Layer:
+    """The settings in a YAML file."""
+    if not path.is_file():
+        raise InputError(f"{path}: no such config file; `boolchaos init` writes one")
+    if path.stat().st_size > _LARGEST_FILE:
+        raise InputError(f"{path}: over 1 MB, too large to be a config file")
+    # Editors and web pages slip in no-break spaces, which YAML would take as part of a key.
+    settings = yaml.parse(decode(path.read_bytes()).replace("\u00a0", " "), str(path))
+    if not isinstance(settings, dict | None):
+        raise InputError(f"{path}: a config file holds `key: value` lines")
+    return str(path), settings or {}
+
+
+def _preset_layer(name: str) -> Layer:
+    if name not in presets():
+        raise InputError(f"no preset '{name}'; choose from {', '.join(presets())}")
+    return f"preset {name}", file_layer(WORKFLOW / "presets" / f"{name}.yaml")[1]
+
+
+def _set_layers(assignments: Sequence[str]) -> Iterator[Layer]:
+    seen = set()
+    for assignment in assignments:
+        key, equals, text = (part.strip() for part in assignment.partition("="))
+        if not (key and equals):
+            raise InputError(f"--set {assignment}: write it as KEY=VALUE, such as bandit.runs=50")
+        if key in seen:
+            raise InputError(f"--set: key '{key}' is repeated; keep one")
+        seen.add(key)
+        settings = yaml.parse(text, f"--set {key}")
+        for part in reversed(key.split(".")):
+            settings = {part: settings}
+        yield "--set", settings
+
+
+def _merge(base: Mapping[Any, Any], top: Mapping[Any, Any]) -> dict[str, Any]:
+    merged = dict(base)
+    for key, value in top.items():
+        below = merged.get(str(key))
+        # A heading with every line under it commented out changes nothing.
+        if isinstance(below, dict) and isinstance(value, Mapping | None):
+            value = _merge(below, value or {})
+        elif isinstance(below, list) and isinstance(value, int | float | str):
+            value = [value]
+        merged[str(key)] = value
+    return merged
+
+
+def _keys(section: BaseModel, prefix: str = "") -> Iterator[str]:
+    for name, value in section:
+        yield prefix + name
+        if isinstance(value, BaseModel):
+            yield from _keys(value, f"{prefix}{name}.")
+
+
+def _nearest(key: str) -> str:
+    keys = list(_keys(Config()))
+    parent, _, leaf = key.lower().rpartition(".")
+    siblings = [name.rpartition(".")[2] for name in keys if name.rpartition(".")[0] == parent]
+    if close := get_close_matches(leaf, siblings, n=1):
+        return f"{parent}.{close[0]}".lstrip(".")
+    misplaced = [name for name in keys if name.endswith(f".{leaf}")]
+    return get_close_matches(key.lower(), misplaced or keys, n=1, cutoff=0)[0]
+
+
+def _origin(location: Sequence[str], layers: Sequence[Layer]) -> str:
+    """The last layer that reaches furthest towards a key."""
+
+    def depth(layer: Layer) -> int:
+        settings: Any = layer[1]
+        for reached, part in enumerate(location):
+            named = {str(k): v for k, v in settings.items()} if isinstance(settings, dict) else {}
+            if part not in named:
+                return reached
+            settings = named[part]
+        return len(location)
+
+    return max(reversed(layers), key=depth)[0]
+
+
+def _explain(error: ErrorDetails, layers: Sequence[Layer]) -> str:
+    # pydantic adds the type that it tried to the location of a union's error.
+    known = set(_keys(Config()))
+    location = [str(part) for part in error["loc"]]
+    origin = _origin(location, layers)
+    if error["type"] == "extra_forbidden":
+        key = ".".join(location)
+        return f"{origin}: unknown key '{key}'; the nearest valid key is '{_nearest(key)}'"
+    while location and ".".join(location) not in known:
+        location.pop()
+    cause = error["msg"].removeprefix("Value error, ").replace("Input should", "should")
+    if error["type"] == "model_type":
+        cause = "should be a section of keys"
+    if error["type"] == "tuple_type":
+        cause = "should be a list"
+    given = "" if isinstance(error["input"], dict) else f" (given: {error['input']!r:.80})"
+    return f"{origin}: {'.'.join(location)}: {cause}{given}"
+
+
+def resolve(layers: Sequence[Layer]) -> Config:
+    """The defaults with `layers` laid over them, each in turn."""
+    merged = Config().model_dump(mode="json")
+    for _, settings in layers:
+        merged = _merge(merged, settings)
+    try:
+        return Config.model_validate(merged)
+    except ValidationError as error:
+        lines = dict.fromkeys(_explain(detail, layers) for detail in error.errors())
+        raise InputError("\n".join(lines)) from None
+
+
+def load_config(
+    path: Path | None = None, presets: Sequence[str] = (), assignments: Sequence[str] = ()
+) -> Config:
+    """The config from a file, preset names and `a.b=VALUE` assignments; later ones win."""
+    layers = [] if path is None else [file_layer(path)]
+    return resolve([*layers, *map(_preset_layer, presets), *_set_layers(assignments)])

@@ -1,0 +1,73 @@
+"""The whole config. Each domain package defines its own sections; the defaults are the paper's."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from boolchaos.analysis.chaos.settings import ChaosSettings, FixedPointSettings
+from boolchaos.analysis.settings import NmiSettings, PulseSettings, SpectrumSettings
+from boolchaos.bandits.settings import BanditSettings
+from boolchaos.bench.recordings import ArraySettings, CaptureSettings, PairsSettings, Recording
+from boolchaos.bench.settings import BenchSettings
+from boolchaos.fpga.settings import FpgaSettings
+from boolchaos.lattice.settings import LatticeSettings
+from boolchaos.section import Section
+from boolchaos.source import Source
+from boolchaos.twin.settings import TwinSettings
+from boolchaos.waveforms.settings import FilesSettings
+
+
+class Config(Section):
+    """One experiment."""
+
+    version: Literal[1] = 1
+    seed: int = Field(default=1, ge=0, lt=2**63)
+    lattice: LatticeSettings = LatticeSettings()
+    fpga: FpgaSettings = FpgaSettings()
+    bench: BenchSettings = BenchSettings()
+    files: FilesSettings = FilesSettings()
+    twin: TwinSettings = TwinSettings()
+    capture: CaptureSettings = CaptureSettings()
+    pairs: PairsSettings = PairsSettings()
+    array: ArraySettings = ArraySettings()
+    pulses: PulseSettings = PulseSettings()
+    spectrum: SpectrumSettings = SpectrumSettings()
+    nmi: NmiSettings = NmiSettings()
+    chaos: ChaosSettings = ChaosSettings()
+    fixed_points: FixedPointSettings = FixedPointSettings()
+    bandit: BanditSettings = BanditSettings()
+
+    @property
+    def source(self) -> Source:
+        """What feeds this experiment's analyses."""
+        return Source.of_bench(self.bench.kind)
+
+    @property
+    def recordings(self) -> dict[str, Recording]:
+        """The data sets to capture, by name; none when waveforms come from files."""
+        if self.bench.kind == "files":
+            return {}
+        found = [
+            Recording(name=name, design="main", lattice=self.lattice, window=window)
+            for name, window in (
+                ("characterize", self.capture.characterize),
+                ("bandit", self.capture.bandit),
+            )
+        ]
+        found += [
+            Recording(
+                name=name,
+                design=name,
+                lattice=extra.lattice,
+                window=extra.window,
+                schedule="each-pair" if name == "pairs" else "each-node",
+            )
+            for name, extra in (("pairs", self.pairs), ("array", self.array))
+            if extra.enabled
+        ]
+        return {recording.name: recording for recording in found}
+
+    @property
+    def designs(self) -> dict[str, LatticeSettings]:
+        """The lattices that go on the chip, by name."""
+        return {"main": self.lattice} | {r.design: r.lattice for r in self.recordings.values()}

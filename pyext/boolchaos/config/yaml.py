@@ -1,0 +1,48 @@
+"""YAML 1.2, in which `25e9` is a number, `off` is a word and a key stands once."""
+
+import warnings
+from typing import Any
+
+from ruamel.yaml import YAML
+from ruamel.yaml.constructor import SafeConstructor
+from ruamel.yaml.error import MarkedYAMLError, YAMLError
+from ruamel.yaml.nodes import MappingNode, Node
+
+from boolchaos.errors import InputError
+
+
+class _Constructor(SafeConstructor):
+    """Keeps a label such as 2026-03-01 as text."""
+
+
+_Constructor.add_constructor("tag:yaml.org,2002:timestamp", SafeConstructor.construct_yaml_str)
+
+
+def _refuse_repeats(node: Node, origin: str, prefix: str = "") -> None:
+    if not isinstance(node, MappingNode):
+        return
+    lines: dict[str, int] = {}
+    for key, value in node.value:
+        name, line = f"{prefix}{key.value}", key.start_mark.line + 1
+        if name in lines:
+            raise InputError(
+                f"{origin}: key '{name}' is repeated, on lines {lines[name]} and {line}; keep one"
+            )
+        lines[name] = line
+        _refuse_repeats(value, origin, f"{name}.")
+
+
+def parse(text: str, origin: str) -> Any:
+    """The value that `text` spells; `origin` names it in errors."""
+    yaml = YAML(typ="safe", pure=True)
+    yaml.Constructor = _Constructor
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            _refuse_repeats(yaml.compose(text), origin)
+            return yaml.load(text)
+    except MarkedYAMLError as error:
+        line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
+        hint = "; indent with spaces, not tabs" if "'\\t'" in str(error.problem) else ""
+        raise InputError(f"{origin}{line}: not valid YAML: {error.problem}{hint}") from None
+    except (YAMLError, ValueError, TypeError, RecursionError) as error:
+        raise InputError(f"{origin}: not valid YAML: {str(error).splitlines()[0]}") from None

@@ -1,0 +1,1 @@
+"""The FPGA design: netlist, placement, boards and toolchains."""

@@ -1,0 +1,58 @@
+"""How a rule calls its stage.
+
+Snakemake reruns a job when a plain param changes, and for little else. So a rule passes the
+settings that its stage reads and the digests of the code that it runs as sorted JSON. The stage
+gets no other settings, so it cannot depend on one that is not tracked.
+"""
+
+import json
+import shlex
+import sys
+from collections.abc import Callable
+from typing import Any
+
+from pydantic_core import to_jsonable_python
+
+from boolchaos.paths import ASSETS
+from boolchaos.pipeline.digest import asset_digests, module_digests
+
+# Rules name this in their command and Snakemake tracks the command unexpanded, so moving the
+# environment reruns nothing. -P keeps a user's `random.py` from shadowing the real one.
+PYTHON = f"{shlex.quote(sys.executable)} -P"
+
+# `exec` makes Snakemake the job's parent, so that the job notices if Snakemake is killed.
+STAGE = (
+    "exec {PYTHON} -m boolchaos.stages {params.stage} {rule} {threads} {log:q} "
+    "<<< [{params.settings:q},{params.code:q},{params.files:q}]"
+)
+
+_DIGEST_LENGTH = 16
+
+
+def _sorted_json(value: Any) -> str:
+    return json.dumps(to_jsonable_python(value), sort_keys=True)
+
+
+def _files(wildcards: Any, input: Any, output: Any) -> str:
+    """Snakemake does not track a function of `input`, and tracks the files themselves."""
+    return json.dumps({"inputs": dict(input.items()), "outputs": dict(output.items())})
+
+
+def stage(
+    name: str, /, assets: tuple[str, ...] = (), **settings: Any
+) -> dict[str, str | Callable[..., str]]:
+    """The params of a rule that runs `boolchaos.stages.<name>.main`.
+
+    `main` takes the rule's named inputs and outputs, `settings`, and `threads` if it wants them.
+    A setting may be a function of the wildcards. `assets` are patterns of the non-Python files
+    that the stage reads, such as `hdl/rtl/*.v`.
+    """
+
+    def values(wildcards: Any) -> str:
+        return _sorted_json({k: v(wildcards) if callable(v) else v for k, v in settings.items()})
+
+    def code(wildcards: Any) -> str:
+        digests = module_digests(f"boolchaos.stages.{name}") | asset_digests(ASSETS, assets)
+        return _sorted_json({part: digest[:_DIGEST_LENGTH] for part, digest in digests.items()})
+
+    return {"stage": name, "settings": values, "code": code, "files": _files}

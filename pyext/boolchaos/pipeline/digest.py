@@ -1,0 +1,58 @@
+"""A digest of just the code that a stage runs, so that an edit elsewhere reruns nothing."""
+
+import ast
+import hashlib
+from functools import cache
+from importlib import import_module
+from pathlib import Path
+
+from boolchaos.paths import PACKAGE
+
+_NATIVE = "boolchaos._native"
+
+
+def _file_of(module: str) -> Path | None:
+    stem = PACKAGE.joinpath(*module.split(".")[1:])
+    return next((p for p in (stem.with_suffix(".py"), stem / "__init__.py") if p.is_file()), None)
+
+
+@cache
+def _read(module: str) -> tuple[str, frozenset[str]]:
+    """A module's own digest, and the modules of ours that it imports, at any depth of its code."""
+    if module.startswith(f"{_NATIVE}."):
+        return import_module(module).SOURCE_DIGEST, frozenset()
+    path = _file_of(module)
+    if path is None:
+        raise ModuleNotFoundError(module)
+    source = path.read_bytes()
+    names: set[str] = set()
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.Import):
+            names.update(alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom) and node.module:
+            names.update((node.module, *(f"{node.module}.{alias.name}" for alias in node.names)))
+    ours = {name for name in names if name.startswith("boolchaos.")}
+    native = {".".join(name.split(".")[:3]) for name in ours if name.startswith(f"{_NATIVE}.")}
+    found = {name for name in ours if _file_of(name)} | native - {f"{_NATIVE}.VERSION"}
+    return hashlib.sha256(source).hexdigest(), frozenset(found)
+
+
+def module_digests(module: str) -> dict[str, str]:
+    """The digest of `module` and of every Python module and Rust crate that it reaches."""
+    digests: dict[str, str] = {}
+    pending = [module]
+    while pending:
+        name = pending.pop()
+        if name not in digests:
+            digests[name], imported = _read(name)
+            pending += imported
+    return dict(sorted(digests.items()))
+
+
+def asset_digests(root: Path, patterns: tuple[str, ...]) -> dict[str, str]:
+    """The digest of each file under `root` that matches a pattern, by relative path."""
+    files = sorted({path for pattern in patterns for path in root.glob(pattern) if path.is_file()})
+    return {
+        path.relative_to(root).as_posix(): hashlib.sha256(path.read_bytes()).hexdigest()
+        for path in files
+    }

@@ -1,0 +1,28 @@
+"""Progress as plain lines, which stay readable when jobs share a terminal or a cluster log."""
+
+import logging
+import time
+from collections.abc import Collection, Iterator
+from datetime import timedelta
+from typing import TypeVar
+
+# Jobs show this level and above on the terminal; INFO goes to their log alone.
+NOTICE = logging.INFO + 5
+logging.addLevelName(NOTICE, "NOTICE")
+
+_SECONDS_BETWEEN_LINES = 5.0
+_log = logging.getLogger(__name__)
+
+T = TypeVar("T")
+
+
+def track(items: Collection[T], what: str) -> Iterator[T]:
+    """Yield `items`, saying every few seconds how many are done and how long is left."""
+    start = shown = time.monotonic()
+    for done, item in enumerate(items):
+        now = time.monotonic()
+        if done and now - shown >= _SECONDS_BETWEEN_LINES:
+            shown = now
+            left = timedelta(seconds=round((now - start) / done * (len(items) - done)))
+            _log.log(NOTICE, "%s: %d of %d, %s left", what, done, len(items), left)
+        yield item

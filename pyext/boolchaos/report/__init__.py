@@ -1,0 +1,1 @@
+"""What a run hands over: figures, claims, report and archive."""

@@ -1,0 +1,88 @@
+"""Every number that the paper states, for comparison only. No computation reads this table.
+
+Tolerances are set by the kind of number, not by our results: 10% for a mean of a physical
+quantity or an exponent, a factor of two for a spread or a prefactor, which are far less certain,
+and the paper's own bound or error bar where it gives one.
+"""
+
+from typing import Literal, NamedTuple
+
+Test = Literal["relative", "absolute", "factor", "at most", "at least"]
+
+
+class Claim(NamedTuple):
+    """A value, and the test that ours must pass to agree with it.
+
+    `on_twin` is the verdict when the twin is the source and cannot be evidence for the claim.
+    """
+
+    text: str
+    value: float
+    unit: str
+    test: Test
+    tolerance: float = 0.0
+    on_twin: Literal["calibrated", "needs hardware"] | None = None
+
+
+def _yes(text: str, on_twin: Literal["needs hardware"] | None = None) -> Claim:
+    return Claim(text, 1, "yes/no", "absolute", on_twin=on_twin)
+
+
+def _law(key: str, text: str, prefactor: float, exponent: float) -> dict[str, Claim]:
+    return {
+        f"{key}_prefactor": Claim(f"{text} = a·M^b: a", prefactor, "", "factor", 2),
+        f"{key}_exponent": Claim(f"{text} = a·M^b: b", exponent, "", "relative", 0.1),
+    }
+
+
+_BEST_K = {4: 0.15, 8: 0.22, 16: 0.31, 32: 0.64, 64: 0.64, 128: 0.72, 256: 0.77, 512: 0.67}
+_BEST_K[1024] = 0.83
+
+CLAIMS: dict[str, Claim] = {
+    "no_fixed_point": _yes("The hexagonal lattice with one XNOR has no fixed point"),
+    "hexagonal_settles": _yes("All-XOR hexagonal lattices settle on a fixed point"),
+    "sustained_without_fixed_point": _yes("Lattices with no fixed point keep oscillating"),
+    "one_hour": _yes("No collapse during a watch of one hour", "needs hardware"),
+    "bandwidth": Claim("Mean −10 dB bandwidth", 555.09, "MHz", "relative", 0.1, "calibrated"),
+    "bandwidth_spread": Claim("Spread of bandwidth over nodes", 16.78, "MHz", "factor", 2),
+    "rate": Claim("Mean pulse rate of a node", 469.86, "MS/s", "relative", 0.1, "calibrated"),
+    "rate_spread": Claim("Spread of pulse rate over nodes", 19.34, "MS/s", "factor", 2),
+    "aggregate_rate": Claim(
+        "Pulse rate of 1152 nodes", 0.54, "TS/s", "relative", 0.1, "calibrated"
+    ),
+    "array_rate": Claim(
+        "Mean pulse rate in 10 × 512 nodes", 417.50, "MS/s", "relative", 0.1, "needs hardware"
+    ),
+    "array_rate_spread": Claim(
+        "Spread of pulse rate in 10 × 512 nodes", 23.06, "MS/s", "factor", 2, "needs hardware"
+    ),
+    "array_aggregate_rate": Claim(
+        "Pulse rate of 10 × 512 nodes", 2.14, "TS/s", "relative", 0.1, "needs hardware"
+    ),
+    "log_reduces_skew": _yes("Widths are skewed to the right, and their logarithms less so"),
+    "lag_nmi": Claim("Largest NMI at lags 1–100, any node", 0.017, "", "at most"),
+    "pair_nmi": Claim("Largest NMI between two of 32 nodes", 0.01, "", "at most"),
+    "noise_limit": Claim("Noise limit by titration", 144, "%", "factor", 2),
+    "correlation_dimension": Claim("Correlation dimension", 1.3, "", "absolute", 0.1),
+    "zero_one_k": Claim("K of the 0-1 test (chaotic above 0.99)", 0.998, "", "absolute", 0.008),
+    "final_cdr": Claim("Lowest CDR at the last play, any M", 1, "", "at least"),
+    "printed_omega": Claim("CDR at the last play with ω as printed, 64 arms", 1, "", "at least"),
+    **{
+        f"best_k_{arms}": Claim(f"Best k for {arms} arms", k, "", "absolute", 0.1)
+        for arms, k in _BEST_K.items()
+    },
+    **_law("tow_n95", "Tug-of-war N95", 27.55, 0.84),
+    **_law("tow_regret", "Tug-of-war final regret", 3.54, 0.88),
+    **_law("ucb1_tuned_n95", "UCB1-tuned N95", 28.49, 1.16),
+    **_law("ucb1_tuned_regret", "UCB1-tuned final regret", 7.13, 1.04),
+    **_law("thompson_n95", "Thompson sampling N95", 22.41, 1.09),
+    **_law("thompson_regret", "Thompson sampling final regret", 4.36, 1.08),
+    "smallest_exponent": _yes("Tug-of-war has the smallest N95 exponent of the methods compared"),
+    "entropy_drops_first": _yes("Tug-of-war's selection entropy falls before the baselines'"),
+}
+
+# Laws of other hardware, as the paper quotes them: (prefactor, exponent) by metric.
+CITED_LAWS: dict[str, dict[str, tuple[float, float]]] = {
+    "Optical chaos (Morijiri et al. 2023)": {"n95": (30.0, 0.86), "regret": (3.29, 0.94)},
+    "Microcomb (Shen et al. 2023)": {"n95": (26.48, 0.89)},
+}

@@ -1,0 +1,1 @@
+"""The twin: a physical simulation of the lattice and its readout."""

@@ -1,0 +1,7 @@
+"""The `twin` section of the config."""
+
+from boolchaos.section import Section
+
+
+class TwinSettings(Section):
+    """The physics of gates, wires and readout."""

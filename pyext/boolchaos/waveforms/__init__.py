@@ -1,0 +1,1 @@
+"""Waveforms on disk: the capture store and readers of scope files."""

@@ -1,0 +1,57 @@
+"""Fixtures for every test."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, suppress_health_check=[HealthCheck.too_slow]
+)
+settings.load_profile("seeded")
+
+
+def unavailable(what):
+    """Skip on a laptop that lacks something; in CI, where nothing may be skipped, fail."""
+    if os.environ.get("CI"):
+        pytest.fail(f"CI needs {what}")
+    pytest.skip(f"needs {what}")
+
+
+@pytest.fixture(scope="session")
+def samples():
+    """The folder of real instrument and Quartus files, which are not ours to redistribute."""
+    folder = os.environ.get("BOOLCHAOS_SAMPLES")
+    if not folder or not Path(folder).is_dir():
+        unavailable("BOOLCHAOS_SAMPLES to name the folder of sample files")
+    return Path(folder).resolve()
+
+
+@pytest.fixture(scope="session")
+def need_tools():
+    """`need_tools("yosys")` goes on only if the programs are on PATH."""
+    from shutil import which
+
+    def need(*programs):
+        for program in programs:
+            if which(program) is None:
+                unavailable(f"{program} on PATH")
+
+    return need
+
+
+@pytest.fixture(scope="session")
+def cli():
+    """Run `boolchaos` as a user would. It must end with `status`, and never with a traceback."""
+
+    def run(*arguments, status=0, **options):
+        command = [sys.executable, "-m", "boolchaos", *map(str, arguments)]
+        done = subprocess.run(command, capture_output=True, text=True, timeout=500, **options)
+        assert "Traceback" not in done.stderr, done.stderr
+        assert done.returncode == status, done.stdout + done.stderr
+        return done
+
+    return run

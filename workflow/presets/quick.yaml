@@ -1,0 +1,15 @@
+# The whole chain in under a minute: too small to judge the paper by.
+lattice: { rows: 4, cols: 4 }
+capture:
+  characterize: { duration: 8e-6 }
+  bandit: { duration: 20e-6 }
+  shards: 1
+pairs:
+  lattice: { rows: 2, cols: 3 }
+  window: { duration: 8e-6 }
+array:
+  lattice: { rows: 4, cols: 4, copies: 2 }
+bandit:
+  arms: [4, 8, 16, 32]
+  runs: 40
+  plays: 2000

@@ -1,0 +1,5 @@
+cores: all
+rerun-incomplete: true
+# Compare inputs by content at any size, so that touching a file reruns nothing.
+max-checksum-file-size: 1000000000000
+scheduler: greedy
