@@ -1,28 +1,47 @@
 """From a lattice description to the paper's figures. `boolchaos run --help` lists the options."""
 
 from boolchaos.pipeline.settings import workflow_config
+from boolchaos.pipeline.summary import summarise
 
-cfg = workflow_config(config, workflow.dag_settings.targets if workflow.dag_settings else ())
+cfg = workflow_config(workflow)
+config["source"] = cfg.source.value
+
+# `boolchaos verify --rerun` supplies archived waveforms, and must leave the bench alone.
+REPLAY = "replay" in config
+
+
+report: "workflow/report/workflow.rst"
 
 
 include: "workflow/rules/common.smk"
 include: "workflow/rules/hdl.smk"
-include: "workflow/rules/build.smk"
-include: "workflow/rules/simulate.smk"
-include: "workflow/rules/capture.smk"
-include: "workflow/rules/files.smk"
+
+
+if not REPLAY:
+
+    include: "workflow/rules/build.smk"
+    include: "workflow/rules/simulate.smk"
+    include: "workflow/rules/capture.smk"
+    include: "workflow/rules/files.smk"
+
+
 include: "workflow/rules/characterize.smk"
 include: "workflow/rules/chaos.smk"
 include: "workflow/rules/bandit.smk"
 include: "workflow/rules/report.smk"
 
 
+onsuccess:
+    print(summarise(cfg.source, workflow.dag_settings.targets))
+
+
 rule all:
     default_target: True
     input:
-        [TARGETS[name] for name in ("hdl", "capture", "characterize", "bandit", "figures")],
-        FINDINGS,
-        TARGETS["bitstream"] if cfg.bench.kind == "lab" else [],
+        RESULTS,
+        rules.compare_claims.output,
+        rules.write_report.output,
+        rules.write_archive.output,
 
 
 rule hdl:
@@ -53,3 +72,14 @@ rule bandit:
 rule figures:
     input:
         TARGETS["figures"],
+
+
+rule report:
+    input:
+        rules.compare_claims.output,
+        rules.write_report.output,
+
+
+rule archive:
+    input:
+        rules.write_archive.output,

@@ -16,7 +16,7 @@ from boolchaos.errors import InputError
 
 @contextmanager
 def atomic(path: Path) -> Iterator[Path]:
-    """Yield a scratch path, with the same suffix, that becomes `path` only if the block ends well."""
+    """Yield a scratch path with the same suffix; it becomes `path` if the block ends well."""
     path.parent.mkdir(parents=True, exist_ok=True)
     scratch = path.with_name(f".part-{secrets.token_hex(4)}-{path.name}")
     try:

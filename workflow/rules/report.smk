@@ -1,1 +1,69 @@
-"""report"""
+"""What a run hands over: the claims, the report and the archive."""
+
+if REPLAY:
+    # What the capture found cannot be found again without the bench.
+    for path in sorted(Path().glob("archived-findings/*.json")):
+        if f"results/findings/{path.name}" not in FINDINGS:
+            FINDINGS.append(str(path))
+
+STAGES = ["hdl", "capture", "characterize", "bandit", "figures"]
+RESULTS = sorted({str(path) for name in STAGES for path in TARGETS[name]})
+
+
+rule compare_claims:
+    input:
+        findings=FINDINGS,
+    output:
+        table=report("results/claims.csv", caption="../report/claims.rst", category="Claims"),
+    log:
+        "results/logs/compare_claims.log",
+    threads: 1
+    resources:
+        mem_mb=500,
+        runtime=5,
+    params:
+        **stage("claims", source=cfg.source),
+    shell:
+        STAGE
+
+
+rule write_report:
+    input:
+        results=[*RESULTS, *rules.compare_claims.output],
+        findings=FINDINGS,
+    output:
+        page="results/report.html",
+    log:
+        "results/logs/write_report.log",
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=5,
+    params:
+        **stage(
+            "report",
+            assets=("workflow/report/*.rst", "../report/templates/*"),
+            config=cfg.model_dump(mode="json", exclude={"archive"}),
+            source=cfg.source,
+            logs="results/logs",
+        ),
+    shell:
+        STAGE
+
+
+rule write_archive:
+    input:
+        results=[*RESULTS, *rules.write_report.output],
+        traces=[path for name in RECORDINGS or ["files"] for path in shards(TRACES, name)],
+    output:
+        crate="results/archive.zip",
+    log:
+        "results/logs/write_archive.log",
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=60,
+    params:
+        **stage("archive", assets=("*.lock", "CITATION.cff"), config=cfg, logs="results/logs"),
+    shell:
+        STAGE

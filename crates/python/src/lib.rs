@@ -34,5 +34,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
         // Without this, `from boolchaos._native.twin import …` finds no such module.
         imported.set_item(path, submodule)?;
     }
+    module.add("BUILT_FROM", env!("BUILT_FROM"))?;
+    module.add("RUSTC", env!("RUSTC_VERSION"))?;
     module.add("VERSION", env!("CARGO_PKG_VERSION"))
 }

@@ -1,5 +1,7 @@
 from . import bandit, correlation, signal, twin
 
-__all__ = ["VERSION", "bandit", "correlation", "signal", "twin"]
+__all__ = ["BUILT_FROM", "RUSTC", "VERSION", "bandit", "correlation", "signal", "twin"]
 
+BUILT_FROM: str
+RUSTC: str
 VERSION: str

@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from boolchaos.cli import calibrate, doctor, export, init, lattice, program, pulses, run, watch
+from boolchaos.cli import calibrate, doctor, export, init, lattice, program, pulses, run, verify, watch
 from boolchaos.errors import BoolchaosError, describe
 from boolchaos.progress import NOTICE
 
@@ -25,6 +25,7 @@ app.command()(calibrate.calibrate)
 app.command()(program.program)
 app.command()(watch.watch)
 app.command()(doctor.doctor)
+app.command()(verify.verify)
 
 
 class _Prefix(logging.Formatter):

@@ -41,4 +41,4 @@ def run(
     from boolchaos.pipeline.launch import launch
 
     settings = chosen_config(directory, config, preset, assignments)
-    raise typer.Exit(launch(settings, directory, targets or [], context.obj, dry_run=dry_run))
+    launch(settings, directory, targets or [], [*context.obj, *(["--dry-run"] if dry_run else [])])

@@ -38,5 +38,5 @@ def _check_bandits(config: Config) -> None:
         raise InputError(
             f"capture.bandit.duration is {window.duration:g} s, about "
             f"{window.duration * rate:,.0f} pulses a node, but a run takes bandit.plays = "
-            f"{bandit.plays:,}; raise it to {1.01 * bandit.plays / rate:.3g} s or lower bandit.plays"
+            f"{bandit.plays:,}; raise it to {1.01 * bandit.plays / rate:.3g} s, or play less"
         )

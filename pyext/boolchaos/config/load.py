@@ -29,13 +29,19 @@ def file_layer(path: Path) -> Layer:
     """The settings in a YAML file."""
     if not path.is_file():
         raise InputError(f"{path}: no such config file; `boolchaos init` writes one")
-    if path.stat().st_size > _LARGEST_FILE:
-        raise InputError(f"{path}: over 1 MB, too large to be a config file")
+    with path.open("rb") as file:
+        return text_layer(file.read(_LARGEST_FILE + 1), str(path))
+
+
+def text_layer(data: bytes, origin: str) -> Layer:
+    """The settings in the bytes of a YAML file."""
+    if len(data) > _LARGEST_FILE:
+        raise InputError(f"{origin}: over 1 MB, too large to be a config file")
     # Editors and web pages slip in no-break spaces, which YAML would take as part of a key.
-    settings = yaml.parse(decode(path.read_bytes()).replace("\u00a0", " "), str(path))
+    settings = yaml.parse(decode(data).replace("\u00a0", " "), origin)
     if not isinstance(settings, dict | None):
-        raise InputError(f"{path}: a config file holds `key: value` lines")
-    return str(path), settings or {}
+        raise InputError(f"{origin}: a config file holds `key: value` lines")
+    return origin, settings or {}
 
 
 def _preset_layer(name: str) -> Layer:

@@ -6,6 +6,7 @@ from pydantic import Field
 
 from boolchaos.analysis.chaos.settings import ChaosSettings, FixedPointSettings
 from boolchaos.analysis.settings import NmiSettings, PulseSettings, SpectrumSettings
+from boolchaos.archive.settings import ArchiveSettings
 from boolchaos.bandits.settings import BanditSettings
 from boolchaos.bench.recordings import ArraySettings, CaptureSettings, PairsSettings, Recording
 from boolchaos.bench.settings import BenchSettings
@@ -36,6 +37,7 @@ class Config(Section):
     chaos: ChaosSettings = ChaosSettings()
     fixed_points: FixedPointSettings = FixedPointSettings()
     bandit: BanditSettings = BanditSettings()
+    archive: ArchiveSettings = ArchiveSettings()
 
     @property
     def source(self) -> Source:

@@ -1,5 +1,6 @@
 """YAML 1.2, in which `25e9` is a number, `off` is a word and a key stands once."""
 
+import io
 import warnings
 from typing import Any
 
@@ -46,3 +47,12 @@ def parse(text: str, origin: str) -> Any:
         raise InputError(f"{origin}{line}: not valid YAML: {error.problem}{hint}") from None
     except (YAMLError, ValueError, TypeError, RecursionError) as error:
         raise InputError(f"{origin}: not valid YAML: {str(error).splitlines()[0]}") from None
+
+
+def dump(settings: dict[str, Any]) -> str:
+    """YAML that `parse` reads back as `settings`."""
+    yaml, text = YAML(typ="safe", pure=True), io.StringIO()
+    yaml.default_flow_style = None
+    yaml.representer.sort_base_mapping_type_on_output = False
+    yaml.dump(settings, text)
+    return text.getvalue()

@@ -9,6 +9,7 @@ import json
 import shlex
 import sys
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 from pydantic_core import to_jsonable_python
@@ -56,3 +57,10 @@ def stage(
         return _sorted_json({part: digest[:_DIGEST_LENGTH] for part, digest in digests.items()})
 
     return {"stage": name, "settings": values, "code": code, "files": _files}
+
+
+def parse_command(command: str) -> tuple[Path, dict[str, Any], dict[str, str]]:
+    """The log, settings and code digests in an expanded `STAGE`."""
+    *_, log, _, call = shlex.split(command)
+    settings, code, _ = json.loads(call)
+    return Path(log), settings, code

@@ -33,7 +33,8 @@ def _read(module: str) -> tuple[str, frozenset[str]]:
             names.update((node.module, *(f"{node.module}.{alias.name}" for alias in node.names)))
     ours = {name for name in names if name.startswith("boolchaos.")}
     native = {".".join(name.split(".")[:3]) for name in ours if name.startswith(f"{_NATIVE}.")}
-    found = {name for name in ours if _file_of(name)} | native - {f"{_NATIVE}.VERSION"}
+    # Capitals are constants, such as the version; the rest are submodules.
+    found = {name for name in ours if _file_of(name)} | {name for name in native if name.islower()}
     return hashlib.sha256(source).hexdigest(), frozenset(found)
 
 

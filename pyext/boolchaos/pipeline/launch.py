@@ -6,7 +6,9 @@ import os
 import sys
 from collections.abc import Sequence
 from difflib import get_close_matches
+from itertools import pairwise
 from pathlib import Path
+from typing import NoReturn
 
 from boolchaos.config import Config
 from boolchaos.config.checks import check_feasible
@@ -15,6 +17,11 @@ from boolchaos.paths import ASSETS, WORKFLOW
 from boolchaos.storage import write_text
 
 TARGETS = ("hdl", "bitstream", "capture", "characterize", "bandit", "figures", "report", "archive")
+
+_STATE = Path(".snakemake", "boolchaos")
+_PROFILES = WORKFLOW / "profiles"
+# With one of these flags, the user wants Snakemake's own output.
+_OWN_OUTPUT = frozenset({"--logger", "--verbose", "-p", "--printshellcmds", "--lint", "--report"})
 
 
 def _check_targets(targets: Sequence[str]) -> None:
@@ -27,36 +34,45 @@ def _check_targets(targets: Sequence[str]) -> None:
             )
 
 
-def _lock(state: Path) -> None:
+def _lock(directory: Path) -> None:
     """Hold the folder until Snakemake exits. Unlike its own lock, this one ends with a crash."""
-    descriptor = os.open(state / "lock", os.O_RDWR | os.O_CREAT, 0o666)
+    descriptor = os.open(directory / _STATE / "lock", os.O_RDWR | os.O_CREAT, 0o666)
     try:
         fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
     except BlockingIOError:
-        raise BoolchaosError(f"{state.parents[1]}: another run is using this folder") from None
+        raise BoolchaosError(f"{directory.resolve()}: another run is using this folder") from None
     os.set_inheritable(descriptor, True)
 
 
+def snakemake_command(
+    config: Config, directory: Path, targets: Sequence[str], flags: Sequence[str]
+) -> list[str]:
+    """The command that makes `targets` when run in `directory`, where it stores the config."""
+    text = config.model_dump_json()
+    resolved = _STATE / f"config-{hashlib.sha256(text.encode()).hexdigest()[:16]}.json"
+    write_text(directory / resolved, f'{{"resolved": {text}}}')
+    return [
+        *(sys.executable, "-P", "-m", "snakemake", *targets),
+        *("--snakefile", str(ASSETS / "Snakefile")),
+        *("--workflow-profile", str(_PROFILES / "default")),
+        *("--configfile", str(resolved), "--nolock"),
+        *([] if _OWN_OUTPUT.intersection(flags) else ["--logger", "boolchaos"]),
+        # Snakemake would not look for a profile of ours outside the working folder.
+        *(
+            str(_PROFILES / flag) if (before, flag) == ("--profile", "slurm") else flag
+            for before, flag in pairwise(["", *flags])
+        ),
+    ]
+
+
 def launch(
-    config: Config, directory: Path, targets: Sequence[str], flags: Sequence[str], *, dry_run: bool
-) -> int:
+    config: Config, directory: Path, targets: Sequence[str], flags: Sequence[str]
+) -> NoReturn:
     """Become Snakemake, so that a signal sent to this process reaches the run itself."""
     _check_targets(targets)
     check_feasible(config, targets)
-    directory = directory.resolve()
-    state = directory / ".snakemake" / "boolchaos"
-    text = config.model_dump_json()
-    resolved = state / f"config-{hashlib.sha256(text.encode()).hexdigest()[:16]}.json"
-    write_text(resolved, text)
-    if not dry_run:
-        _lock(state)
-    command = [
-        *(sys.executable, "-P", "-m", "snakemake", *targets),
-        *("--snakefile", str(ASSETS / "Snakefile")),
-        *("--workflow-profile", str(WORKFLOW / "profiles" / "default")),
-        *("--config", f"resolved={resolved.relative_to(directory)}", "--nolock"),
-        *(["--dry-run"] if dry_run else []),
-        *flags,
-    ]
+    command = snakemake_command(config, directory, targets, flags)
+    if not {"-n", "--dry-run"}.intersection(flags):
+        _lock(directory)
     os.chdir(directory)
     os.execv(sys.executable, command)

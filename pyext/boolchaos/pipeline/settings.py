@@ -1,7 +1,6 @@
 """The config as the Snakefile gets it, whether `boolchaos run` or `snakemake` started the run."""
 
 import sys
-from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
@@ -11,15 +10,16 @@ from boolchaos.config.load import file_layer, resolve
 from boolchaos.errors import BoolchaosError, describe
 
 
-def workflow_config(given: dict[str, Any], targets: Collection[str]) -> Config:
-    """What the launcher resolved, or else ./config.yaml, under Snakemake's own `--config`."""
-    overrides = dict(given)
-    path = Path(overrides.pop("resolved", "config.yaml"))
+def workflow_config(workflow: Any) -> Config:
+    """What the launcher resolved, or else ./config.yaml under Snakemake's `--configfile`s."""
+    given = {key: value for key, value in workflow.config.items() if key != "replay"}
     try:
-        layers = [file_layer(path)] if path.exists() else []
-        config = resolve([*layers, ("snakemake --config", overrides)])
-        if "resolved" not in given:
-            check_feasible(config, targets)
+        if "resolved" in given:
+            return resolve([("boolchaos run", given.pop("resolved")), ("--config", given)])
+        # Snakemake has read these files too, but by YAML 1.1 and blind to repeated keys.
+        files = [*Path().glob("config.yaml"), *map(Path, workflow.config_settings.configfiles)]
+        config = resolve([*map(file_layer, files), ("--config", workflow.config_settings.config)])
+        check_feasible(config, workflow.dag_settings.targets if workflow.dag_settings else ())
     except (BoolchaosError, OSError) as error:
         sys.exit(f"error: {describe(error)}")
     return config

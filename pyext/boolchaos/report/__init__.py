@@ -1,1 +1,1 @@
-"""What a run hands over: figures, claims, report and archive."""
+"""What a run hands to its readers: figures, claims and the report."""

@@ -3,3 +3,5 @@ rerun-incomplete: true
 # Compare inputs by content at any size, so that touching a file reruns nothing.
 max-checksum-file-size: 1000000000000
 scheduler: greedy
+resources:
+  bench: 1

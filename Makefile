@@ -1,0 +1,60 @@
+# Needs Python 3.11 to 3.13, a Rust toolchain and make. Everything else goes into .venv.
+PYTHON ?= python3
+ARGS ?=
+
+export VIRTUAL_ENV := $(CURDIR)/.venv
+export PATH := $(VIRTUAL_ENV)/bin:$(PATH)
+export PYO3_PYTHON := $(VIRTUAL_ENV)/bin/python
+
+PIP := .venv/bin/python -m pip install --quiet --disable-pip-version-check -c requirements.lock
+RUST := Cargo.toml Cargo.lock $(shell find crates -name '*.rs' -o -name Cargo.toml)
+
+.PHONY: run test lint bench install lock clean
+.NOTPARALLEL:
+
+run: install  ## The whole paper on the virtual bench; ARGS go to `boolchaos run`
+	@.venv/bin/boolchaos run $(ARGS)
+
+test: .venv/.extra-dev install  ## Rust, Python, HDL and workflow tests; ARGS go to pytest
+	cargo test --locked --workspace --exclude boolchaos-python
+	.venv/bin/pytest --numprocesses auto --dist loadfile $(ARGS)
+
+lint: .venv/.extra-dev install
+	.venv/bin/ruff check .
+	.venv/bin/ruff format --check .
+	.venv/bin/mypy
+	.venv/bin/snakefmt --check Snakefile workflow/rules
+	cargo fmt --all --check
+	cargo clippy --locked --workspace --all-targets -- -D warnings
+	bash hdl/lint.sh
+
+bench: .venv/.extra-bench install  ## Each kernel beside its fastest peer; needs iverilog
+	.venv/bin/python -m benchmarks $(ARGS)
+
+install: .venv/.installed
+
+lock:  ## Needs uv
+	uv pip compile --quiet --all-extras --universal --python-version 3.11 --no-annotate \
+		--no-header --output-file requirements.lock pyproject.toml
+
+clean:  ## Results only: captures/ may hold lab data, and is never removed
+	rm -rf results
+
+.venv/.tools: requirements.lock
+	@$(PYTHON) -c 'import sys; sys.exit(None if (3, 11) <= sys.version_info < (3, 14) else \
+		"boolchaos needs Python 3.11 to 3.13: try make PYTHON=python3.12")'
+	@command -v cargo >/dev/null || { echo "boolchaos needs Rust: no cargo on PATH" >&2; exit 1; }
+	@echo "Setting up .venv, which takes a few minutes the first time"
+	@test -x .venv/bin/python || $(PYTHON) -m venv .venv
+	@$(PIP) maturin
+	@touch $@
+
+.venv/.installed: .venv/.tools pyproject.toml $(RUST)
+	@echo "Building and installing boolchaos"
+	@$(PIP) --no-build-isolation --editable .
+	@touch $@
+
+.venv/.extra-%: .venv/.tools pyproject.toml
+	@echo "Installing boolchaos[$*]"
+	@$(PIP) --no-build-isolation --editable '.[$*]'
+	@touch $@

@@ -1,0 +1,1 @@
+"""The archive: an RO-Crate of a run, and the checks that it is whole and reproducible."""

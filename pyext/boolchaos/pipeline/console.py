@@ -1,0 +1,81 @@
+"""Snakemake's events as a line a job. Its own, fuller log stays in .snakemake/log."""
+
+import logging
+import sys
+import time
+from typing import Any
+
+from snakemake_interface_logger_plugins.base import LogHandlerBase
+from snakemake_interface_logger_plugins.common import LogEvent
+
+from boolchaos.pipeline.explain import explain
+
+# A failed stage has given its cause already; these only bury it.
+_NOISE = (
+    "RuleException:\nCalledProcessError",
+    "Shutting down",
+    "Exiting because a job execution failed",
+    "WorkflowError:\nAt least one job did not complete",
+)
+
+
+class Console(LogHandlerBase):
+    """Says what starts, finishes and fails; in a dry run, what would run and why."""
+
+    writes_to_stream = True
+    writes_to_file = False
+    has_filter = True
+    has_formatter = True
+    needs_rulegraph = False
+
+    def __post_init__(self) -> None:
+        self.total = 0
+        self.done = 0
+        self.failed: set[str] = set()
+        self.started: dict[int, tuple[str, float]] = {}
+
+    def emit(self, record: logging.LogRecord) -> None:
+        """Show one event, if a user needs it."""
+        fields, message = vars(record), record.getMessage()
+        match fields.get("event"):
+            case LogEvent.RUN_INFO if "stats" in fields:
+                self.total = fields["stats"]["total"]
+            case LogEvent.JOB_INFO:
+                self._start(fields)
+            case LogEvent.JOB_FINISHED:
+                self._finish(fields["job_id"])
+            case LogEvent.JOB_ERROR:
+                self._fail(fields)
+            case _ if message.startswith("Nothing to be done"):
+                _say("Nothing to be done: every result is up to date.")
+            case _ if message.startswith("This was a dry-run"):
+                _say(f"Dry run: {len(self.started)} job(s) would run.")
+            case _ if record.levelno >= logging.WARNING and not message.startswith(_NOISE):
+                _say(message, file=sys.stderr)
+
+    def _start(self, job: dict[str, Any]) -> None:
+        if not job["shellcmd"]:
+            return  # a named target, which does no work
+        name = " ".join([job["rule_name"], *map(str, job["wildcards"].values())])
+        self.started[job["jobid"]] = name, time.monotonic()
+        if self.common_settings.dryrun:
+            _say(f"{name}: {explain(job['reason'], job['shellcmd'])}")
+
+    def _finish(self, jobid: int) -> None:
+        self.done += 1
+        if self.common_settings.dryrun or jobid not in self.started:
+            return
+        name, start = self.started[jobid]
+        count = f"{self.done:>{len(str(self.total))}}/{self.total}"
+        _say(f"[{count}] {name} ({time.monotonic() - start:.1f} s)", file=sys.stderr)
+
+    def _fail(self, job: dict[str, Any]) -> None:
+        logs = ", ".join(job["log"])
+        if logs not in self.failed:
+            self.failed.add(logs)
+            cause = f" {job['rule_msg']}" if job.get("rule_msg") else ""
+            _say(f"error: {job['rule_name']} failed; see {logs}.{cause}", file=sys.stderr)
+
+
+def _say(line: str, file: Any = None) -> None:
+    print(line, file=file, flush=True)

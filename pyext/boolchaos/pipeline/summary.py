@@ -1,0 +1,35 @@
+"""The last lines of a run: what came out, and where to look."""
+
+import csv
+from collections import Counter
+from collections.abc import Collection
+from pathlib import Path
+
+from boolchaos.source import Source
+
+_PLACES = {
+    "hdl": ("results/hdl", "FPGA projects"),
+    "bitstream": ("results/bitstream", "checked bitstreams"),
+    "capture": ("results/traces", "which waveform is which node's"),
+    "characterize": ("results/characterize", "rates, spectra and mutual information"),
+    "bandit": ("results/bandit/scaling.csv", "N95 and regret by policy and size"),
+    "figures": ("results/figures", "figures, each beside its data"),
+    "report": ("results/report.html", "start here"),
+    "archive": ("results/archive.zip", "to deposit; `boolchaos verify` checks it"),
+}
+_WHOLE_RUN = ("report", "figures", "archive")
+
+
+def summarise(source: Source, targets: Collection[str]) -> str:
+    """The summary of a run that made `targets` (none means all) in the current folder."""
+    asked = _WHOLE_RUN if "all" in targets or not targets else sorted(targets)
+    only_chip = set(asked) <= {"hdl", "bitstream"}
+    lines = ["", "Done." if only_chip else f"Done. Data source: {source}."]
+    if {"report", "archive"}.intersection(asked):
+        with Path("results/claims.csv").open(encoding="utf-8") as file:
+            verdicts = Counter(row["verdict"] for row in csv.DictReader(file))
+        tally = ", ".join(f"{verdict}: {count}" for verdict, count in sorted(verdicts.items()))
+        lines.append(f"The paper's claims, by verdict: {tally}.")
+    places = [_PLACES.get(target, (target, "")) for target in asked]
+    lines += [f"  {Path(path).resolve()}  {what and f'({what})'}".rstrip() for path, what in places]
+    return "\n".join(lines)

@@ -1,0 +1,113 @@
+"""The report: one HTML file with nothing to fetch."""
+
+import base64
+import re
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+from boolchaos.pipeline.provenance import JobRecord
+from boolchaos.report.claims import claims_table
+from boolchaos.report.dag import lay_out
+from boolchaos.report.findings import Finding
+from boolchaos.report.paper import CLAIMS
+from boolchaos.source import Source
+
+
+def readable(name: str) -> str:
+    """`figure2` as "Figure 2", `pair_nmi` as "Pair NMI"."""
+    words = re.sub(r"(?<=figure)(?=\d)|_", " ", name).capitalize()
+    return re.sub(r"\b[Nn]mi\b", "NMI", words)
+
+
+@dataclass(frozen=True)
+class Picture:
+    """A figure and its caption."""
+
+    png: Path
+    caption: str
+
+    @property
+    def title(self) -> str:
+        """The figure's name."""
+        return readable(self.png.stem)
+
+    @property
+    def data_url(self) -> str:
+        """The image itself, to embed."""
+        return "data:image/png;base64," + base64.b64encode(self.png.read_bytes()).decode()
+
+
+def _number(value: float | None, unit: str | None) -> str:
+    if value is None:
+        return "none"
+    if unit == "yes/no":
+        return "yes" if value else "no"
+    return f"{value:.5g} {unit or ''}".rstrip()
+
+
+def _by_rule(jobs: Mapping[str, JobRecord]) -> list[dict[str, Any]]:
+    grouped = defaultdict(list)
+    for job in jobs.values():
+        grouped[job.rule].append(job)
+    rows = [
+        {
+            "rule": rule,
+            "jobs": len(records),
+            "seconds": sum(job.seconds for job in records),
+            "memory": max(job.peak_memory_mb for job in records),
+        }
+        for rule, records in grouped.items()
+    ]
+    return sorted(rows, key=lambda row: row["seconds"], reverse=True)
+
+
+def _rule_parents(jobs: Mapping[str, JobRecord]) -> dict[str, set[str]]:
+    maker = {path: job.rule for job in jobs.values() for path in job.outputs}
+    parents: dict[str, set[str]] = {job.rule: set() for job in jobs.values()}
+    for job in jobs.values():
+        parents[job.rule] |= {maker[path] for path in job.inputs if path in maker} - {job.rule}
+    return parents
+
+
+def render(
+    *,
+    source: Source,
+    found: dict[str, Finding],
+    remarks: Mapping[str, Sequence[str]],
+    pictures: Sequence[Picture],
+    jobs: Mapping[str, JobRecord],
+    versions: Mapping[str, str],
+    config: str,
+    changed: Mapping[str, str],
+) -> str:
+    """The page. `changed` holds the settings that differ from the paper's experiment."""
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("boolchaos.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["number"] = _number
+    claims = claims_table(found)
+    tested = set(claims["id"])
+    return environment.get_template("report.html").render(
+        source=source,
+        claims=claims.to_dicts(),
+        tally=sorted(Counter(claims["verdict"]).items()),
+        untested=[(CLAIMS[key].text, found[key].note) for key in found if key not in tested],
+        remarks=remarks,
+        warnings=sorted({text for job in jobs.values() for text in job.warnings}),
+        pictures=sorted(pictures, key=lambda p: (not p.png.stem.startswith("figure"), p.png.stem)),
+        dag=lay_out(_rule_parents(jobs)),
+        rules=_by_rule(jobs),
+        finished=max(job.finished for job in jobs.values()),
+        versions=versions,
+        config=config,
+        changed=changed,
+    )

@@ -1,0 +1,48 @@
+"""The HTML report."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from boolchaos.config import Config, yaml
+from boolchaos.config.changes import changes
+from boolchaos.paths import WORKFLOW
+from boolchaos.pipeline.provenance import lineage
+from boolchaos.pipeline.versions import versions
+from boolchaos.report.claims import gather
+from boolchaos.report.findings import Findings
+from boolchaos.report.page import Picture, readable, render
+from boolchaos.source import Source
+from boolchaos.storage import write_text
+
+
+def _caption(png: Path) -> str:
+    return (WORKFLOW / "report" / f"{png.stem}.rst").read_text(encoding="utf-8")
+
+
+def main(
+    *,
+    results: list[Path],
+    findings: list[Path],
+    page: Path,
+    logs: Path,
+    config: dict[str, Any],
+    source: Source,
+) -> None:
+    """Write the report."""
+    stated = {path.stem: Findings.read(path) for path in findings}
+    defaults = Config().model_dump(mode="json", include=set(config))
+    html = render(
+        source=source,
+        found=gather(stated.values(), source),
+        remarks={readable(name): one.remarks for name, one in stated.items() if one.remarks},
+        pictures=[Picture(path, _caption(path)) for path in results if path.suffix == ".png"],
+        jobs=lineage([*results, *findings], logs),
+        versions=versions(),
+        config=yaml.dump(config),
+        changed={
+            key: json.dumps(value, ensure_ascii=False)
+            for key, _, value in changes(defaults, config)
+        },
+    )
+    write_text(page, html)

@@ -1,0 +1,44 @@
+import polars as pl
+import pytest
+
+from boolchaos.errors import InputError
+from boolchaos.lattice.network import Network
+from boolchaos.source import Source
+from boolchaos.storage import atomic
+from boolchaos.tables import read_table, write_table
+
+
+def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path):
+    path = tmp_path / "kept.txt"
+    path.write_text("old")
+
+    def fill_the_disk():
+        with atomic(path) as scratch:
+            scratch.write_text("half")
+            raise OSError(28, "No space left on device")
+
+    with pytest.raises(OSError, match=r"No space.*kept\.txt"):
+        fill_the_disk()
+    assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [("kept.txt", "old")]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (b"{", "not JSON"),
+        (b"[]", "no format version"),
+        (b'{"version": 2}', "upgrade boolchaos"),
+        (b'{"version": 1, "inputs": 3}', "damaged at 'inputs'"),
+    ],
+)
+def test_a_record_that_cannot_be_read_says_why(text, cause):
+    with pytest.raises(InputError, match=f"net.json.*{cause}"):
+        Network.from_json(text, "net.json")
+
+
+def test_a_table_names_its_source_and_holds_no_formula(tmp_path):
+    path = tmp_path / "t[1].csv"
+    write_table(pl.DataFrame({"file": ["=A1", "ok"], "x": [-1 / 3, None]}), path, Source.LAB)
+    assert read_table(path).rows() == [("'=A1", -0.333333333, Source.LAB), ("ok", None, Source.LAB)]
+    with pytest.raises(ValueError, match="source"):
+        write_table(pl.DataFrame({"x": [1]}), path, None)
