@@ -1,4 +1,4 @@
-"""From a lattice description to the paper's figures. `boolchaos run --help` lists the options."""
+# From a lattice description to the paper's figures. `boolchaos run --help` lists the options.
 
 from boolchaos.pipeline.settings import workflow_config
 from boolchaos.pipeline.summary import summarise

@@ -1,4 +1,4 @@
-"""What the rule files share: how to call a stage, and the paths that pass between stages."""
+# What the rule files share: how to call a stage, and the paths that pass between stages.
 
 from collections import defaultdict
 

@@ -1,4 +1,4 @@
-"""What a run hands over: the claims, the report and the archive."""
+# What a run hands over: the claims, the report and the archive.
 
 if REPLAY:
     # What the capture found cannot be found again without the bench.

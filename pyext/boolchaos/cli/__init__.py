@@ -5,7 +5,18 @@ import sys
 
 import typer
 
-from boolchaos.cli import calibrate, doctor, export, init, lattice, program, pulses, run, verify, watch
+from boolchaos.cli import (
+    calibrate,
+    doctor,
+    export,
+    init,
+    lattice,
+    program,
+    pulses,
+    run,
+    verify,
+    watch,
+)
 from boolchaos.errors import BoolchaosError, describe
 from boolchaos.progress import NOTICE
 

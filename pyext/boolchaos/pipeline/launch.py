@@ -4,7 +4,7 @@ import fcntl
 import hashlib
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from difflib import get_close_matches
 from itertools import pairwise
 from pathlib import Path
@@ -12,6 +12,7 @@ from typing import NoReturn
 
 from boolchaos.config import Config
 from boolchaos.config.checks import check_feasible
+from boolchaos.config.load import file_layer
 from boolchaos.errors import BoolchaosError, InputError
 from boolchaos.paths import ASSETS, WORKFLOW
 from boolchaos.storage import write_text
@@ -44,6 +45,12 @@ def _lock(directory: Path) -> None:
     os.set_inheritable(descriptor, True)
 
 
+def _default_flags() -> Iterator[str]:
+    """The default profile as flags, which Snakemake takes without announcing it."""
+    for name, value in file_layer(_PROFILES / "default" / "config.yaml")[1].items():
+        yield f"--{name}" if value is True else f"--{name}={value}"
+
+
 def snakemake_command(
     config: Config, directory: Path, targets: Sequence[str], flags: Sequence[str]
 ) -> list[str]:
@@ -54,7 +61,7 @@ def snakemake_command(
     return [
         *(sys.executable, "-P", "-m", "snakemake", *targets),
         *("--snakefile", str(ASSETS / "Snakefile")),
-        *("--workflow-profile", str(_PROFILES / "default")),
+        *("--workflow-profile", "none", *_default_flags()),
         *("--configfile", str(resolved), "--nolock"),
         *([] if _OWN_OUTPUT.intersection(flags) else ["--logger", "boolchaos"]),
         # Snakemake would not look for a profile of ours outside the working folder.

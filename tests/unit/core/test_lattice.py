@@ -21,8 +21,15 @@ def is_fixed(network, state):
 def small_lattices(draw):
     topology, rows, cols = draw(
         st.sampled_from(
-            [("hexagonal", 2, 2), ("hexagonal", 2, 3), ("periodic-square", 3, 3)]
-            + [("periodic-square", 3, 4), ("square", 2, 3), ("square", 3, 3), ("square", 2, 5)]
+            [
+                ("hexagonal", 2, 2),
+                ("hexagonal", 2, 3),
+                ("periodic-square", 3, 3),
+                ("periodic-square", 3, 4),
+                ("square", 2, 3),
+                ("square", 3, 3),
+                ("square", 2, 5),
+            ]
         )
     )
     nodes = LatticeSettings(topology=topology, rows=rows, cols=cols).nodes
@@ -82,9 +89,9 @@ def test_only_a_lattice_with_a_fixed_point_is_warned_of(caplog):
 
 
 def test_the_command_prints_a_witness(cli):
-    printed = cli("lattice", "2x3", "--topology", "square", "--xnor", "1,6").stdout
+    printed = cli("lattice", "3x3", "--topology", "square", "--xnor", "1,6").stdout
     witness = [int(bit) for bit in printed.split("witness:")[1].split()[0]]
-    lattice = LatticeSettings(topology="square", rows=2, cols=3, xnor=(1, 6))
+    lattice = LatticeSettings(topology="square", rows=3, cols=3, xnor=(1, 6))
     assert is_fixed(build_network(lattice), witness)
 
 

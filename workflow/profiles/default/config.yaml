@@ -1,7 +1,7 @@
+# What `boolchaos run` passes to Snakemake, and what plain `snakemake` finds through ./profiles.
 cores: all
 rerun-incomplete: true
 # Compare inputs by content at any size, so that touching a file reruns nothing.
 max-checksum-file-size: 1000000000000
 scheduler: greedy
-resources:
-  bench: 1
+resources: bench=1
