@@ -1,1 +1,34 @@
-"""simulate"""
+"""The twin: simulate each recording once, for the virtual scope to render node by node."""
+
+EDGES = "results/twin/{recording}.npz"
+
+
+def simulation_memory(wildcards):
+    """Edges take under 1 kB a node and microsecond, and are held twice while they are written."""
+    recording = RECORDINGS[wildcards.recording]
+    return 400 + round(2000 * recording.lattice.nodes * recording.window.duration)
+
+
+rule simulate:
+    input:
+        network=lambda w: NETWORK.format(design=RECORDINGS[w.recording].design),
+    output:
+        edges=temp(EDGES),
+    log:
+        "results/logs/simulate.{recording}.log",
+    threads: 2
+    resources:
+        mem_mb=simulation_memory,
+        runtime=30,
+    params:
+        **stage(
+            "simulate",
+            recording=lambda w: w.recording,
+            design=lambda w: RECORDINGS[w.recording].design,
+            lattice=lambda w: RECORDINGS[w.recording].lattice,
+            duration=lambda w: RECORDINGS[w.recording].window.duration,
+            twin=cfg.twin,
+            seed=cfg.seed,
+        ),
+    shell:
+        STAGE

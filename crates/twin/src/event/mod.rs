@@ -1,0 +1,11 @@
+//! The exact engine: closed forms from one edge to the next.
+
+mod chain;
+mod lag;
+mod lattice;
+
+pub(crate) use chain::Chain;
+pub use lattice::Lattice;
+
+/// The unit to which recorded edges are rounded. The dynamics are never rounded.
+pub const TICK: f64 = 1e-12;

@@ -1,0 +1,70 @@
+//! One node's edges in little space: the gaps between them, in ticks, as LEB128 numbers.
+
+use std::ops::Range;
+
+/// Collects the edges that fall in a window of ticks.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Track {
+    /// The level when the window opens.
+    pub starts_high: bool,
+    /// The first gap counts from the window's opening.
+    pub gaps: Vec<u8>,
+    /// From the latest edge to the window's end.
+    open: Range<u64>,
+}
+
+impl Track {
+    /// `high` is the level at tick zero.
+    pub fn new(high: bool, window: Range<u64>) -> Self {
+        Self {
+            starts_high: high,
+            gaps: Vec::new(),
+            open: window,
+        }
+    }
+
+    /// Notes an edge. Edges must come in order.
+    #[inline]
+    pub fn push(&mut self, tick: u64) {
+        if !self.open.contains(&tick) {
+            self.starts_high ^= tick < self.open.start;
+            return;
+        }
+        let mut gap = tick - self.open.start;
+        self.open.start = tick;
+        while gap >= 1 << 14 {
+            self.gaps.push(gap as u8 | 0x80);
+            gap >>= 7;
+        }
+        // One byte or two is a coin toss, on which a branch would stall.
+        let two = gap >= 1 << 7;
+        let length = self.gaps.len() + 1 + usize::from(two);
+        self.gaps
+            .extend_from_slice(&[gap as u8 | u8::from(two) << 7, (gap >> 7) as u8]);
+        self.gaps.truncate(length);
+    }
+}
+
+/// The ticks of the edges in [`Track::gaps`]. Damaged bytes give wrong ticks, but always in order.
+#[inline]
+pub fn ticks(mut gaps: &[u8]) -> impl Iterator<Item = u64> {
+    let mut tick = 0_u64;
+    std::iter::from_fn(move || {
+        let (gap, length) = match *gaps {
+            [low, high, ..] if low & high < 0x80 => {
+                let two = low >> 7;
+                let gap = u64::from(low & 0x7f) | u64::from(high * two) << 7;
+                (gap, 1 + usize::from(two))
+            }
+            _ => {
+                let length = 1 + gaps.iter().position(|&byte| byte < 0x80)?;
+                let digits = gaps[..length].iter().rev();
+                let gap = digits.fold(0, |gap, &byte| gap << 7 | u64::from(byte & 0x7f));
+                (gap, length)
+            }
+        };
+        gaps = &gaps[length..];
+        tick = tick.saturating_add(gap);
+        Some(tick)
+    })
+}

@@ -1,0 +1,39 @@
+"""Simulate one recording's design, as read back from its Verilog."""
+
+import logging
+from pathlib import Path
+
+from boolchaos.lattice.fixed_points import warn_of_fixed_point
+from boolchaos.lattice.network import Network
+from boolchaos.lattice.settings import LatticeSettings
+from boolchaos.twin.settings import TwinSettings
+from boolchaos.twin.simulate import simulate
+
+_log = logging.getLogger(__name__)
+
+
+def main(
+    *,
+    network: Path,
+    edges: Path,
+    recording: str,
+    design: str,
+    lattice: LatticeSettings,
+    duration: float,
+    twin: TwinSettings,
+    seed: int,
+    threads: int,
+) -> None:
+    """Write every node's edges. The recordings of one design are different runs of one chip."""
+    warn_of_fixed_point(lattice)
+    result = simulate(
+        Network.read(network),
+        twin,
+        duration,
+        seed,
+        design=design,
+        stretch=recording,
+        threads=threads,
+    )
+    _log.info("%.4g edges a second at the mean node's pad", result.rates().mean())
+    result.write(edges)
