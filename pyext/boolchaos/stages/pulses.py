@@ -1,0 +1,45 @@
+"""Cut one shard's traces into pulses."""
+
+import logging
+from collections import defaultdict
+from collections.abc import Iterator
+from pathlib import Path
+
+from boolchaos.analysis.cautions import Caution
+from boolchaos.analysis.pulses import extract
+from boolchaos.analysis.settings import PulseSettings
+from boolchaos.analysis.trains import PulseTrain, write_trains
+from boolchaos.analysis.wording import name_nodes
+from boolchaos.errors import InputError
+from boolchaos.progress import track
+from boolchaos.waveforms.index import read_traces
+
+_log = logging.getLogger(__name__)
+
+
+def main(*, traces: Path, trains: Path, pulses: PulseSettings) -> None:
+    """Write the trains, and warn once of each kind of doubtful signal."""
+    doubtful: dict[Caution, list[int]] = defaultdict(list)
+
+    def cut() -> Iterator[PulseTrain]:
+        for trace in track(read_traces([traces]), "traces cut into pulses"):
+            waveform = trace.load()
+            try:
+                found = extract(waveform, pulses)
+            except InputError as error:
+                raise InputError(f"{trace.path} (node {trace.node}): {error}") from None
+            for caution in found.cautions:
+                doubtful[caution].append(trace.node)
+            yield PulseTrain(
+                trace.node,
+                trace.acquisition,
+                found.widths,
+                waveform.dt,
+                waveform.samples,
+                found.threshold,
+                found.frames,
+            )
+
+    write_trains(cut(), trains)
+    for caution, nodes in doubtful.items():
+        _log.warning("%s: %s", name_nodes(nodes), caution.message("pulses.threshold"))
