@@ -1,7 +1,11 @@
 """Decoding text as editors, spreadsheets and instruments save it."""
 
 import codecs
+import io
+from pathlib import Path
+from typing import TextIO
 
+# UTF-32 first: its little-endian mark starts with UTF-16's.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -9,13 +13,41 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_HEAD = 512
+_FALLBACK = "boolchaos.windows-1252"
+
+
+def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
+    if not isinstance(error, UnicodeDecodeError):
+        raise error
+    if not error.encoding.startswith("utf-8"):
+        return "\ufffd", error.end
+    return bytes(error.object[error.start : error.end]).decode("cp1252", "replace"), error.end
+
+
+codecs.register_error(_FALLBACK, _as_windows_1252)
+
+
+def _encoding(head: bytes) -> str:
+    for mark, name in _MARKS:
+        if head.startswith(mark):
+            return name
+    # Without a mark, UTF-16 shows as a zero in every other byte of its ASCII characters.
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 4 > 4 * min(even, odd):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return "utf-8"
 
 
 def decode(data: bytes) -> str:
-    """The text in `data`, with LF line ends."""
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError:
-        text = data.decode("cp1252", errors="replace")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    """The text in `data`, with LF line ends. Bytes that are not UTF-8 count as Windows-1252."""
+    text = io.TextIOWrapper(io.BytesIO(data), _encoding(data[:_HEAD]), _FALLBACK).read()
+    # A second mark comes of saving twice; Ctrl-Z ends files from DOS programs.
+    return text.lstrip("\ufeff").rstrip("\x1a")
+
+
+def open_text(path: Path) -> TextIO:
+    """A file that may be too large to `decode` at once, in the same encodings."""
+    with path.open("rb") as file:
+        head = file.read(_HEAD)
+    return path.open(encoding=_encoding(head), errors=_FALLBACK)

@@ -12,7 +12,8 @@ class Waveform:
     """Samples as they were stored: volts = sample × `gain` + `offset`, with `gain` above zero.
 
     `frames` are 1-D arrays of int8, int16, float32 or float64. Time does not run on from one
-    frame to the next. `dt` is in seconds, or None if the file has no time base.
+    frame to the next. `dt` is in seconds, or None if the file has no time base. `notes` say
+    what a reader had to assume or leave out.
     """
 
     frames: tuple[NDArray[Any], ...]
@@ -20,6 +21,7 @@ class Waveform:
     gain: float = 1.0
     offset: float = 0.0
     channel: str | None = None
+    notes: tuple[str, ...] = ()
 
     @property
     def samples(self) -> int:

@@ -1,0 +1,1 @@
+"""One module a file format. Each has `channels(path)` and `read(path, picks)`."""

@@ -1,0 +1,50 @@
+"""NumPy `.npy`: one channel, or a table of them whose longer side is time."""
+
+import warnings
+from collections.abc import Sequence
+from math import prod
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.lib import format as npy
+from numpy.typing import NDArray
+
+from boolchaos.waveforms.formats import common, timebase
+from boolchaos.waveforms.formats.common import NotAWaveformError
+from boolchaos.waveforms.waveform import Waveform
+
+_HEAD_SAMPLES = 1024
+
+
+def _rows(path: Path) -> tuple[NDArray[Any] | None, NDArray[Any]]:
+    """The times, if the array starts with them, and one row a channel. Nothing is read yet."""
+    with path.open("rb") as file, common.library(".npy"), warnings.catch_warnings(action="ignore"):
+        if not npy.MAGIC_PREFIX.startswith(file.read(len(npy.MAGIC_PREFIX))):
+            raise NotAWaveformError("not a NumPy .npy file")
+        file.seek(0)
+        old = npy.read_magic(file) == (1, 0)
+        shape, _, dtype = (npy.read_array_header_1_0 if old else npy.read_array_header_2_0)(file)
+        if dtype.kind not in "biuf":
+            raise NotAWaveformError(f"it holds {dtype} values, and samples are real numbers")
+        common.check_size(path, file.tell() + prod(shape) * dtype.itemsize)
+        common.check_count(max(shape, default=1) if prod(shape) else 0)
+        array = np.atleast_2d(np.load(path, mmap_mode="r").squeeze())
+    if array.ndim > 2:
+        raise NotAWaveformError(f"its shape is {shape}; save one channel, or a table of channels")
+    rows = array.T if array.shape[0] > array.shape[1] else array
+    if len(rows) > 1 and timebase.looks_like_time(rows[0, :_HEAD_SAMPLES].tolist()):
+        return rows[0], rows[1:]
+    return None, rows
+
+
+def channels(path: Path) -> list[str]:
+    """The channels' places, counted from 1."""
+    return [str(place) for place in range(1, len(_rows(path)[1]) + 1)]
+
+
+def read(path: Path, picks: Sequence[int]) -> list[Waveform]:
+    """The picked channels."""
+    times, rows = _rows(path)
+    dt = None if times is None else timebase.of_array(times)
+    return [common.waveform(rows[pick], str(pick + 1), dt) for pick in picks]

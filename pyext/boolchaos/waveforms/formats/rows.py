@@ -1,0 +1,168 @@
+"""The numbers in a text table, parsed by polars a block at a time so that memory stays small."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from boolchaos.errors import InputError
+from boolchaos.text import open_text
+from boolchaos.waveforms.formats import common
+from boolchaos.waveforms.formats.dialect import COMMENT_MARKS, LONGEST_LINE, PADDING, cells
+from boolchaos.waveforms.formats.layout import Layout
+
+_BLOCK = 1 << 24
+_ROWS_COMPARED = 16
+
+
+@dataclass
+class Numbers:
+    """A column as it is read. Empty cells may lead and trail its values, but not part them."""
+
+    name: str
+    skipped: int = 0
+    first_empty: int | None = None
+    # A bytearray grows in place, where joining blocks would need twice the memory.
+    _bytes: bytearray = field(default_factory=bytearray)
+
+    @property
+    def values(self) -> NDArray[np.float64]:
+        """The values, in order."""
+        return np.frombuffer(self._bytes, np.float64)
+
+    def add(self, values: pl.Series, lines: pl.Series) -> None:
+        """Append a block, in which an empty cell is null."""
+        if values.null_count() == len(values):
+            first = end = len(values) if not self._bytes else 0
+        else:
+            filled = values.is_not_null().arg_true()
+            first, end = 0 if self._bytes else filled[0], filled[-1] + 1
+            if self.first_empty is None and end - first > len(filled):
+                self.first_empty = lines[first + values[first:].is_null().arg_true()[0]]
+            if self.first_empty is not None:
+                raise InputError(f"line {self.first_empty:,}: an empty cell in {self.name}")
+        self.skipped += first
+        self._bytes += values[first:end].to_numpy().data
+        if end < len(values) and self.first_empty is None:
+            self.first_empty = lines[end]
+        if len(self._bytes) > 8 * common.MOST_SAMPLES:
+            common.check_count(len(self._bytes) // 8)
+
+
+def _blocks(path: Path, skip: int) -> Iterator[str]:
+    with open_text(path) as file:
+        for _ in range(skip):
+            file.readline()
+        while block := file.read(_BLOCK):
+            rest = file.readline(LONGEST_LINE)
+            if len(rest) == LONGEST_LINE:
+                raise InputError("damaged: a line is over 1 MB long")
+            yield block + rest
+
+
+def _parse_plain(block: str, layout: Layout, places: list[int]) -> pl.DataFrame | None:
+    """A block as instruments write it, at full speed; None if anything in it is irregular."""
+    delimiter = layout.head.delimiter
+    # Two cells to spare, to see rows that are too long.
+    schema = {str(i): pl.Float64 if i in places else pl.String for i in range(layout.width + 2)}
+    spare = [layout.width, layout.width + 1]
+    if any(mark in block for mark in COMMENT_MARKS) or (delimiter == " " and "  " in block):
+        return None
+    try:
+        table = pl.scan_csv(
+            block.encode(),
+            has_header=False,
+            separator=delimiter,
+            quote_char=None,
+            schema=schema,
+            decimal_comma=delimiter != "," and "." not in block,
+            missing_columns="insert",
+        ).select(map(str, [*places, *spare])).collect()
+    except pl.exceptions.PolarsError:
+        return None
+    sound = [(pl.col(str(i)).abs() < common.LARGEST_VALUE).fill_null(False) for i in places]
+    sound += [pl.col(str(i)).is_null() for i in spare]
+    return table if table.select(pl.all_horizontal(sound).all()).item() else None
+
+
+def _refuse(rows: pl.DataFrame, wrong: pl.Expr, cell: pl.Expr, message: str) -> None:
+    """Raise at the first row that is `wrong`, with its `cell` before the message."""
+    first = rows.filter(wrong).head(1).select("line", cell.alias("cell"))
+    if len(first):
+        line, text = first.row(0)
+        raise InputError(f"line {line:,}: {text[:60]!r} {message}")
+
+
+def _parse_any(rows: pl.DataFrame, layout: Layout, names: Mapping[int, str]) -> pl.DataFrame:
+    """Rows with padding, quotes or empty cells. What is no number is an error."""
+    delimiter, text = layout.head.delimiter, pl.col("text")
+    if delimiter == " ":
+        text = text.str.strip_chars(PADDING).str.replace_all(r"\s+", " ")
+    if delimiter == ",":
+        # Hide a comma between quotes from the split, as a character that is a comma again later.
+        text = text.str.replace_all(r'"([^",]+),([^",]+)"', "${1}\x1f${2}")
+    rows = rows.with_columns(parts=text.str.splitn(delimiter, layout.width + 1))
+    beyond = pl.col("parts").struct[layout.width].str.strip_chars(PADDING + delimiter)
+    _refuse(rows, beyond != "", pl.col("text"), "has more cells than the rows before it")
+    for place, name in names.items():
+        part = pl.col("parts").struct[place].str.strip_chars(PADDING)
+        rows = rows.with_columns(cell=part.str.replace_many(["\x1f", "−"], [",", "-"]))
+        cell, value = pl.col("cell"), pl.col(str(place))
+        decimal = cell.str.replace(",", ".", literal=True).cast(pl.Float64, strict=False)
+        rows = rows.with_columns(decimal.alias(str(place)))
+        missing = value.is_null() | value.is_nan()
+        _refuse(rows, missing & (cell != ""), cell, f"in {name} is not a number")
+        clipped = value.abs() >= common.LARGEST_VALUE
+        _refuse(rows, clipped, cell, f"in {name} is a scope's mark for a sample out of range")
+        comma, point = (cell.str.contains(mark, literal=True) for mark in ",.")
+        mixed = (comma.cum_sum() > 0) & (point.cum_sum() > 0)
+        _refuse(rows, mixed, cell, f"in {name} mixes decimal commas and decimal points")
+    return rows
+
+
+def _check_last_row(block: str, delimiter: str) -> None:
+    """A last row without a line end is suspect if it stops short of the form of the others."""
+    *before, last = (cells(line, delimiter) for line in block.rsplit("\n", _ROWS_COMPARED + 1)[1:])
+
+    def form(row: list[str]) -> str:
+        """The number of cells, and how the last ends: 2.86e+00 as `.00e00`."""
+        return "," * len(row) + re.sub(r"\d", "0", re.sub(r"^\W?\d*|[-+]", "", row[-1]))
+
+    forms = {form(row) for row in before if row}
+    if last and len(before) == _ROWS_COMPARED and len(forms) == 1:
+        if form(last) not in forms and forms.pop().startswith(form(last)):
+            raise InputError(f"truncated: its last row stops at {delimiter.join(last)!r:.80}")
+
+
+def read_columns(
+    path: Path, layout: Layout, names: Mapping[int, str]
+) -> tuple[dict[int, Numbers], int | None]:
+    """The columns at the places that `names` names, and the first blank line between two rows."""
+    columns = {place: Numbers(name) for place, name in names.items()}
+    delimiter, line = layout.head.delimiter, len(layout.head.above) + 1
+    first_blank, last_row = None, 0
+    for block in _blocks(path, line - 1):
+        if not block.endswith("\n") and "\n" in block:
+            _check_last_row(block, delimiter)
+        table = _parse_plain(block, layout, list(names))
+        if table is not None:
+            table = table.with_row_index("line", line)
+            line += len(table)
+        else:
+            lines = pl.Series("text", [block.removesuffix("\n")]).str.split("\n").explode()
+            rows = lines.to_frame().with_row_index("line", line)
+            line += len(rows)
+            content = pl.col("text").str.strip_chars(PADDING + delimiter)
+            if first_blank is None:
+                first_blank = rows.filter(content == "")["line"].first()
+            rows = rows.filter(content != "", ~content.str.contains(f"^[{COMMENT_MARKS}]"))
+            table = _parse_any(rows, layout, names)
+        if len(table):
+            last_row = table["line"][-1]
+        for place, column in columns.items():
+            column.add(table[str(place)], table["line"])
+    return columns, first_blank if isinstance(first_blank, int) and first_blank < last_row else None

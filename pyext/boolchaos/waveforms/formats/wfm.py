@@ -1,0 +1,92 @@
+"""Tektronix `.wfm`, FastFrame too, through tm_data_types.
+
+The library believes every length in the header, so they are checked against the file first.
+"""
+
+import re
+import struct
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from boolchaos.errors import InputError
+from boolchaos.waveforms.formats import common
+from boolchaos.waveforms.formats.common import NotAWaveformError
+from boolchaos.waveforms.waveform import Waveform
+
+_BYTE_ORDERS = {b"\x0f\x0f": "<", b"\xf0\xf0": ">"}
+# By version: where the vertical axis, the horizontal axis and the first curve are described.
+_PLACES = {b":WFM#001": (166, 478, 790), b":WFM#002": (168, 480, 792), b":WFM#003": (168, 488, 808)}
+_CURVE_BYTES, _FRAME_BYTES = 30, 54
+_SAMPLE_BYTES = dict(enumerate((2, 4, 4, 8, 4, 8, 1, 1)))
+_VECTOR, _DIGITAL = 2, 6
+_SAMPLES, _MIN_MAX = 0, 1
+
+
+def _check_header(path: Path) -> tuple[str, int]:
+    """The file's byte order, and how many frames it holds."""
+    with path.open("rb") as file:
+        head = file.read(1024)
+    if len(head) >= 10 and (head[:2] not in _BYTE_ORDERS or head[2:10] not in _PLACES):
+        raise NotAWaveformError("not a Tektronix .wfm file; save other makers' waveforms as CSV")
+    vertical, horizontal, curve = _PLACES.get(head[2:10], _PLACES[b":WFM#003"])
+    common.check_size(path, curve + _CURVE_BYTES)
+    order = _BYTE_ORDERS[head[:2]]
+    width, first_sample = struct.unpack_from(f"{order}BI", head, 15)
+    frames = struct.unpack_from(f"{order}I", head, 72)[0] + 1
+    content, acquired = struct.unpack_from(f"{order}I24xI", head, 122)
+    sample_type, storage = struct.unpack_from(f"{order}2I", head, vertical + 72)
+    start, data_start, data_end, end = struct.unpack_from(f"{order}4I", head, curve + 10)
+    if content == _DIGITAL:
+        raise NotAWaveformError(common.LOGIC_PROBE)
+    if storage == _MIN_MAX:
+        raise NotAWaveformError(common.ENVELOPE)
+    unit = head[horizontal + 20 : horizontal + 40].partition(b"\0")[0]
+    if content != _VECTOR or storage != _SAMPLES or unit.lower() == b"hz":
+        raise NotAWaveformError(common.NOT_IN_TIME)
+    if (
+        _SAMPLE_BYTES.get(sample_type) != width
+        or not start <= data_start <= data_end <= end
+        or any(place % width for place in (start, data_start, data_end, end))
+        or acquired > frames
+        or first_sample != curve + _CURVE_BYTES + (frames - 1) * _FRAME_BYTES
+    ):
+        raise InputError("damaged: its header contradicts itself")
+    common.check_size(path, first_sample + frames * (end - start))
+    common.check_count(frames * (data_end - data_start) // width)
+    return order, frames
+
+
+def channels(path: Path) -> list[str]:
+    """The one channel. Only the file's name tells which it was, as in `Tek000_ch2.wfm`."""
+    _check_header(path)
+    named = re.search(r"(?<![a-z])ch\d$", path.stem, re.IGNORECASE)
+    return [named[0].upper() if named else common.ONLY_CHANNEL]
+
+
+def read(path: Path, picks: Sequence[int]) -> list[Waveform]:
+    """The channel's frames, without a FastFrame record's summary frame."""
+    from tm_data_types import AnalogWaveform, read_file
+
+    order, frames = _check_header(path)
+    with common.library(".wfm"), np.errstate(all="ignore"):
+        record = read_file(str(path))
+        if not isinstance(record, AnalogWaveform):
+            raise NotAWaveformError(common.NOT_IN_TIME)
+        if frames > 1:
+            frames = record.data_frame_count
+            codes = np.asarray(record.all_frames[:frames])
+        else:
+            codes = np.asarray(record.y_axis_values)
+    # The library takes the samples to be in this machine's byte order.
+    codes = codes.view(codes.dtype.newbyteorder("<" if order == "<" else ">"))
+    found = common.waveform(
+        codes,
+        channels(path)[0],
+        float(record.x_axis_spacing),
+        gain=float(record.y_axis_spacing),
+        offset=float(record.y_axis_offset),
+        frames=frames,
+    )
+    return [found] * len(picks)
