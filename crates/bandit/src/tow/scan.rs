@@ -1,0 +1,133 @@
+//! The passes over all arms, with vectors as wide as the CPU has.
+
+use multiversion::multiversion;
+
+use super::LARGEST_SIGNAL;
+use super::top_two::higher;
+use crate::error::Error;
+
+const LANES: usize = 32;
+
+/// A type that signals come in.
+pub trait Signal: Copy + Sync + Into<f64> {
+    /// The nearest single-precision value.
+    fn rough(self) -> f32;
+}
+
+impl Signal for f32 {
+    #[inline(always)]
+    fn rough(self) -> f32 {
+        self
+    }
+}
+
+impl Signal for f64 {
+    #[inline(always)]
+    fn rough(self) -> f32 {
+        self as f32
+    }
+}
+
+/// Bounds on some signals.
+#[derive(Clone, Copy, Debug)]
+pub struct Extent {
+    pub highest: f64,
+    magnitude: f32,
+}
+
+/// Turns a float's bits into an integer of the same order, with NaN at the ends, and back.
+#[inline(always)]
+fn ordered(bits: i32) -> i32 {
+    bits ^ ((bits >> 31) & i32::MAX)
+}
+
+#[multiversion(targets("x86_64+avx2", "x86_64+sse4.1"))]
+pub fn extent<T: Signal>(signals: &[T]) -> Result<Extent, Error> {
+    let (mut low, mut high) = (i32::MAX, i32::MIN);
+    for signal in signals {
+        let key = ordered(signal.rough().to_bits() as i32);
+        (low, high) = (low.min(key), high.max(key));
+    }
+    let [low, high] = [low, high].map(|key| f32::from_bits(ordered(key) as u32));
+    if !(low >= -LARGEST_SIGNAL && high <= LARGEST_SIGNAL) {
+        return Err(Error::Signal);
+    }
+    Ok(Extent {
+        highest: high.next_up().into(),
+        magnitude: high.max(-low),
+    })
+}
+
+/// How wins and losses become the bias k·M/(M−1)·Q.
+#[derive(Clone, Copy, Debug)]
+pub struct Weights {
+    pub gain: f64,
+    pub omega: f64,
+}
+
+impl Weights {
+    /// Never rises with ω, rounding included: each operation is monotonic.
+    #[inline(always)]
+    pub fn bias(self, wins: f64, losses: f64) -> f64 {
+        self.gain * ((2.0 - self.omega) * wins - self.omega * losses)
+    }
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+pub fn rough_biases(weights: Weights, wins: &[f64], losses: &[f64], biases: &mut [f32]) {
+    for ((bias, &wins), &losses) in biases.iter_mut().zip(wins).zip(losses) {
+        *bias = weights.bias(wins, losses) as f32;
+    }
+}
+
+/// No bias of these arms is above this.
+#[multiversion(targets("x86_64+avx2"))]
+pub fn bias_ceiling(weights: Weights, wins: &[f64], losses: &[f64]) -> f64 {
+    let mut high = ordered(f32::MIN.to_bits() as i32);
+    for (&wins, &losses) in wins.iter().zip(losses) {
+        high = high.max(ordered((weights.bias(wins, losses) as f32).to_bits() as i32));
+    }
+    f32::from_bits(ordered(high) as u32).next_up().into()
+}
+
+/// The highest of `signals + biases` among arms 0, 32, 64…, among arms 1, 33, 65…, and so on.
+#[inline(always)]
+fn lane_tops<T: Signal>(signals: &[T], biases: &[f32]) -> [f32; LANES] {
+    let mut tops = [f32::NEG_INFINITY; LANES];
+    let (signals, last_signals) = signals.as_chunks::<LANES>();
+    let (biases, last_biases) = biases.as_chunks::<LANES>();
+    for ((top, signal), bias) in tops.iter_mut().zip(last_signals).zip(last_biases) {
+        *top = signal.rough() + bias;
+    }
+    for (signals, biases) in signals.iter().zip(biases) {
+        for lane in 0..LANES {
+            tops[lane] = higher(tops[lane], signals[lane].rough() + biases[lane]);
+        }
+    }
+    tops
+}
+
+/// Lists, in no order, the arms that single precision cannot tell from the highest: mostly one.
+#[multiversion(targets("x86_64+avx2"))]
+pub fn shortlist<T: Signal>(signals: &[T], biases: &[f32], extent: Extent, arms: &mut Vec<usize>) {
+    let tops = lane_tops(signals, biases);
+    let keys = tops.iter().map(|top| ordered(top.to_bits() as i32));
+    let top = f32::from_bits(ordered(keys.fold(i32::MIN, i32::max)) as u32);
+    // Four times the most that rounding can put between two sums.
+    let doubt = 8.0 * f32::EPSILON * (top.abs() + extent.magnitude) + f32::MIN_POSITIVE;
+    let floor = top - doubt;
+    let mut lanes = (0..LANES).fold(0u32, |set, lane| {
+        set | u32::from(tops[lane] >= floor) << lane
+    });
+    arms.clear();
+    while lanes != 0 {
+        let mut arm = lanes.trailing_zeros() as usize;
+        while arm < signals.len().min(biases.len()) {
+            if signals[arm].rough() + biases[arm] >= floor {
+                arms.push(arm);
+            }
+            arm += LANES;
+        }
+        lanes &= lanes - 1;
+    }
+}
