@@ -1,1 +1,84 @@
-"""hdl"""
+# From each lattice to an FPGA project, and back from its Verilog to the network for the twin.
+
+import sys
+
+from boolchaos.fpga.placement import misfit
+from boolchaos.fpga.toolchains import project_files, sources
+
+BOARD = cfg.fpga.load_board()
+PROJECT = [f"results/hdl/{{design}}/{name}" for name in project_files(BOARD)]
+DESIGN = "results/hdl/{design}/design.json"
+HDL_ASSETS = ("hdl/rtl/*.v", "hdl/templates/**/*.j2")
+
+TARGETS["hdl"] += expand([*PROJECT, NETWORK, DESIGN], design=DESIGNS)
+
+
+def lattice_of(wildcards):
+    return DESIGNS[wildcards.design]
+
+
+def designs_for_the_chip():
+    """The designs that this run has to place. The twin takes the others at any size."""
+    asked = set(workflow.dag_settings.targets if workflow.dag_settings else ()) or {"all"}
+    if cfg.bench.kind == "lab" and asked & {"all", "capture", "characterize"}:
+        return list(DESIGNS)
+    return ["main"] if asked & {"hdl", "bitstream"} else []
+
+
+for design in designs_for_the_chip():
+    if reason := misfit(DESIGNS[design], BOARD):
+        key = "lattice" if design == "main" else f"{design}.lattice"
+        sys.exit(f"error: {key}: {reason}")
+
+
+rule write_hdl:
+    output:
+        project=PROJECT,
+    log:
+        "results/logs/write_hdl.{design}.log",
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        **stage("write_hdl", assets=HDL_ASSETS, lattice=lattice_of, board=BOARD),
+    shell:
+        STAGE
+
+
+rule read_hdl:
+    input:
+        sources=[f"results/hdl/{{design}}/{name}" for name in sources()],
+    output:
+        network=NETWORK,
+        design=DESIGN,
+    log:
+        "results/logs/read_hdl.{design}.log",
+    threads: 1
+    resources:
+        mem_mb=2000,
+        runtime=10,
+    params:
+        **stage("read_hdl", assets=HDL_ASSETS, lattice=lattice_of, board=BOARD),
+    shell:
+        STAGE
+
+
+# Imported waveforms came from no chip of ours.
+if cfg.bench.kind != "files":
+
+    rule floor_plan:
+        output:
+            figure=figure("floor_plan", "FPGA"),
+        log:
+            "results/logs/floor_plan.log",
+        threads: 1
+        resources:
+            mem_mb=1000,
+            runtime=10,
+        params:
+            **stage("floor_plan", lattice=cfg.lattice, board=BOARD),
+        shell:
+            STAGE
+
+    TARGETS["hdl"] += rules.floor_plan.output

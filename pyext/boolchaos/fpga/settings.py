@@ -1,9 +1,60 @@
 """The `fpga` section of the config."""
 
+from pathlib import Path
+from typing import Self
+
+from pydantic import Field, field_validator, model_validator
+
+from boolchaos.fpga.board import Board, Pin, is_board_file, load_board
 from boolchaos.section import Section
+
+
+class OutputPins(Section):
+    """The pins that go to the scope, where they differ from the board file's."""
+
+    out_a: Pin | None = Field(default=None, description="package pin of the first node, as AE26")
+    out_b: Pin | None = Field(default=None, description="package pin of the second node")
+    trigger: Pin | None = Field(default=None, description="package pin of the trigger")
 
 
 class FpgaSettings(Section):
     """The board, and the tools that build for it."""
 
-    board: str = "de2-115"
+    board: str = Field(
+        default="de2-115", description="de2-115, ice40-hx8k, or the path of a .toml board file"
+    )
+    pins: OutputPins = OutputPins()
+    quartus: Path | None = Field(
+        default=None, description="Quartus's folder, if neither PATH nor QUARTUS_ROOTDIR has it"
+    )
+    prebuilt: Path | None = Field(
+        default=None, description="a project built elsewhere, to check instead of building"
+    )
+    cable: str | None = Field(
+        default=None,
+        pattern=r"^[^-\x00-\x1f][^\x00-\x1f]*$",
+        description="the programmer, as quartus_pgm -c or iceprog -d names it, if there are several",
+    )
+    build_timeout: float = Field(
+        default=7200, gt=0, le=1e6, description="seconds that each build tool may take"
+    )
+
+    def load_board(self) -> Board:
+        """The board, with the output pins of this config."""
+        board = load_board(self.board)
+        pins = board.pins.model_copy(update=self.pins.model_dump(exclude_none=True))
+        board = board.model_copy(update={"pins": pins})
+        board.check_pins()
+        return board
+
+    @field_validator("board")
+    @classmethod
+    def _find_board(cls, board: str) -> str:
+        load_board(board)
+        # A run changes folder after it has read the config.
+        return str(Path(board).expanduser().absolute()) if is_board_file(board) else board.lower()
+
+    @model_validator(mode="after")
+    def _check_pins(self) -> Self:
+        self.load_board()
+        return self

@@ -1,0 +1,10 @@
+// The cell's ports, for lint alone. With no body, the lattice's intended loops raise no warning.
+// verilator lint_off UNUSED
+// verilator lint_off UNDRIVEN
+module SB_LUT4 #(
+    parameter [15:0] LUT_INIT = 16'h0000
+) (
+    input wire I0, I1, I2, I3,
+    output wire O
+);
+endmodule

@@ -1,0 +1,12 @@
+// The cell's ports, for lint alone. With no body, the lattice's intended loops raise no warning.
+// verilator lint_off UNUSED
+// verilator lint_off UNDRIVEN
+module cycloneive_lcell_comb #(
+    parameter [15:0] lut_mask = 16'h0000,
+    parameter sum_lutc_input = "datac",
+    parameter dont_touch = "off"
+) (
+    input wire dataa, datab, datac, datad,
+    output wire combout
+);
+endmodule

@@ -1,0 +1,148 @@
+"""A board as its data file describes it: toolchain, device, clock, pins and usable area."""
+
+import re
+import tomllib
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, Field, ValidationError, model_validator
+
+from boolchaos.errors import InputError
+from boolchaos.paths import HDL
+from boolchaos.section import Section
+from boolchaos.text import decode
+
+_LARGEST_FILE = 1 << 16
+
+
+def _pin_name(text: str) -> str:
+    pin = text.strip().upper().removeprefix("PIN_")
+    if not re.fullmatch(r"[A-Z]{0,2}[1-9][0-9]{0,2}", pin):
+        raise ValueError("should be a package pin such as AE26")
+    return pin
+
+
+# These go into Verilog, Tcl and command lines, so each is held to plain characters.
+Pin = Annotated[str, AfterValidator(_pin_name)]
+_Word = Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_.:-]*$")]
+_Phrase = Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_. -]*$")]
+_Coordinate = Annotated[int, Field(ge=0, le=500)]
+
+
+class Pins(Section):
+    """The package pin of each port of the top level."""
+
+    clock: Pin
+    reset_n: Pin | None = None
+    uart_rx: Pin
+    uart_tx: Pin
+    leds: tuple[Pin, Pin, Pin, Pin]
+    out_a: Pin
+    out_b: Pin
+    trigger: Pin
+
+    def by_port(self) -> dict[str, str]:
+        """Pins by port name, a bit of a bus as `leds[0]`."""
+        single = {port: pin for port, pin in self if isinstance(pin, str)}
+        return single | {f"leds[{bit}]": pin for bit, pin in enumerate(self.leds)}
+
+
+class Area(Section):
+    """The logic blocks that placed cells may take: ends included, less the skipped columns."""
+
+    x: tuple[_Coordinate, _Coordinate]
+    y: tuple[_Coordinate, _Coordinate]
+    skip_x: tuple[_Coordinate, ...] = ()
+
+    @property
+    def columns(self) -> list[int]:
+        """Each usable X."""
+        return [x for x in range(self.x[0], self.x[1] + 1) if x not in self.skip_x]
+
+    @property
+    def rows(self) -> list[int]:
+        """Each usable Y."""
+        return list(range(self.y[0], self.y[1] + 1))
+
+    @model_validator(mode="after")
+    def _check_size(self) -> Self:
+        if not (self.columns and self.rows):
+            raise ValueError("holds no block; x and y are each [first, last]")
+        return self
+
+
+class Board(Section):
+    """One board."""
+
+    name: _Phrase
+    toolchain: Literal["quartus", "icestorm"]
+    device: _Word
+    package: _Word | None = None
+    # From 4 MHz up, a whole number of clocks a bit is within 1.5% of the baud rate.
+    clock_rate: int = Field(ge=4_000_000, le=200_000_000)
+    pin_pattern: re.Pattern[str] = re.compile(".*")
+    io_standard: _Phrase = "2.5 V"
+    io_standards: dict[_Phrase, tuple[Pin, ...]] = Field(default_factory=dict)
+    pins: Pins
+    area: Area
+
+    def standard_of(self, pin: str) -> str:
+        """The I/O standard of a pin."""
+        named = (standard for standard, pins in self.io_standards.items() if pin in pins)
+        return next(named, self.io_standard)
+
+    def check_pins(self) -> None:
+        """Raise if a pin is not on the package, or serves two ports."""
+        ports: dict[str, str] = {}
+        for port, pin in self.pins.by_port().items():
+            if not self.pin_pattern.fullmatch(pin):
+                raise InputError(f"{port} is on pin {pin}, which the {self.device} does not have")
+            if ports.setdefault(pin, port) != port:
+                raise InputError(f"{ports[pin]} and {port} are both on pin {pin}")
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.toolchain == "icestorm" and self.package is None:
+            raise ValueError("package is missing; nextpnr-ice40 needs one, such as ct256")
+        self.check_pins()
+        return self
+
+
+def is_board_file(board: str) -> bool:
+    """Whether `board` is a path, and not the name of a board that ships with the package."""
+    return board.lower().endswith(".toml")
+
+
+def load_board(board: str) -> Board:
+    """The board of this name, or in this TOML file."""
+    path = Path(board).expanduser() if is_board_file(board) else _shipped(board)
+    if not path.is_file():
+        raise InputError(f"{path}: no such board file")
+    if path.stat().st_size > _LARGEST_FILE:
+        raise InputError(f"{path}: over 64 kB, too large to be a board file")
+    try:
+        text = decode(path.read_bytes()).replace("\u00a0", " ")
+        return Board.model_validate(tomllib.loads(text))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(f"{path}: not valid TOML: {error}") from None
+    except ValidationError as error:
+        faults = (
+            f"{'.'.join(map(str, fault['loc']))}: {fault['msg']}".removeprefix(": ")
+            .replace("Value error, ", "")
+            .replace("Extra inputs are not permitted", "unknown key")
+            .replace("Field required", "missing")
+            for fault in error.errors()
+        )
+        raise InputError(f"{path}: {'; '.join(faults)}") from None
+
+
+def _shipped(name: str) -> Path:
+    paths = {path.stem: path for path in sorted((HDL / "boards").glob("*.toml"))}
+    if name.lower() not in paths:
+        nearest = get_close_matches(name.lower(), paths, n=1, cutoff=0)[0]
+        raise InputError(
+            f"no board '{name}'; the nearest is '{nearest}' "
+            f"({', '.join(paths)}, or the path of a .toml board file)"
+        )
+    return paths[name.lower()]

@@ -1,0 +1,42 @@
+"""What should be on the chip: the one source of the project, and of what is held against it."""
+
+from dataclasses import dataclass
+
+from boolchaos.fpga.board import Board
+from boolchaos.fpga.circuit import Cell, build_cells
+from boolchaos.fpga.placement import Place, misfit, place
+from boolchaos.fpga.toolchains import TOOLCHAINS
+from boolchaos.lattice.graph import build_network
+from boolchaos.lattice.network import Network
+from boolchaos.lattice.settings import LatticeSettings
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A lattice on a board. If it does not fit, `misfit` says why and there are no places."""
+
+    lattice: LatticeSettings
+    board: Board
+    network: Network
+    cells: list[Cell]
+    places: dict[str, Place]
+    misfit: str | None
+
+    def locations(self) -> dict[str, str]:
+        """The places as the toolchain names them."""
+        spell = TOOLCHAINS[self.board.toolchain].location.format
+        return {name: spell(*where) for name, where in self.places.items()}
+
+    def roots(self) -> dict[str, str]:
+        """The cell that drives each of the two output ports."""
+        trees = self.cells[self.network.nodes :]
+        return {cell.module.replace("mux", "out"): cell.name for cell in trees}
+
+
+def make_plan(lattice: LatticeSettings, board: Board) -> Plan:
+    """Map the lattice to LUTs, and place them if they fit."""
+    network = build_network(lattice)
+    cells = build_cells(network)
+    reason = misfit(lattice, board)
+    places = {} if reason else place(lattice, network, cells, board)
+    return Plan(lattice, board, network, cells, places, reason)

@@ -1,0 +1,72 @@
+"""What sets the toolchains apart, as data: their files, their cells and their commands."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from boolchaos.fpga.board import Board
+from boolchaos.paths import HDL
+
+TOP = "boolchaos"
+CELL_SOURCES = ("lattice.v", "mux_a.v", "mux_b.v")
+BUILD_SCRIPT = "build.sh"
+
+
+class Toolchain(NamedTuple):
+    """One way from a project to a bitstream."""
+
+    constraints: tuple[str, ...]
+    slots: range  # the LUTs of a logic block
+    location: str  # the name of a LUT, from its x, y and slot
+    steps: Callable[[Board], list[list[str]]]
+    bitstream: str
+    evidence: tuple[str, ...]  # what the post-fit check reads
+    programmer: str
+
+
+def sources() -> list[str]:
+    """The Verilog files of a project."""
+    rtl = sorted(path.name for path in (HDL / "rtl").glob("*.v"))
+    return [f"{TOP}.v", *CELL_SOURCES, *rtl]
+
+
+def project_files(board: Board) -> list[str]:
+    """Every file of a project."""
+    return [*sources(), *TOOLCHAINS[board.toolchain].constraints, BUILD_SCRIPT]
+
+
+def _quartus_steps(board: Board) -> list[list[str]]:
+    return [[f"quartus_{tool}", TOP, "-c", TOP] for tool in ("map", "fit", "asm", "eda")]
+
+
+def _icestorm_steps(board: Board) -> list[list[str]]:
+    return [
+        ["yosys", "-p", f"synth_ice40 -top {TOP} -json {TOP}.json", *sources()],
+        [
+            *("nextpnr-ice40", f"--{board.device}", "--package", str(board.package)),
+            *("--json", f"{TOP}.json", "--pcf", f"{TOP}.pcf", "--ignore-loops", "--seed", "1"),
+            *("--asc", f"{TOP}.asc", "--write", f"{TOP}.routed.json"),
+        ],
+        ["icepack", f"{TOP}.asc", f"{TOP}.bin"],
+    ]
+
+
+TOOLCHAINS = {
+    "quartus": Toolchain(
+        constraints=(f"{TOP}.qpf", f"{TOP}.qsf", f"{TOP}.sdc"),
+        slots=range(0, 32, 2),  # the odd ones are registers
+        location="LCCOMB_X{}_Y{}_N{}",
+        steps=_quartus_steps,
+        bitstream=f"{TOP}.sof",
+        evidence=(f"{TOP}.fit.summary", f"{TOP}.fit.rpt", f"{TOP}.vo"),
+        programmer="quartus_pgm",
+    ),
+    "icestorm": Toolchain(
+        constraints=(f"{TOP}.pcf",),
+        slots=range(8),
+        location="X{}/Y{}/lc{}",
+        steps=_icestorm_steps,
+        bitstream=f"{TOP}.bin",
+        evidence=(f"{TOP}.routed.json",),
+        programmer="iceprog",
+    ),
+}

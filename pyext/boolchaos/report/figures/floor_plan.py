@@ -1,0 +1,117 @@
+"""The floor plan: where each cell of a design sits on the chip."""
+
+from collections import Counter
+
+import numpy as np
+import polars as pl
+from matplotlib.axes import Axes
+from matplotlib.collections import PatchCollection
+from matplotlib.colors import ListedColormap
+from matplotlib.patches import Patch, Rectangle
+from matplotlib.ticker import MaxNLocator
+
+from boolchaos.fpga.placement import capacity
+from boolchaos.fpga.plan import Plan
+from boolchaos.fpga.toolchains import TOOLCHAINS
+from boolchaos.report.style import (
+    BLUE,
+    ORANGE,
+    RED,
+    SKY,
+    FigureFiles,
+    label_panel,
+    leave_empty,
+    new_figure,
+    save_figure,
+)
+from boolchaos.source import Source
+
+_FREE = "#EDEDED"
+_ROLES = {"XOR node": BLUE, "XNOR node": RED, "multiplexer A": ORANGE, "multiplexer B": "#BBBBBB"}
+
+
+def draw_floor_plan(plan: Plan, files: FigureFiles) -> None:
+    """Draw the plan, and write each cell's place beside it."""
+    cells = _table(plan)
+    if plan.misfit:
+        figure = new_figure(1.2)
+        leave_empty(figure.subplots(), f"Not placed: {plan.misfit}.".replace(", but", ",\nbut"))
+    else:
+        figure = new_figure(5.6)
+        axes = figure.subplot_mosaic("aa;bc", height_ratios=(1, 1.7), width_ratios=(1.9, 1))
+        _overview(axes["a"], plan)
+        _luts(axes["b"], plan, cells)
+        _link_lengths(axes["c"], plan)
+    save_figure(figure, cells, files, Source.COMPUTED)
+
+
+def _table(plan: Plan) -> pl.DataFrame:
+    gates = ["XNOR node" if xnor else "XOR node" for xnor in plan.network.xnor]
+    roles = gates + [f"multiplexer {cell.name[0].upper()}" for cell in plan.cells[len(gates) :]]
+    locations = plan.locations()
+    rows = [
+        (cell.name, role, *plan.places.get(cell.name, (None,) * 3), locations.get(cell.name))
+        for cell, role in zip(plan.cells, roles, strict=True)
+    ]
+    schema = {"cell": str, "role": str, "x": int, "y": int, "slot": int, "location": str}
+    return pl.DataFrame(rows, schema=schema, orient="row")
+
+
+def _frame(axes: Axes, xs: list[int], ys: list[int]) -> None:
+    axes.set(xlim=(min(xs) - 0.6, max(xs) + 0.6), ylim=(min(ys) - 0.6, max(ys) + 0.6))
+    axes.set(xlabel="X (logic blocks)", ylabel="Y (logic blocks)", aspect="equal")
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1))
+
+
+def _overview(axes: Axes, plan: Plan) -> None:
+    area, used = plan.board.area, {(x, y) for x, y, _ in plan.places.values()}
+    blocks = [(x, y) for x in area.columns for y in area.rows]
+    squares = [Rectangle((x - 0.45, y - 0.45), 0.9, 0.9) for x, y in blocks]
+    colours = [SKY if block in used else _FREE for block in blocks]
+    axes.add_collection(PatchCollection(squares, facecolors=colours, linewidths=0))
+    _frame(axes, area.columns, area.rows)
+    keys = [Patch(color=SKY, label="in use"), Patch(color=_FREE, label="free")]
+    axes.legend(handles=keys, loc="upper left", bbox_to_anchor=(1, 1))
+    usage = f"{len(plan.cells):,} of {capacity(plan.board):,} LUTs"
+    label_panel(axes, "a", f"Usable area of the {plan.board.name}: {usage}")
+
+
+def _luts(axes: Axes, plan: Plan, cells: pl.DataFrame) -> None:
+    slots = TOOLCHAINS[plan.board.toolchain].slots
+    across, up = len(slots) // 4, 4
+    left, bottom = min(cells["x"]), min(cells["y"])
+    width, height = max(cells["x"]) - left + 1, max(cells["y"]) - bottom + 1
+    image = np.full((height * up, width * across), np.nan)
+    for role, x, y, slot in cells.select("role", "x", "y", "slot").iter_rows():
+        row, column = divmod(slots.index(slot), across)
+        image[(y - bottom) * up + row, (x - left) * across + column] = list(_ROLES).index(role)
+    xs, ys = np.arange(width + 1) + left - 0.5, np.arange(height + 1) + bottom - 0.5
+    axes.imshow(
+        image,
+        cmap=ListedColormap(list(_ROLES.values())),
+        vmin=0,
+        vmax=len(_ROLES) - 1,
+        origin="lower",
+        extent=(xs[0], xs[-1], ys[0], ys[-1]),
+        interpolation="none",
+    )
+    axes.vlines(xs, ys[0], ys[-1], color="white", linewidth=0.7)
+    axes.hlines(ys, xs[0], xs[-1], color="white", linewidth=0.7)
+    _frame(axes, [left, left + width - 1], [bottom, bottom + height - 1])
+    keys = [Patch(color=colour, label=role) for role, colour in _ROLES.items()]
+    axes.legend(handles=keys, loc="upper left", bbox_to_anchor=(1, 1), handlelength=1)
+    label_panel(axes, "b", f"LUTs of the {plan.lattice} design")
+
+
+def _link_lengths(axes: Axes, plan: Plan) -> None:
+    ends = [
+        (plan.places[cell.name], plan.places[other])
+        for cell in plan.cells[: plan.network.nodes]
+        for other in cell.inputs
+    ]
+    counts = Counter(abs(one.x - other.x) + abs(one.y - other.y) for one, other in ends)
+    axes.bar(list(counts), list(counts.values()), color=BLUE)
+    axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1))
+    axes.set(xlabel="|ΔX| + |ΔY| (logic blocks)", ylabel="Wires between nodes")
+    label_panel(axes, "c", "Wire lengths")

@@ -1,0 +1,21 @@
+"""Writes a design's project."""
+
+import logging
+from pathlib import Path
+
+from boolchaos.fpga.board import Board
+from boolchaos.fpga.plan import make_plan
+from boolchaos.fpga.project import render
+from boolchaos.lattice.fixed_points import warn_of_fixed_point
+from boolchaos.lattice.settings import LatticeSettings
+
+_log = logging.getLogger(__name__)
+
+
+def main(*, project: list[Path], lattice: LatticeSettings, board: Board) -> None:
+    """Write the sources and constraints."""
+    warn_of_fixed_point(lattice)
+    plan = make_plan(lattice, board)
+    if plan.misfit:
+        _log.warning("not placed, so only the twin can run it: %s", plan.misfit)
+    render(plan).write(project[0].parent)
