@@ -1,1 +1,50 @@
-"""build"""
+# From an FPGA project to a bitstream that has passed the post-fit check.
+
+from pathlib import Path
+
+from boolchaos.fpga.results import candidates, folder_of
+from boolchaos.fpga.toolchains import TOOLCHAINS
+
+BITSTREAM = "results/bitstream/{design}/build.json"
+# Not the tools' own name for it, so that Snakemake never clears a file that a user brought back.
+BITSTREAM_FILE = "results/bitstream/{design}/{design}" + (
+    Path(TOOLCHAINS[BOARD.toolchain].bitstream).suffix
+)
+
+# The other designs are built when a lab capture needs them, or by file name.
+TARGETS["bitstream"] += expand([BITSTREAM, BITSTREAM_FILE], design="main")
+
+
+def brought_back(wildcards):
+    """The files of a build from elsewhere. The stage says which are missing."""
+    if cfg.fpga.prebuilt is None:
+        return []
+    found = candidates(folder_of(cfg.fpga.prebuilt, wildcards.design), BOARD)
+    return [str(path) for paths in found.values() for path in paths]
+
+
+rule build_bitstream:
+    input:
+        project=PROJECT,
+        design=DESIGN,
+        brought_back=brought_back,
+    output:
+        record=BITSTREAM,
+        bitstream=BITSTREAM_FILE,
+    log:
+        "results/logs/build_bitstream.{design}.log",
+    threads: 1
+    resources:
+        mem_mb=6000 if BOARD.toolchain == "quartus" and not cfg.fpga.prebuilt else 1000,
+        runtime=240,
+    params:
+        **stage(
+            "build_bitstream",
+            lattice=lattice_of,
+            board=BOARD,
+            prebuilt=cfg.fpga.prebuilt,
+            quartus=cfg.fpga.quartus,
+            timeout=cfg.fpga.build_timeout,
+        ),
+    shell:
+        STAGE

@@ -1,6 +1,43 @@
 """`boolchaos program`."""
 
+from pathlib import Path
+from typing import Annotated
 
-def program() -> None:
-    """Not built yet."""
-    raise NotImplementedError
+import typer
+
+from boolchaos.cli.options import Assignments, ConfigFile, Directory, Presets, chosen_config
+from boolchaos.errors import InputError
+
+
+def program(
+    design: Annotated[str, typer.Argument(help="main, pairs or array.")] = "main",
+    directory: Directory = Path(),
+    config: ConfigFile = None,
+    preset: Presets = None,
+    assignments: Assignments = None,
+) -> None:
+    """Load a checked bitstream into the board."""
+    from contextlib import chdir
+
+    from boolchaos.fpga.build import Build
+    from boolchaos.fpga.plan import make_plan
+    from boolchaos.fpga.program import program as load
+    from boolchaos.fpga.project import render
+
+    settings = chosen_config(directory, config, preset, assignments)
+    if design not in settings.designs:
+        raise InputError(f"no design '{design}'; choose from {', '.join(settings.designs)}")
+    record = Path("results", "bitstream", design, "build.json")
+    remedy = f"run `boolchaos run {'bitstream' if design == 'main' else record}` first"
+    if not (directory / record).is_file():
+        raise InputError(f"{directory / record}: no checked bitstream; {remedy}")
+    with chdir(directory):
+        plan = make_plan(settings.designs[design], settings.fpga.load_board())
+        build = Build.read(record)
+        if build.design_id != render(plan).design_id:
+            raise InputError(
+                f"{directory / record}: built for the {build.board} from other settings than "
+                f"these; give the same ones, or {remedy}"
+            )
+        load(record, settings.fpga)
+    print(f"The {build.board} now holds design {build.design_id} ({plan.lattice}).")

@@ -1,0 +1,55 @@
+"""Reads the routed design that nextpnr writes, and holds it to the plan."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from boolchaos.errors import InputError
+from boolchaos.fpga.netlist import LOW, Lut, Netlist, Signal, check_netlist
+from boolchaos.fpga.plan import Plan
+
+
+def read_routed(path: Path) -> tuple[Netlist, str]:
+    """The LUTs in nextpnr's JSON, and the version of nextpnr."""
+    try:
+        routed = json.loads(path.read_bytes())
+        (module,) = routed["modules"].values()
+        return _netlist(module), str(routed["creator"])
+    except (ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:
+        raise InputError(f"{path}: not a routed design from nextpnr ({error!r})") from None
+
+
+def _netlist(module: dict[str, Any]) -> Netlist:
+    # Packing turns the LUT `lattice.n1` into the logic cell `lattice.n1_LC`.
+    logic = {
+        name.removesuffix("_LC").removeprefix(name.partition(".")[0] + "."): cell
+        for name, cell in module["cells"].items()
+        if cell["type"] == "ICESTORM_LC" and not int(cell["parameters"]["DFF_ENABLE"], 2)
+    }
+    drivers = {bit: name for name, cell in logic.items() for bit in cell["connections"]["O"]}
+
+    def signal(cell: dict[str, Any], port: str) -> Signal:
+        bits = cell["connections"].get(port)
+        return Signal(drivers.get(bits[0], f"net {bits[0]}")) if bits else LOW
+
+    luts = {
+        name: Lut(
+            int(cell["parameters"]["LUT_INIT"], 2),
+            tuple(signal(cell, port) for port in ("I0", "I1", "I2", "I3")),
+            cell["attributes"]["NEXTPNR_BEL"],
+        )
+        for name, cell in logic.items()
+    }
+    outputs = {
+        name.removesuffix("$sb_io"): signal(cell, "D_OUT_0")
+        for name, cell in module["cells"].items()
+        if cell["type"] == "SB_IO"
+    }
+    return Netlist(luts, outputs)
+
+
+def check_fit(plan: Plan, routed: Path) -> dict[str, str]:
+    """Raise unless the routed design is the plan's. Returns the version of the tool that made it."""
+    netlist, version = read_routed(routed)
+    check_netlist(netlist, plan, routed)
+    return {"nextpnr-ice40": version}

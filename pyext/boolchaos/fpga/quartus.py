@@ -1,0 +1,76 @@
+"""Reads what Quartus leaves after a fit, and holds it to the plan."""
+
+import re
+from pathlib import Path
+from typing import NamedTuple
+
+from boolchaos.errors import InputError
+from boolchaos.fpga.netlist import check_netlist
+from boolchaos.fpga.plan import Plan
+from boolchaos.fpga.verilog import read_verilog
+from boolchaos.text import decode
+
+# A location that was misspelt, or whose cell was lost, only warns with one of these.
+_LOST_LOCATION = re.compile(r"^ *(?:Critical )?Warning \((?:15705|15706|171167)\).*", re.MULTILINE)
+_PORT = re.compile(r"^// (\S+)\s*=>\s*Location: PIN_(\w+)", re.MULTILINE)
+
+
+class FitSummary(NamedTuple):
+    """The head of a `.fit.summary`."""
+
+    successful: bool
+    version: str
+    device: str
+
+
+def read_summary(path: Path) -> FitSummary:
+    """Read a `.fit.summary`."""
+    pairs = (line.partition(" : ") for line in decode(path.read_bytes()).splitlines())
+    fields = {key.strip(): value.strip() for key, _, value in pairs}
+    version = next((text for key, text in fields.items() if re.match("Quartus.*Version", key)), "")
+    if not (version and fields.get("Fitter Status") and fields.get("Device")):
+        raise InputError(f"{path}: not a whole fit summary; it lacks the status, version or device")
+    return FitSummary(fields["Fitter Status"].startswith("Successful"), version, fields["Device"])
+
+
+def read_table(report: str, title: str) -> list[dict[str, str]]:
+    """The rows of a report's table, by column heading; none if it has no such table."""
+    found = re.search(rf"^; {re.escape(title)} *;\n((?:[;+].*\n)*)", report, re.MULTILINE)
+    lines = [line for line in found[1].splitlines() if line[0] == ";"] if found else []
+    rows = [[cell.strip() for cell in line.strip().strip(";").split(";")] for line in lines]
+    return [dict(zip(rows[0], row, strict=False)) for row in rows[1:]]
+
+
+def lost_locations(path: Path) -> list[str]:
+    """What a `.fit.rpt` says of location assignments that the fitter ignored."""
+    report = decode(path.read_bytes())
+    # The messages come after every table, so a report that has them is not cut short of one.
+    if not re.search(r"^; Fitter Messages *;", report, re.MULTILINE):
+        raise InputError(f"{path}: not a whole fitter report; it has no 'Fitter Messages'")
+    return [
+        f"{row.get('Ignored To')} at {row.get('Ignored Value')}"
+        for row in read_table(report, "Ignored Assignments")
+        if row.get("Name") == "Location"
+    ] or [warning.strip() for warning in _LOST_LOCATION.findall(report)]
+
+
+def read_pins(path: Path) -> dict[str, str]:
+    """The pin of each port, from the head of a post-fit netlist."""
+    return dict(_PORT.findall(decode(path.read_bytes())))
+
+
+def check_fit(plan: Plan, summary: Path, report: Path, netlist: Path) -> dict[str, str]:
+    """Raise unless the fit is the plan's. Returns the version of the tool that made it."""
+    fit = read_summary(summary)
+    if not fit.successful:
+        raise InputError(f"{summary}: the fit failed; {report.name} says why")
+    if fit.device.upper() != plan.board.device.upper():
+        raise InputError(f"{summary}: fitted for the {fit.device}, not the {plan.board.device}")
+    if lost := lost_locations(report):
+        raise InputError(f"{report}: Quartus ignored {len(lost):,} location(s), first {lost[0]}")
+    check_netlist(read_verilog([netlist], list(plan.roots())), plan, netlist)
+    pins = read_pins(netlist)
+    for port, pin in plan.board.pins.by_port().items():
+        if pins.get(port) != pin:
+            raise InputError(f"{netlist}: {port} is on pin {pins.get(port)}, not {pin}")
+    return {"quartus": fit.version}

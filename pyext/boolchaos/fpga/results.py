@@ -1,0 +1,41 @@
+"""Finds a build's files in the folder where it ran, or in what a user brought back of that."""
+
+from pathlib import Path
+
+from boolchaos.errors import InputError
+from boolchaos.fpga.board import Board
+from boolchaos.fpga.toolchains import TOOLCHAINS
+
+
+def folder_of(prebuilt: Path, design: str) -> Path:
+    """`prebuilt` is one design's project, or holds a project for each design under its name."""
+    folder = prebuilt.expanduser()
+    return folder / design if (folder / design).is_dir() else folder
+
+
+def candidates(folder: Path, board: Board) -> dict[str, list[Path]]:
+    """Where the bitstream, and then each file that the check reads, stand under `folder`."""
+    toolchain = TOOLCHAINS[board.toolchain]
+    # Quartus writes to output_files/ and to simulation/<simulator>/.
+    depths = ("", "*/", "*/*/")
+    return {
+        name: sorted(path for depth in depths for path in folder.glob(depth + name))
+        for name in (toolchain.bitstream, *toolchain.evidence)
+    }
+
+
+def find_results(folder: Path, board: Board) -> list[Path]:
+    """The bitstream, and then each file that the check reads."""
+    if not folder.is_dir():
+        raise InputError(f"{folder}: no such folder; fpga.prebuilt names a built project")
+    found = candidates(folder, board)
+    if missing := [name for name, paths in found.items() if not paths]:
+        raise InputError(f"{folder}: not a finished build; it has no {', '.join(missing)}")
+    for name, paths in found.items():
+        if len(paths) > 1:
+            raise InputError(
+                f"{folder}: holds {name} twice, as {paths[0]} and {paths[1]}; keep one"
+            )
+        if not paths[0].stat().st_size:
+            raise InputError(f"{paths[0]}: the file is empty")
+    return [paths[0] for paths in found.values()]

@@ -1,0 +1,87 @@
+"""Finding and running the vendor's and the open tools."""
+
+import os
+import shutil
+import signal
+import subprocess
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from boolchaos.errors import BoolchaosError
+from boolchaos.fpga.settings import FpgaSettings
+from boolchaos.fpga.toolchains import TOOLCHAINS
+from boolchaos.text import decode
+
+_LINES_SHOWN = 5
+
+
+class MissingToolError(BoolchaosError):
+    """A program is not installed. The message says how to get it."""
+
+
+class ToolError(BoolchaosError):
+    """A program ended with an error. The message quotes its complaint; `printed` is all it said."""
+
+    def __init__(self, name: str, status: int, printed: str) -> None:
+        lines = [line.strip() for line in printed.splitlines() if line.strip()]
+        errors = [line for line in lines if line.lower().startswith("error")]
+        quoted = errors[:_LINES_SHOWN] or lines[-_LINES_SHOWN:]
+        super().__init__("\n    ".join([f"{name} failed with status {status}", *quoted]))
+        self.printed = printed
+
+
+def find_tool(name: str, quartus: Path | None) -> Path:
+    """The program's path. `quartus` is the setting: when given, Quartus is sought only there."""
+    if not name.startswith("quartus"):
+        search = None
+        advice = "install it (Debian: apt install yosys nextpnr-ice40 fpga-icestorm)"
+    elif quartus is None:
+        root = os.environ.get("QUARTUS_ROOTDIR")
+        search = os.pathsep.join([*os.get_exec_path(), *([f"{root}/bin"] if root else [])])
+        advice = "set fpga.quartus to Quartus's folder"
+    else:
+        folders = (quartus.expanduser() / part for part in ("", "bin", "quartus/bin"))
+        search = os.pathsep.join(map(str, folders))
+        advice = f"it is not in {quartus}; set fpga.quartus to Quartus's folder"
+    if found := shutil.which(name, path=search):
+        return Path(found).absolute()
+    raise MissingToolError(f"{name} was not found: {advice}")
+
+
+def missing_tools(settings: FpgaSettings) -> list[str]:
+    """A sentence for each program that building for this board, or programming it, would lack."""
+    board = settings.load_board()
+    toolchain = TOOLCHAINS[board.toolchain]
+    builders = [] if settings.prebuilt else [step[0] for step in toolchain.steps(board)]
+    missing = []
+    for name in [*builders, toolchain.programmer]:
+        try:
+            find_tool(name, settings.quartus)
+        except MissingToolError as error:
+            missing.append(str(error))
+    return missing
+
+
+def run_tool(program: Path, arguments: Sequence[str], folder: Path, timeout: float) -> str:
+    """Run a program in `folder` and return what it printed. At the deadline it is killed."""
+    with subprocess.Popen(
+        [program, *arguments],
+        cwd=folder,
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        # Quartus's commands are scripts that start the real program: both must be ended.
+        start_new_session=True,
+    ) as process:
+        try:
+            printed = decode(process.communicate(timeout=timeout)[0])
+        except subprocess.TimeoutExpired:
+            raise BoolchaosError(f"{program.name} did not finish in {timeout:g} s") from None
+        finally:
+            if process.returncode is None:
+                with suppress(ProcessLookupError):
+                    os.killpg(process.pid, signal.SIGKILL)
+    if process.returncode:
+        raise ToolError(program.name, process.returncode, printed)
+    return printed

@@ -1,0 +1,33 @@
+"""Builds a design, or takes a build from elsewhere, and checks it after the fit."""
+
+from pathlib import Path
+
+from boolchaos.fpga.board import Board
+from boolchaos.fpga.design import Design
+from boolchaos.fpga.flow import accept, run_tools
+from boolchaos.fpga.placement import require_fit
+from boolchaos.fpga.plan import make_plan
+from boolchaos.fpga.results import folder_of
+from boolchaos.lattice.settings import LatticeSettings
+
+
+def main(
+    *,
+    design: Path,
+    record: Path,
+    bitstream: Path,
+    lattice: LatticeSettings,
+    board: Board,
+    prebuilt: Path | None,
+    quartus: Path | None,
+    timeout: float,
+) -> None:
+    """Write the bitstream and its record."""
+    require_fit(lattice, board)
+    plan, project = make_plan(lattice, board), design.parent
+    if prebuilt is None:
+        folder = record.parent / "work"
+        tools = run_tools(plan, project, folder, quartus, timeout)
+    else:
+        folder, tools = folder_of(prebuilt, project.name), None
+    accept(plan, Design.read(design).design_id, folder, bitstream, tools).write(record)
