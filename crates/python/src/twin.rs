@@ -122,7 +122,7 @@ impl Lattice {
 #[pyfunction]
 fn ticks<'py>(py: Python<'py>, gaps: PyReadonlyArray1<'py, u8>) -> PyResult<Array<'py, u64>> {
     let gaps = gaps.as_slice().map_err(value_error)?;
-    let ticks = py.detach(|| track::ticks(gaps).collect());
+    let ticks = py.detach(|| track::Ticks::new(gaps).collect());
     Ok(PyArray1::from_vec(py, ticks))
 }
 

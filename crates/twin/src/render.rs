@@ -2,9 +2,11 @@
 //!
 //! Only single additions and multiplications touch a sample, so any vector width gives the same.
 
+use std::array::from_fn;
+
 use multiversion::multiversion;
 
-use crate::track::ticks;
+use crate::track::Ticks;
 use crate::{Error, not_negative, positive, require};
 
 /// Samples drawn before they are quantised; they stay in the first-level cache.
@@ -69,73 +71,105 @@ fn decays(rate: f64, length: usize) -> Vec<f32> {
     table
 }
 
-/// The sum of four uniform bytes, less its mean: near Gaussian, and bounded at 3.45 σ.
-///
-/// The bytes are a keyed hash of the sample's index, so that no sample waits for another.
+/// Random bits from a sample's index, so that no sample waits for the one before.
 #[inline(always)]
-fn noise_at(index: u32, key: [u32; 2]) -> f32 {
+fn hash(index: u32, key: [u32; 2]) -> u32 {
     let mut bits = index.wrapping_add(key[0]).wrapping_mul(0x9e37_79b1);
     bits = (bits ^ bits >> 16 ^ key[1]).wrapping_mul(0x85eb_ca6b);
-    bits = (bits ^ bits >> 13).wrapping_mul(0xc2b2_ae35);
-    bits ^= bits >> 16;
+    (bits ^ bits >> 15).wrapping_mul(0xc2b2_ae35)
+}
+
+/// The sum of four uniform bytes, less its mean: near Gaussian, and bounded at 3.45 σ.
+#[inline(always)]
+fn bell(bits: u32) -> f32 {
     let pairs = (bits & 0x00ff_00ff) + (bits >> 8 & 0x00ff_00ff);
     (((pairs & 0xffff) + (pairs >> 16)).cast_signed() - 510) as f32
 }
 
-/// The variance of [`noise_at`].
-const NOISE_VARIANCE: f64 = 4.0 * (256.0 * 256.0 - 1.0) / 12.0;
+/// The variance of [`bell`].
+const BELL_VARIANCE: f64 = 4.0 * (256.0 * 256.0 - 1.0) / 12.0;
 
 #[inline(always)]
-fn quantise<C: Code>(clean: &[f32], first: usize, probe: &Probe, codes: &mut [C]) {
+fn quantise<C: Code>(
+    clean: &[f32],
+    first: usize,
+    probe: &Probe,
+    scratch: &mut [u32; BLOCK],
+    codes: &mut [C],
+) {
     // Adding this rounds to the nearest integer, and leaves that in the low bits.
     const ROUNDER: f32 = (3 << 22) as f32;
     let key = [probe.seed as u32, (probe.seed >> 32) as u32];
-    let scale = (probe.noise / NOISE_VARIANCE.sqrt()) as f32;
-    for (offset, (code, clean)) in codes.iter_mut().zip(clean).enumerate() {
-        let value = clean + scale * noise_at((first + offset) as u32, key);
-        *code = C::truncate((value.clamp(C::RANGE.0, C::RANGE.1) + ROUNDER).to_bits());
+    let scale = (probe.noise / BELL_VARIANCE.sqrt()) as f32;
+    // Three short loops overlap their iterations far better than one long one.
+    for (offset, bits) in scratch.iter_mut().enumerate() {
+        *bits = hash((first as u32).wrapping_add(offset as u32), key);
+    }
+    for (bits, clean) in scratch.iter_mut().zip(clean) {
+        let value = clean + scale * bell(*bits);
+        *bits = (value.clamp(C::RANGE.0, C::RANGE.1) + ROUNDER).to_bits();
+    }
+    for (code, &bits) in codes.iter_mut().zip(&*scratch) {
+        *code = C::truncate(bits);
     }
 }
 
-#[multiversion(targets("x86_64+avx2"))]
-fn draw<C: Code>(starts_high: bool, gaps: &[u8], tick: f64, probe: &Probe, codes: &mut [C]) {
-    let rate = probe.interval / probe.lag;
-    let by_sample = decays(rate, BLOCK + STROKE);
-    let by_phase = decays(rate / PHASES as f64, PHASES as usize);
-    let phases_a_tick = tick / probe.interval * PHASES as f64;
-    // Each edge as the first sample that it affects, and the share of its swing still to go there.
-    let mut edges = ticks(gaps).map(|tick| {
-        let phase = (tick as f64 * phases_a_tick + 0.5) as i64 as u64;
-        let to_go = by_phase[(phase.wrapping_neg() % PHASES) as usize];
-        (phase.div_ceil(PHASES) as usize, to_go)
-    });
-    let (mut level, mut other) = (probe.low as f32, probe.high as f32);
-    if starts_high {
-        (level, other) = (other, level);
-    }
-    // The signal less its level, at the next sample to draw.
-    let mut rest = 0.0_f32;
-    let mut edge = edges.next();
-    let mut clean = [0.0_f32; BLOCK + STROKE];
-    for (block, codes) in codes.chunks_mut(BLOCK).enumerate() {
-        let first = block * BLOCK;
+/// Draws the signal without its noise, block by block.
+struct Pen<'a> {
+    ticks: Ticks<'a>,
+    phases_a_tick: f64,
+    /// The phases of the next edges. Decoded ahead, they let the drawing's branches resolve early.
+    ahead: Vec<u64>,
+    by_sample: Vec<f32>,
+    by_phase: Vec<f32>,
+    level: f32,
+    other_level: f32,
+    /// The signal less its level, at the next sample to draw.
+    rest: f32,
+}
+
+impl Pen<'_> {
+    /// Draws the samples from `first` on.
+    #[inline(always)]
+    fn draw(&mut self, first: usize, clean: &mut [f32; BLOCK + STROKE]) {
+        let last_phase = (first + BLOCK - 1) as u64 * PHASES;
+        let mut ticks = self.ticks.clone();
+        let mut furthest = self.ahead.last().copied().unwrap_or(0);
+        while furthest <= last_phase {
+            let phase = |tick| (tick as f64 * self.phases_a_tick + 0.5) as i64 as u64;
+            furthest = ticks.next().map_or(u64::MAX, phase);
+            self.ahead.push(furthest);
+        }
+        self.ticks = ticks;
+        let (mut level, mut other, mut rest) = (self.level, self.other_level, self.rest);
         let mut done = 0;
-        loop {
-            let inside = edge.filter(|&(sample, _)| sample < first + BLOCK);
-            let length = inside.map_or(BLOCK, |(sample, _)| sample - first) - done;
+        for &edge in &self.ahead {
+            // Up to the first sample that this edge affects.
+            let length = (edge.div_ceil(PHASES) - first as u64).min(BLOCK as u64) as usize - done;
             for from in (0..length).step_by(STROKE) {
-                let shape: [f32; STROKE] = std::array::from_fn(|i| by_sample[from..][..STROKE][i]);
+                let shape: [f32; STROKE] = from_fn(|i| self.by_sample[from..][..STROKE][i]);
                 let stroke = shape.map(|share| level + rest * share);
                 clean[done + from..][..STROKE].copy_from_slice(&stroke);
             }
             done += length;
-            rest *= by_sample[length];
-            let Some((_, to_go)) = inside else { break };
-            rest += (level - other) * to_go;
-            (level, other) = (other, level);
-            edge = edges.next();
+            rest *= self.by_sample[length];
+            if edge <= last_phase {
+                rest += (level - other) * self.by_phase[(edge.wrapping_neg() % PHASES) as usize];
+                (level, other) = (other, level);
+            }
         }
-        quantise(&clean, first, probe, codes);
+        self.ahead.drain(..self.ahead.len() - 1);
+        (self.level, self.other_level, self.rest) = (level, other, rest);
+    }
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn fill<C: Code>(mut pen: Pen<'_>, probe: &Probe, codes: &mut [C]) {
+    let mut clean = [0.0; BLOCK + STROKE];
+    let mut scratch = [0; BLOCK];
+    for (block, codes) in codes.chunks_mut(BLOCK).enumerate() {
+        pen.draw(block * BLOCK, &mut clean);
+        quantise(&clean, block * BLOCK, probe, &mut scratch, codes);
     }
 }
 
@@ -156,6 +190,18 @@ pub fn render<C: Code>(
     for codes in [probe.low, probe.high, probe.noise] {
         require("a voltage", codes, "within 10⁹ codes", codes.abs() < 1e9)?;
     }
-    draw(starts_high, gaps, tick, probe, codes);
+    let rate = probe.interval / probe.lag;
+    let levels = [probe.low as f32, probe.high as f32];
+    let pen = Pen {
+        ticks: Ticks::new(gaps),
+        phases_a_tick: tick / probe.interval * PHASES as f64,
+        ahead: Vec::new(),
+        by_sample: decays(rate, BLOCK + STROKE),
+        by_phase: decays(rate / PHASES as f64, PHASES as usize),
+        level: levels[usize::from(starts_high)],
+        other_level: levels[usize::from(!starts_high)],
+        rest: 0.0,
+    };
+    fill(pen, probe, codes);
     Ok(())
 }

@@ -46,25 +46,43 @@ impl Track {
 }
 
 /// The ticks of the edges in [`Track::gaps`]. Damaged bytes give wrong ticks, but always in order.
-#[inline]
-pub fn ticks(mut gaps: &[u8]) -> impl Iterator<Item = u64> {
-    let mut tick = 0_u64;
-    std::iter::from_fn(move || {
-        let (gap, length) = match *gaps {
+#[derive(Clone)]
+pub struct Ticks<'a> {
+    gaps: &'a [u8],
+    tick: u64,
+}
+
+impl<'a> Ticks<'a> {
+    /// Starts at the window's opening.
+    pub fn new(gaps: &'a [u8]) -> Self {
+        Self { gaps, tick: 0 }
+    }
+}
+
+/// The first number in `gaps`, and its length in bytes.
+#[cold]
+fn long_gap(gaps: &[u8]) -> Option<(u64, usize)> {
+    let length = 1 + gaps.iter().position(|&byte| byte < 0x80)?;
+    let digits = gaps[..length].iter().rev();
+    let gap = digits.fold(0, |gap, &byte| gap << 7 | u64::from(byte & 0x7f));
+    Some((gap, length))
+}
+
+impl Iterator for Ticks<'_> {
+    type Item = u64;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<u64> {
+        let (gap, length) = match *self.gaps {
             [low, high, ..] if low & high < 0x80 => {
                 let two = low >> 7;
                 let gap = u64::from(low & 0x7f) | u64::from(high * two) << 7;
                 (gap, 1 + usize::from(two))
             }
-            _ => {
-                let length = 1 + gaps.iter().position(|&byte| byte < 0x80)?;
-                let digits = gaps[..length].iter().rev();
-                let gap = digits.fold(0, |gap, &byte| gap << 7 | u64::from(byte & 0x7f));
-                (gap, length)
-            }
+            _ => long_gap(self.gaps)?,
         };
-        gaps = &gaps[length..];
-        tick = tick.saturating_add(gap);
-        Some(tick)
-    })
+        self.gaps = &self.gaps[length..];
+        self.tick = self.tick.saturating_add(gap);
+        Some(self.tick)
+    }
 }

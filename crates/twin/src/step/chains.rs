@@ -9,18 +9,21 @@ use crate::chip::{Chip, Readout};
 use crate::record;
 use crate::track::Track;
 
-/// One word for each node of the group.
-#[derive(Clone, Copy)]
-#[repr(align(64))]
-struct Row([u16; GROUP]);
+/// One lag of every chain in the group.
+#[derive(Clone)]
+#[repr(C, align(64))]
+struct Stage {
+    x: [u16; GROUP],
+    /// The same in each stage, but read from there: were it hoisted out of the loop, LLVM would
+    /// widen it and no longer see a 16-bit multiplication, which triples the cost.
+    decay: u16,
+}
 
 pub(crate) struct Chains {
     first_node: usize,
-    decay: u16,
-    /// x of each stage.
-    stages: Vec<Row>,
+    stages: Vec<Stage>,
     /// The last stage's latest output, as a rail.
-    level: Row,
+    level: [u16; GROUP],
     steps_done: u64,
 }
 
@@ -30,11 +33,11 @@ impl Chains {
         let groups = chip.gates.chunks(GROUP).enumerate();
         groups
             .map(|(group, gates)| {
-                let level = Row(from_fn(|i| rail(gates.get(i).is_some_and(|g| g.start))));
+                let level = from_fn(|i| rail(gates.get(i).is_some_and(|g| g.start)));
+                let decay = decay(step, readout.lag);
                 Self {
                     first_node: group * GROUP,
-                    decay: decay(step, readout.lag),
-                    stages: vec![level; readout.stages.into()],
+                    stages: vec![Stage { x: level, decay }; readout.stages.into()],
                     level,
                     steps_done: 0,
                 }
@@ -43,61 +46,37 @@ impl Chains {
     }
 }
 
-/// Spreads a frame's words over `signal`, one row of rails a step.
+/// Passes one frame through the chains. Gives a word for each node, with a bit set for each step
+/// at which its pad changed, the first step lowest.
 #[inline(always)]
-fn unpack(words: &[u16], signal: &mut [Row]) {
-    let mut words: [u16; GROUP] = from_fn(|lane| words[lane] << (16 - signal.len()));
-    for row in signal {
-        for (rail, word) in row.0.iter_mut().zip(&mut words) {
-            *rail = top(*word);
-            *word <<= 1;
+fn filter(chains: &mut Chains, frame: &[u16], steps: usize) -> [u16; GROUP] {
+    let mut inputs: [u16; GROUP] = from_fn(|lane| frame[lane] << (16 - steps));
+    let mut changes = [0; GROUP];
+    for step in 0..steps {
+        let mut signal = inputs.map(top);
+        for stage in &mut chains.stages {
+            for (rail, x) in signal.iter_mut().zip(&mut stage.x) {
+                *x = relax(*x, stage.decay, *rail);
+                *rail = top(*x);
+            }
         }
-    }
-}
-
-/// Replaces `signal` with what one stage makes of it.
-#[inline(always)]
-fn filter(stage: &mut Row, decay: u16, signal: &mut [Row]) {
-    let mut xs = stage.0;
-    for row in signal {
-        for (rail, x) in row.0.iter_mut().zip(&mut xs) {
-            *x = relax(*x, decay, *rail);
-            *rail = top(*x);
-        }
-    }
-    stage.0 = xs;
-}
-
-/// For each node, a word with a bit set for each step at which it changed, the first lowest.
-#[inline(always)]
-fn changes(level: &mut Row, signal: &[Row]) -> Row {
-    let (mut levels, mut words) = (level.0, [0_u16; GROUP]);
-    for (step, row) in signal.iter().enumerate() {
         for lane in 0..GROUP {
-            words[lane] |= (row.0[lane] ^ levels[lane]) & 1 << step;
+            changes[lane] |= (signal[lane] ^ chains.level[lane]) & 1 << step;
+            inputs[lane] <<= 1;
         }
-        levels = row.0;
+        chains.level = signal;
     }
-    level.0 = levels;
-    Row(words)
+    changes
 }
 
 #[multiversion(targets("x86_64+avx2"))]
 fn drain(chains: &mut Chains, chunk: &Chunk, tracks: &mut [Track]) {
-    let mut signal = [Row([0; GROUP]); 16 * BATCH];
-    let signal = &mut signal[..chunk.steps * BATCH];
     for batch in chunk.words.chunks_exact(chunk.width * BATCH) {
-        let frames = batch.chunks_exact(chunk.width);
-        for (frame, rows) in frames.zip(signal.chunks_exact_mut(chunk.steps)) {
-            unpack(&frame[chains.first_node..][..GROUP], rows);
-        }
-        for stage in &mut chains.stages {
-            filter(stage, chains.decay, signal);
-        }
         let mut edges = [0_u64; GROUP];
-        for (frame, rows) in signal.chunks_exact(chunk.steps).enumerate() {
-            for (all, word) in edges.iter_mut().zip(changes(&mut chains.level, rows).0) {
-                *all |= u64::from(word) << (frame * chunk.steps);
+        for (index, frame) in batch.chunks_exact(chunk.width).enumerate() {
+            let changes = filter(chains, &frame[chains.first_node..][..GROUP], chunk.steps);
+            for (all, word) in edges.iter_mut().zip(changes) {
+                *all |= u64::from(word) << (index * chunk.steps);
             }
         }
         // Visiting just the nodes that changed saves a mispredicted branch for each.
@@ -108,7 +87,7 @@ fn drain(chains: &mut Chains, chunk: &Chunk, tracks: &mut [Track]) {
                 tracks[lane].push(chains.steps_done + step as u64);
             }
         }
-        chains.steps_done += signal.len() as u64;
+        chains.steps_done += (BATCH * chunk.steps) as u64;
     }
 }
 
