@@ -1,4 +1,4 @@
-"""The twin: simulate each recording once, for the virtual scope to render node by node."""
+# The twin: simulate each recording once, for the virtual scope to render node by node.
 
 EDGES = "results/twin/{recording}.npz"
 

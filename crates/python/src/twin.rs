@@ -1,6 +1,6 @@
 //! `boolchaos._native.twin`.
 
-use boolchaos_twin::chip::{self, Gate, Link, Readout};
+use boolchaos_twin::chip::{self, Gate, Link};
 use boolchaos_twin::record::{self, Engine};
 use boolchaos_twin::render::{Code, Probe};
 use boolchaos_twin::{event, track};
@@ -11,8 +11,8 @@ use crate::support::{in_pool, value_error};
 
 type Array<'py, T> = Bound<'py, PyArray1<T>>;
 
-/// A gate's wires as (source, delay), whether it inverts, its lag and its start state.
-type GateTuple = (Vec<(usize, f64)>, bool, f64, bool);
+/// A gate's wires as (source, delay), whether it inverts, its lag, start state and readout lags.
+type GateTuple = (Vec<(usize, f64)>, bool, f64, bool, Vec<f64>);
 
 /// Gates and wires with their delays, start state and noise.
 #[pyclass(frozen, module = "boolchaos._native.twin")]
@@ -23,12 +23,15 @@ impl Chip {
     #[new]
     fn new(gates: Vec<GateTuple>, lag_noise: f64, seed: u64) -> PyResult<Self> {
         let link = |(source, delay)| Link { source, delay };
-        let gates = gates.into_iter().map(|(links, xnor, lag, start)| Gate {
-            links: links.into_iter().map(link).collect(),
-            xnor,
-            lag,
-            start,
-        });
+        let gates = gates
+            .into_iter()
+            .map(|(links, xnor, lag, start, readout)| Gate {
+                links: links.into_iter().map(link).collect(),
+                xnor,
+                lag,
+                start,
+                readout,
+            });
         let chip = chip::Chip::new(gates.collect(), lag_noise, seed);
         chip.map(Self).map_err(value_error)
     }
@@ -41,17 +44,10 @@ struct Recorder(record::Recorder);
 #[pymethods]
 impl Recorder {
     #[new]
-    fn new(
-        chip: &Chip,
-        stages: u8,
-        lag: f64,
-        step: Option<f64>,
-        warm_up: f64,
-        duration: f64,
-    ) -> PyResult<Self> {
+    fn new(chip: &Chip, step: Option<f64>, warm_up: f64, duration: f64) -> PyResult<Self> {
         let engine = step.map_or(Engine::Event, Engine::Step);
         let window = warm_up..warm_up + duration;
-        let recorder = record::Recorder::new(&chip.0, Readout { stages, lag }, engine, window);
+        let recorder = record::Recorder::new(&chip.0, engine, window);
         recorder.map(Self).map_err(value_error)
     }
 

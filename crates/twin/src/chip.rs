@@ -26,6 +26,8 @@ pub struct Gate {
     pub lag: f64,
     /// The rail at which it is held until time zero.
     pub start: bool,
+    /// The time constants of the thresholded lags between it and its pad: the multiplexer.
+    pub readout: Vec<f64>,
 }
 
 /// Supply noise: every [`Noise::INTERVAL`], each gate's lag is scaled by a new log-normal factor.
@@ -61,6 +63,12 @@ impl Chip {
         not_negative("the lag noise", lag_noise)?;
         for (node, gate) in gates.iter().enumerate() {
             positive("a gate's lag", gate.lag)?;
+            if gate.readout.len() != gates[0].readout.len() {
+                return Err(Error::UnequalChains);
+            }
+            for &lag in &gate.readout {
+                positive("a readout lag", lag)?;
+            }
             for &Link { source, delay } in &gate.links {
                 positive("a wire's delay", delay)?;
                 if source >= nodes {
@@ -81,13 +89,4 @@ impl Chip {
         let links = self.gates.iter().flat_map(|gate| &gate.links);
         links.map(|link| link.delay).fold(Noise::INTERVAL, f64::min)
     }
-}
-
-/// The multiplexer between a node and its pad: a chain of equal lags, each thresholded.
-#[derive(Clone, Copy, Debug)]
-pub struct Readout {
-    /// How many lags; with none, a node is seen as it is inside the lattice.
-    pub stages: u8,
-    /// The time constant of each.
-    pub lag: f64,
 }

@@ -29,6 +29,9 @@ pub enum Error {
     /// There are no gates.
     #[error("a network needs at least one node")]
     Empty,
+    /// The readout chains differ in length.
+    #[error("every node needs the same number of readout stages")]
+    UnequalChains,
     /// A wire comes from nowhere.
     #[error("node {} has node {} as an input, but the last node is {nodes}", .node + 1, .input + 1)]
     NoSuchNode {

@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use crate::chip::{Chip, Readout};
+use crate::chip::Chip;
 use crate::track::Track;
 use crate::{Error, event, not_negative, positive, require, step};
 
@@ -77,23 +77,17 @@ pub struct Recorder {
 
 impl Recorder {
     /// Prepares to record the times in `window`; what comes before it is warm-up.
-    pub fn new(
-        chip: &Chip,
-        readout: Readout,
-        engine: Engine,
-        window: Range<f64>,
-    ) -> Result<Self, Error> {
-        positive("the readout lag", readout.lag)?;
+    pub fn new(chip: &Chip, engine: Engine, window: Range<f64>) -> Result<Self, Error> {
         not_negative("the warm-up", window.start)?;
         positive("the duration", window.end - window.start)?;
         let (tick, (chunk_ticks, turn)) = match engine {
             Engine::Event => {
-                let chains = event::Chain::all(chip, readout);
+                let chains = event::Chain::all(chip);
                 (event::TICK, pipeline(event::Lattice::new(chip), chains))
             }
             Engine::Step(step) => {
                 let lattice = step::Lattice::new(chip, step)?;
-                let chains = step::Chains::all(chip, readout, step);
+                let chains = step::Chains::all(chip, step);
                 (step, pipeline(lattice, chains))
             }
         };

@@ -12,7 +12,7 @@ SOURCE_DIGEST: str
 class Chip:
     def __new__(
         cls,
-        gates: Sequence[tuple[Sequence[tuple[int, float]], bool, float, bool]],
+        gates: Sequence[tuple[Sequence[tuple[int, float]], bool, float, bool, Sequence[float]]],
         lag_noise: float,
         seed: int,
     ) -> Self: ...
@@ -20,13 +20,7 @@ class Chip:
 @final
 class Recorder:
     def __new__(
-        cls,
-        chip: Chip,
-        stages: int,
-        lag: float,
-        step: float | None,
-        warm_up: float,
-        duration: float,
+        cls, chip: Chip, step: float | None, warm_up: float, duration: float
     ) -> Self: ...
     @property
     def tick(self) -> float: ...

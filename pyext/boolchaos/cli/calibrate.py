@@ -1,6 +1,52 @@
 """`boolchaos calibrate`."""
 
+from pathlib import Path
+from typing import Annotated
 
-def calibrate() -> None:
-    """Not built yet."""
-    raise NotImplementedError
+import typer
+
+from boolchaos.cli.options import Assignments, ConfigFile, Directory, Presets, chosen_config
+from boolchaos.errors import InputError
+from boolchaos.report.paper import CLAIMS
+
+_MEGA = 1e6
+
+
+def calibrate(
+    rate: Annotated[float, typer.Option(help="A node's mean pulses a second, such as 470e6.")] = (
+        CLAIMS["rate"].value * _MEGA
+    ),
+    bandwidth: Annotated[float, typer.Option(help="The mean −10 dB bandwidth, in hertz.")] = (
+        CLAIMS["bandwidth"].value * _MEGA
+    ),
+    directory: Directory = Path(),
+    config: ConfigFile = None,
+    preset: Presets = None,
+    assignments: Assignments = None,
+) -> None:
+    """Fit the twin's readout to a measured pulse rate and bandwidth, by default the paper's."""
+    from boolchaos.lattice.fixed_points import warn_of_fixed_point
+    from boolchaos.lattice.graph import build_network
+    from boolchaos.twin import calibration
+
+    chosen = chosen_config(directory, config, preset, assignments)
+    warn_of_fixed_point(chosen.lattice)
+    fit = calibration.calibrate(
+        build_network(chosen.lattice),
+        chosen.twin,
+        chosen.seed,
+        rate=rate,
+        bandwidth=bandwidth,
+        sample_rate=chosen.capture.characterize.sample_rate,
+    )
+    print(f"# Fitted on the simulated {chosen.lattice} lattice:")
+    print(f"#   pulse rate {fit.rate / _MEGA:.1f} MS/s (target {rate / _MEGA:.1f})")
+    print(f"#   bandwidth  {fit.bandwidth / _MEGA:.1f} MHz (target {bandwidth / _MEGA:.1f})")
+    print("twin:")
+    print(f"  readout_lag: {fit.settings.readout_lag:.2e}")
+    print(f"  output_lag: {fit.settings.output_lag:.2e}")
+    if fit.miss > calibration.TOLERANCE:
+        raise InputError(
+            f"the nearest fit misses a target by {fit.miss:.0%}; more twin.readout_stages raise "
+            "the bandwidth at a given rate, and a shorter twin.gate_lag raises both"
+        )

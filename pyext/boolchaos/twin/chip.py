@@ -17,11 +17,12 @@ Start = Literal["random", "reset"] | Sequence[int]
 
 @dataclass(frozen=True)
 class Chip:
-    """`lags[i]` is node i's time constant and `delays[i]` those of its inputs, in seconds."""
+    """For each node, in seconds: its lag, its inputs' delays and the lags of its readout chain."""
 
     network: Network
     lags: tuple[float, ...]
     delays: tuple[tuple[float, ...], ...]
+    readout: tuple[tuple[float, ...], ...]
     lag_noise: float
 
     def start_state(self, start: Start, seed: int) -> tuple[int, ...]:
@@ -43,7 +44,7 @@ class Chip:
             for pair in zip(self.network.inputs, self.delays, strict=True)
         )
         state = map(bool, self.start_state(start, seed))
-        gates = list(zip(wires, self.network.xnor, self.lags, state, strict=True))
+        gates = list(zip(wires, self.network.xnor, self.lags, state, self.readout, strict=True))
         return native.Chip(gates, self.lag_noise, derive(seed, "lag noise"))
 
 
@@ -61,4 +62,6 @@ def draw_chip(network: Network, settings: TwinSettings, seed: int, design: str =
         tuple((settings.shortest_delay + span * rng.random(len(inputs))).tolist())
         for inputs in network.inputs
     )
-    return Chip(network, tuple(lags.tolist()), delays, settings.lag_noise)
+    shares = 1 + settings.gate_spread * (2 * rng.random((settings.readout_stages, nodes)) - 1)
+    readout = tuple(map(tuple, (settings.readout_lag * shares.T).tolist()))
+    return Chip(network, tuple(lags.tolist()), delays, readout, settings.lag_noise)

@@ -6,10 +6,10 @@ from pydantic import Field, model_validator
 
 from boolchaos.section import Section
 
-# The exact engine costs about twenty times more a node, which up to here is a second or two.
+# The exact engine costs over ten times more a node, which up to here is a second or two.
 _MOST_EXACT_NODES = 64
 # Coarser steps distort pulses; with finer ones, 16 bits no longer resolve a step's change.
-STEPS_IN_LAG = (5, 500)
+_STEPS_IN_LAG = (5, 500)
 _MOST_STEPS_IN_WIRE = 1000
 
 _Time = Annotated[float, Field(ge=1e-12, le=1e-7)]
@@ -20,7 +20,7 @@ class TwinSettings(Section):
 
     gate_lag: _Time = Field(default=0.3e-9, description="a gate's mean time constant, s")
     gate_spread: float = Field(
-        default=0.1, ge=0, le=0.9, description="gates differ by up to this share of gate_lag"
+        default=0.1, ge=0, le=0.9, description="gate and readout lags vary by up to this share"
     )
     shortest_delay: _Time = Field(default=0.1e-9, description="the shortest wire, s")
     longest_delay: _Time = Field(default=0.4e-9, description="the longest wire, s")
@@ -31,10 +31,10 @@ class TwinSettings(Section):
         default=11, ge=0, le=64, description="lag stages between a node and its pad"
     )
     readout_lag: _Time = Field(
-        default=0.245e-9, description="time constant of each stage, s; from `boolchaos calibrate`"
+        default=0.238e-9, description="their mean time constant, s; from `boolchaos calibrate`"
     )
     output_lag: _Time = Field(
-        default=0.2e-9, description="time constant of the pad, s; from `boolchaos calibrate`"
+        default=0.216e-9, description="time constant of the pad, s; from `boolchaos calibrate`"
     )
     pad_voltage: float = Field(default=2.5, ge=0.1, le=10, description="the pad's swing, V")
     attenuation: float = Field(default=10.0, ge=0, le=60, description="before the scope, dB")
@@ -69,10 +69,10 @@ class TwinSettings(Section):
             raise ValueError("shortest_delay is above longest_delay")
         if self.engine == "event":
             return self
-        lags = [self.gate_lag * (1 + side * self.gate_spread) for side in (-1, 1)]
-        lags += [self.readout_lag] if self.readout_stages else []
-        finest = max(max(lags) / STEPS_IN_LAG[1], self.longest_delay / _MOST_STEPS_IN_WIRE)
-        coarsest = min(min(lags) / STEPS_IN_LAG[0], self.shortest_delay)
+        means = (self.gate_lag, self.readout_lag) if self.readout_stages else (self.gate_lag,)
+        lags = [mean * (1 + side * self.gate_spread) for mean in means for side in (-1, 1)]
+        finest = max(max(lags) / _STEPS_IN_LAG[1], self.longest_delay / _MOST_STEPS_IN_WIRE)
+        coarsest = min(min(lags) / _STEPS_IN_LAG[0], self.shortest_delay)
         if not finest <= self.step <= coarsest:
             mend = f"set it from {finest:.3g} to {coarsest:.3g} s, or " if finest < coarsest else ""
             raise ValueError(

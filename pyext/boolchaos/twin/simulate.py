@@ -43,8 +43,6 @@ def simulate(
     check_duration("the duration", duration, network.nodes)
     recorder = native.Recorder(
         chip.release(start, derive(seed, design, stretch)),
-        settings.readout_stages,
-        settings.readout_lag,
         None if settings.is_exact(network.nodes) else settings.step,
         settings.warm_up,
         duration,

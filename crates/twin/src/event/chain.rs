@@ -3,7 +3,7 @@
 use super::TICK;
 use super::lag::Lag;
 use super::lattice::Chunk;
-use crate::chip::{Chip, Readout};
+use crate::chip::Chip;
 use crate::record::Chains;
 use crate::track::Track;
 
@@ -14,14 +14,17 @@ pub(crate) struct Chain {
 
 impl Chain {
     /// A chain for each node.
-    pub fn all(chip: &Chip, readout: Readout) -> Vec<Self> {
-        let gates = chip.gates.iter().enumerate();
-        gates
-            .map(|(node, gate)| Self {
-                node,
-                stages: vec![Lag::at_rest(readout.lag, gate.start); readout.stages.into()],
-            })
-            .collect()
+    pub fn all(chip: &Chip) -> Vec<Self> {
+        let mut chains = Vec::new();
+        for (node, gate) in chip.gates.iter().enumerate() {
+            let stages = gate
+                .readout
+                .iter()
+                .map(|&lag| Lag::at_rest(lag, gate.start));
+            let stages = stages.collect();
+            chains.push(Self { node, stages });
+        }
+        chains
     }
 }
 

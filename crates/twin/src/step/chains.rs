@@ -5,18 +5,15 @@ use std::array::from_fn;
 use multiversion::multiversion;
 
 use super::{BATCH, Chunk, GROUP, decay, rail, relax, top};
-use crate::chip::{Chip, Readout};
+use crate::chip::{Chip, Gate};
 use crate::record;
 use crate::track::Track;
 
 /// One lag of every chain in the group.
-#[derive(Clone)]
 #[repr(C, align(64))]
 struct Stage {
     x: [u16; GROUP],
-    /// The same in each stage, but read from there: were it hoisted out of the loop, LLVM would
-    /// widen it and no longer see a 16-bit multiplication, which triples the cost.
-    decay: u16,
+    decay: [u16; GROUP],
 }
 
 pub(crate) struct Chains {
@@ -29,20 +26,26 @@ pub(crate) struct Chains {
 
 impl Chains {
     /// The chains of all nodes, group by group.
-    pub fn all(chip: &Chip, readout: Readout, step: f64) -> Vec<Self> {
+    pub fn all(chip: &Chip, step: f64) -> Vec<Self> {
         let groups = chip.gates.chunks(GROUP).enumerate();
         groups
-            .map(|(group, gates)| {
-                let level = from_fn(|i| rail(gates.get(i).is_some_and(|g| g.start)));
-                let decay = decay(step, readout.lag);
-                Self {
-                    first_node: group * GROUP,
-                    stages: vec![Stage { x: level, decay }; readout.stages.into()],
-                    level,
-                    steps_done: 0,
-                }
-            })
+            .map(|(group, gates)| Self::new(group * GROUP, gates, step))
             .collect()
+    }
+
+    fn new(first_node: usize, gates: &[Gate], step: f64) -> Self {
+        let lanes = |word: &dyn Fn(&Gate) -> u16| from_fn(|lane| gates.get(lane).map_or(0, word));
+        let level = lanes(&|gate| rail(gate.start));
+        let stages = (0..gates[0].readout.len()).map(|stage| Stage {
+            x: level,
+            decay: lanes(&|gate| decay(step, gate.readout[stage])),
+        });
+        Self {
+            first_node,
+            stages: stages.collect(),
+            level,
+            steps_done: 0,
+        }
     }
 }
 
@@ -55,8 +58,8 @@ fn filter(chains: &mut Chains, frame: &[u16], steps: usize) -> [u16; GROUP] {
     for step in 0..steps {
         let mut signal = inputs.map(top);
         for stage in &mut chains.stages {
-            for (rail, x) in signal.iter_mut().zip(&mut stage.x) {
-                *x = relax(*x, stage.decay, *rail);
+            for ((rail, x), &decay) in signal.iter_mut().zip(&mut stage.x).zip(&stage.decay) {
+                *x = relax(*x, decay, *rail);
                 *rail = top(*x);
             }
         }
