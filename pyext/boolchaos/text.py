@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import unicodedata
 from pathlib import Path
 from typing import TextIO
 
@@ -13,6 +14,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_CODE_PAGES = ("cp1250", "cp1251", "cp1253", "cp932", "gbk", "cp949", "cp437", "cp850", "mac-roman")
 _HEAD = 512
 _FALLBACK = "boolchaos.windows-1252"
 
@@ -51,3 +53,12 @@ def open_text(path: Path) -> TextIO:
     with path.open("rb") as file:
         head = file.read(_HEAD)
     return path.open(encoding=_encoding(head), errors=_FALLBACK)
+
+
+def misreadings(text: str) -> set[str]:
+    """What `decode` makes of `text` if it was saved in another code page, which no file marks."""
+    if text.isascii():
+        return set()
+    composed = unicodedata.normalize("NFC", text)
+    saved = (composed.encode(page, "replace") for page in _CODE_PAGES)
+    return {decode(data) for data in saved if b"?" not in data}

@@ -5,9 +5,10 @@ from pathlib import Path
 
 from boolchaos.source import Source
 from boolchaos.storage import Record
+from boolchaos.waveforms.imported import FileTrace
 from boolchaos.waveforms.stored import StoredTrace
 
-AnyTrace = StoredTrace
+AnyTrace = StoredTrace | FileTrace
 
 
 class TraceIndex(Record):
@@ -19,5 +20,6 @@ class TraceIndex(Record):
 
 
 def read_traces(paths: Iterable[Path]) -> list[AnyTrace]:
-    """The traces of several shards, in order."""
-    return [trace for path in paths for trace in TraceIndex.read(path).traces]
+    """The traces of several shards: captured ones in order of capture, imported ones by node."""
+    traces = [trace for path in paths for trace in TraceIndex.read(path).traces]
+    return sorted(traces, key=lambda trace: trace.node if isinstance(trace, FileTrace) else 0)

@@ -64,13 +64,13 @@ def _plain(name: str) -> str:
     return re.sub(r"^(?:channel|chan|ch|c)(?=\d+$)", "", re.sub(r"[\s_]", "", name.casefold()))
 
 
-def find_channel(names: Sequence[str], wanted: str) -> str:
+def find_channel(names: Sequence[str], wanted: str, path: Path) -> str:
     """The name that `wanted` means, in any letter case. `2`, `C2` and `CH2` mean the same."""
     if wanted in names:
         return wanted
     matches = [name for name in names if _plain(name) == _plain(wanted)]
     if len(matches) != 1:
-        raise InputError(f"no channel '{wanted}'; it has {list_names(names)}")
+        raise InputError(f"{path}: no channel '{wanted}'; it has {list_names(names)}")
     return matches[0]
 
 
@@ -82,10 +82,10 @@ def list_names(names: Sequence[str], most: int = 12) -> str:
 
 def read_channels(path: Path, channels: Sequence[str]) -> list[Waveform]:
     """Several channels, from one pass over the file."""
+    names = channel_names(path)
+    picks = [names.index(find_channel(names, channel, path)) for channel in channels]
+    unique = sorted(set(picks))
     with _opened(path) as reader:
-        names = reader.channels(path)
-        picks = [names.index(find_channel(names, channel)) for channel in channels]
-        unique = sorted(set(picks))
         found = dict(zip(unique, reader.read(path, unique), strict=True))
     return [found[pick] for pick in picks]
 

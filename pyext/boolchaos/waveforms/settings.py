@@ -1,9 +1,22 @@
 """The `files` section of the config."""
 
+from pydantic import Field
+
 from boolchaos.section import Section
 
 
 class FilesSettings(Section):
     """Saved waveforms, for `bench.kind: files`."""
 
-    path: str | None = None
+    path: str | None = Field(
+        default=None,
+        min_length=1,
+        description="a folder of waveforms, or a sample sheet with the columns node, file and "
+        "channel; relative to the working folder",
+    )
+    dt: float | None = Field(
+        default=None,
+        ge=1e-18,
+        le=1e9,
+        description="seconds: the sample interval of files that have no time base",
+    )

@@ -11,7 +11,14 @@ from pathlib import Path
 from boolchaos.errors import InputError
 from boolchaos.waveforms.formats import common, timebase, units
 from boolchaos.waveforms.formats.common import NotAWaveformError
-from boolchaos.waveforms.formats.dialect import COMMENT_MARKS, PADDING, Head, cells, number, read_head
+from boolchaos.waveforms.formats.dialect import (
+    COMMENT_MARKS,
+    PADDING,
+    Head,
+    cells,
+    number,
+    read_head,
+)
 
 # The keys that we read, by their letters alone.
 _KEYS = {
@@ -170,7 +177,9 @@ def _refuse_other_kinds(facts: _Facts, headings: list[list[str]]) -> None:
     if facts.word("points").lower() == "env":
         raise NotAWaveformError(common.ENVELOPE)
     if headings and {"file", "filename", "path"} & {cell.lower() for cell in headings[0]}:
-        raise NotAWaveformError("a list of files; to use it as a sample sheet, set files.path to it")
+        raise NotAWaveformError(
+            "a list of files; to use it as a sample sheet, set files.path to it"
+        )
 
 
 def read_layout(path: Path) -> Layout:

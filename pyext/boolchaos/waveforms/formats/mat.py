@@ -69,7 +69,9 @@ def _survey(path: Path) -> tuple[dict[str, str], str | None, dict[str, Any]]:
     with path.open("rb") as file, common.library(".mat"):
         listed = whosmat(file)
     numeric = {name: shape for name, shape, kind in listed if kind.startswith(_NUMERIC)}
-    single = [n for n, shape, kind in listed if prod(shape) == 1 and (n in numeric or kind == "char")]
+    single = [
+        n for n, shape, kind in listed if prod(shape) == 1 and (n in numeric or kind == "char")
+    ]
     known = _load(path, [name for name in single if name.lower() in _FACTS])
     facts = {name.lower(): value.item() for name, value in known.items() if value.size == 1}
     kind = str(facts.get("waveformtype", "analog")).lower()

@@ -73,15 +73,19 @@ def _parse_plain(block: str, layout: Layout, places: list[int]) -> pl.DataFrame 
     if any(mark in block for mark in COMMENT_MARKS) or (delimiter == " " and "  " in block):
         return None
     try:
-        table = pl.scan_csv(
-            block.encode(),
-            has_header=False,
-            separator=delimiter,
-            quote_char=None,
-            schema=schema,
-            decimal_comma=delimiter != "," and "." not in block,
-            missing_columns="insert",
-        ).select(map(str, [*places, *spare])).collect()
+        table = (
+            pl.scan_csv(
+                block.encode(),
+                has_header=False,
+                separator=delimiter,
+                quote_char=None,
+                schema=schema,
+                decimal_comma=delimiter != "," and "." not in block,
+                missing_columns="insert",
+            )
+            .select(map(str, [*places, *spare]))
+            .collect()
+        )
     except pl.exceptions.PolarsError:
         return None
     sound = [(pl.col(str(i)).abs() < common.LARGEST_VALUE).fill_null(False) for i in places]

@@ -35,7 +35,9 @@ def _interval(
 ) -> float | None:
     """The stated interval, which is not rounded, unless the times rule it out."""
     named = clock.unit or clock.name.lower() not in ("", "x")
-    if units.names_index(clock.unit) or (not named and timebase.counts_samples(first, spacing.step)):
+    if units.names_index(clock.unit) or (
+        not named and timebase.counts_samples(first, spacing.step)
+    ):
         return None if stated is None else stated * spacing.step
     power = units.of_seconds(clock.unit) or 0
     if stated is not None and spacing.allows(units.scaled(stated, -power)):
@@ -44,7 +46,9 @@ def _interval(
         raise InputError("its times do not rise; save them in order, with more digits")
     dt = units.scaled(spacing.step, power)
     if stated is not None:
-        notes.append(f"its header gives {stated:g} s a sample and its times {dt:g} s; took {dt:g} s")
+        notes.append(
+            f"its header gives {stated:g} s a sample and its times {dt:g} s; took {dt:g} s"
+        )
     return dt
 
 

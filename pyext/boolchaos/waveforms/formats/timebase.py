@@ -114,7 +114,10 @@ def counts_samples(first: float, step: float) -> bool:
 
 def of_array(times: NDArray[Any]) -> float | None:
     """The interval of an array of seconds, or None if it only counts the samples."""
-    if times.dtype.kind not in "iuf" or not max(-float(times.min()), times.max()) < common.LARGEST_VALUE:
+    if (
+        times.dtype.kind not in "iuf"
+        or not max(-float(times.min()), times.max()) < common.LARGEST_VALUE
+    ):
         raise InputError("its times are not all finite numbers")
     step = spacing(times).step
     return None if counts_samples(times[0], step) else step

@@ -1,0 +1,32 @@
+"""Import one shard of the user's files."""
+
+import json
+from pathlib import Path
+
+from boolchaos.errors import InputError
+from boolchaos.pipeline.digest import module_digests
+from boolchaos.progress import track
+from boolchaos.source import Source
+from boolchaos.waveforms.copies import Copies
+from boolchaos.waveforms.index import TraceIndex
+
+
+def main(
+    *,
+    files: list[Path],
+    traces: Path,
+    nodes: list[tuple[str, dict[int, str]]],
+    content: dict[str, str],
+    copies: Path,
+    dt: float | None,
+) -> None:
+    """Copy the samples and write their index. `nodes` has each file's name and channels."""
+    store = Copies(copies, readers=json.dumps(module_digests("boolchaos.waveforms.copies")))
+    found = []
+    for file, (name, channels) in track(list(zip(files, nodes, strict=True)), "files imported"):
+        found += store.take(file, name, channels, dt)
+        if found[-1].file_sha256 != content[name]:
+            raise InputError(f"{file}: it has changed since the run began; run again")
+    store.finish()
+    found.sort(key=lambda trace: trace.node)
+    TraceIndex(source=Source.FILES, traces=tuple(found)).write(traces)

@@ -1,0 +1,120 @@
+"""Copies of imported channels, kept by content so that an unchanged file is not parsed again."""
+
+import hashlib
+import json
+from collections.abc import Collection
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+from numpy.lib import format as npy
+
+from boolchaos.errors import InputError
+from boolchaos.storage import Record, atomic, sha256
+from boolchaos.waveforms.imported import FileTrace
+from boolchaos.waveforms.read import read_channels
+from boolchaos.waveforms.waveform import Waveform
+
+_CHECKSUMS = "checksums.json"
+
+
+class _Copy(Record):
+    sha256: str
+    dt: float | None
+    gain: float
+    offset: float
+    notes: tuple[str, ...]
+
+
+class _Checksums(Record):
+    by_stamp: dict[str, str]
+
+
+def _stamp(file: Path) -> str:
+    """What changes when a file is written or replaced, even if it is given its old date back."""
+    state = file.stat()
+    return f"{state.st_ino}-{state.st_size}-{state.st_mtime_ns}-{state.st_ctime_ns}"
+
+
+def checksums(files: Collection[Path], folder: Path) -> list[str]:
+    """Each file's SHA-256. One that is untouched since its import into `folder` is not read."""
+    known = {}
+    with suppress(OSError, InputError):
+        known = _Checksums.read(folder / _CHECKSUMS).by_stamp
+    return [known.get(_stamp(file)) or sha256(file) for file in files]
+
+
+def _store(waveform: Waveform, path: Path) -> _Copy:
+    first = waveform.frames[0]
+    shape = (len(waveform.frames), len(first))
+    with atomic(path) as scratch, scratch.open("wb") as file:
+        header = {"descr": first.dtype.str, "fortran_order": False, "shape": shape}
+        npy.write_array_header_1_0(file, header)
+        for frame in waveform.frames:
+            file.write(np.ascontiguousarray(frame).data)
+    copy = _Copy(
+        sha256=sha256(path),
+        dt=waveform.dt,
+        gain=waveform.gain,
+        offset=waveform.offset,
+        notes=waveform.notes,
+    )
+    copy.write(path.with_suffix(".json"))
+    return copy
+
+
+def _stored(path: Path) -> _Copy | None:
+    try:
+        copy = _Copy.read(path.with_suffix(".json"))
+        return copy if sha256(path) == copy.sha256 else None
+    except (OSError, InputError):
+        return None
+
+
+class Copies:
+    """A folder of copies. `readers` stands for the code that reads files: new code reads anew."""
+
+    def __init__(self, folder: Path, readers: str) -> None:
+        self._folder, self._readers = folder, readers
+        self._checksums: dict[str, str] = {}
+        self._used: set[str] = set()
+
+    def _path(self, *key: str) -> Path:
+        stem = hashlib.sha256(json.dumps([self._readers, *key]).encode()).hexdigest()[:20]
+        self._used.add(stem)
+        return self._folder / f"{stem}.npy"
+
+    def take(
+        self, file: Path, name: str, nodes: dict[int, str], dt: float | None
+    ) -> list[FileTrace]:
+        """The traces of one file's nodes. `dt` serves if the file has no time base."""
+        stamp, content = _stamp(file), sha256(file)
+        paths = {channel: self._path(content, file.suffix, channel) for channel in nodes.values()}
+        copies = {channel: copy for channel, path in paths.items() if (copy := _stored(path))}
+        if missing := [channel for channel in paths if channel not in copies]:
+            waveforms = read_channels(file, missing)
+            if _stamp(file) != stamp:
+                raise InputError(f"{file}: it changed while it was read; run again")
+            for channel, waveform in zip(missing, waveforms, strict=True):
+                copies[channel] = _store(waveform, paths[channel])
+        self._checksums[stamp] = content
+        return [
+            FileTrace(
+                **{**dict(copies[channel]), "dt": copies[channel].dt or dt},
+                node=node,
+                # Padded, so that acquisitions sort as their first nodes do.
+                acquisition=f"{min(nodes):07d}",
+                path=paths[channel].as_posix(),
+                file=name,
+                file_sha256=content,
+                channel=channel,
+            )
+            for node, channel in nodes.items()
+        ]
+
+    def finish(self) -> None:
+        """Delete the copies that were not asked for, and keep the checksums of the files."""
+        for path in self._folder.glob("*"):
+            if path.stem not in self._used:
+                path.unlink()
+        _Checksums(by_stamp=self._checksums).write(self._folder / _CHECKSUMS)
