@@ -1,11 +1,113 @@
 """The `bench` section of the config."""
 
-from typing import Literal
+from typing import Annotated, Literal, Self
 
+from pydantic import Field, field_validator, model_validator
+
+from boolchaos.errors import InputError
 from boolchaos.section import Section
+
+PASSWORD_VARIABLE = "BOOLCHAOS_SCOPE_PASSWORD"
+
+_Channel = Annotated[int, Field(ge=1, le=8)]
+_Port = Annotated[int, Field(ge=1, le=65_535)]
+_DIVISIONS = 10
+
+
+class Inputs(Section):
+    """How the board is wired to the scope. The defaults suit 2.5 V outputs behind 10 dB."""
+
+    channels: tuple[_Channel, _Channel] = Field(
+        default=(1, 2), description="scope channels of the board's outputs A and B"
+    )
+    trigger_channel: _Channel = Field(default=3, description="scope channel of the trigger output")
+    scale: float = Field(default=0.125, ge=1e-3, le=1, description="volts a division, of ten")
+    offset: float = Field(default=0.4, ge=-10, le=10, description="volts at mid-screen")
+    trigger_level: float = Field(default=0.25, ge=-10, le=10, description="volts")
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if len({*self.channels, self.trigger_channel}) < 3:
+            raise ValueError("channels and trigger_channel must be three different channels")
+        if abs(self.trigger_level - self.offset) > self.scale * _DIVISIONS / 2:
+            raise ValueError("trigger_level is off the screen, which spans offset ± 5 × scale")
+        return self
+
+
+class BoardSettings(Section):
+    """How to reach the board."""
+
+    port: str | None = Field(
+        default=None,
+        min_length=1,
+        description="serial port, such as /dev/ttyUSB0, or a pyserial URL",
+    )
+    program: bool = Field(
+        default=True, description="build and load each design; false if you load it by hand"
+    )
+    timeout: float = Field(default=0.5, gt=0, le=60, description="seconds to wait for a reply")
+
+
+class ScopeSettings(Section):
+    """How to reach the scope."""
+
+    host: str | None = Field(default=None, description="the scope's name or IPv4 address")
+    scpi_port: _Port | None = Field(
+        default=4000, description="port of its socket server; null for VXI-11"
+    )
+    data_port: _Port = Field(default=5000, description="port of its high-speed interface, TekHSI")
+    certificate: str | None = Field(
+        default=None, min_length=1, description="the scope's PEM file, if TekHSI uses TLS"
+    )
+    username: str = Field(
+        default="Tektronix", description=f"TekHSI login; the password is ${PASSWORD_VARIABLE}"
+    )
+    timeout: float = Field(
+        default=10.0, gt=0, le=600, description="seconds to wait for an answer or a trigger"
+    )
+
+    @field_validator("host")
+    @classmethod
+    def _check_host(cls, host: str | None) -> str | None:
+        # The host becomes part of a VISA resource name and a gRPC target.
+        if host is not None and not (
+            host.isascii() and all(label.replace("-", "a").isalnum() for label in host.split("."))
+        ):
+            raise ValueError("should be a bare host name or IPv4 address, with no port or scheme")
+        return host
+
+
+class WatchSettings(Section):
+    """The long watch for a collapse."""
+
+    enabled: bool = Field(default=False, description="make the watch part of every run")
+    duration: float = Field(default=3600.0, gt=0, le=1e7, description="seconds")
+    interval: float = Field(default=5.0, ge=0.01, le=600, description="seconds between looks")
 
 
 class BenchSettings(Section):
     """Where waveforms come from."""
 
-    kind: Literal["virtual", "lab", "files"] = "virtual"
+    kind: Literal["virtual", "lab", "files"] = Field(
+        default="virtual", description="virtual (the twin), lab (instruments) or files"
+    )
+    label: str = Field(
+        default="", max_length=200, description="names a lab data set; a new label takes a new one"
+    )
+    inputs: Inputs = Inputs()
+    board: BoardSettings = BoardSettings()
+    scope: ScopeSettings = ScopeSettings()
+    attempts: int = Field(default=4, ge=1, le=10, description="tries at each acquisition")
+    watch: WatchSettings = WatchSettings()
+    virtual_bits: Literal[8, 16] = Field(
+        default=8, description="bits a sample of the virtual scope"
+    )
+
+    def require_addresses(self) -> None:
+        """Raise if this is a lab whose instruments have no address. None is ever guessed."""
+        given = {"bench.board.port": self.board.port, "bench.scope.host": self.scope.host}
+        missing = [key for key, value in given.items() if value is None]
+        if self.kind == "lab" and missing:
+            raise InputError(
+                f"bench.kind is lab: set {' and '.join(missing)}, in config.yaml or with --set"
+            )

@@ -1,6 +1,34 @@
 """`boolchaos doctor`."""
 
+from contextlib import chdir
+from itertools import chain
+from pathlib import Path
 
-def doctor() -> None:
-    """Not built yet."""
-    raise NotImplementedError
+import typer
+
+from boolchaos.cli.options import Assignments, ConfigFile, Directory, Presets, chosen_config
+
+
+def doctor(
+    directory: Directory = Path(),
+    config: ConfigFile = None,
+    preset: Presets = None,
+    assignments: Assignments = None,
+) -> None:
+    """Check tools, disk, board and scope, and say how to mend what a run would miss."""
+    from boolchaos.bench.capture import CAPTURES
+    from boolchaos.bench.checkup import check_disk, check_instruments, check_tools
+    from boolchaos.bench.expected import expected_design
+
+    cfg = chosen_config(directory, config, preset, assignments)
+    lattices = cfg.designs if cfg.bench.kind == "lab" else {}
+    designs = {name: expected_design(lattice, cfg.fpga)[1] for name, lattice in lattices.items()}
+    disk = check_disk(cfg.bench, list(cfg.recordings.values()), designs, directory / CAPTURES)
+    failed = False
+    # Paths in the config count from the working folder.
+    with chdir(directory if directory.is_dir() else Path()):
+        tools = check_tools(cfg.bench, cfg.fpga)
+        for check in chain(tools, [disk], check_instruments(cfg.bench, designs)):
+            print(f"{check.state:<5} {check.subject:<6} {check.text}", flush=True)
+            failed |= check.state == "fail"
+    raise typer.Exit(1 if failed else 0)

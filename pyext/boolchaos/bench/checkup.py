@@ -1,0 +1,121 @@
+"""What `boolchaos doctor` checks: tools, disk, board and scope."""
+
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Literal, NamedTuple
+
+from serial.tools.list_ports import comports
+
+from boolchaos.bench.capture import LAB_BITS, bytes_needed, free_bytes, nearest_folder
+from boolchaos.bench.errors import BenchError
+from boolchaos.bench.hsi import open_reader
+from boolchaos.bench.lab import lab_data_set
+from boolchaos.bench.link import open_link
+from boolchaos.bench.lock import hold_bench
+from boolchaos.bench.recordings import Recording
+from boolchaos.bench.scpi import open_control
+from boolchaos.bench.settings import BenchSettings, ScopeSettings
+from boolchaos.fpga.design import Design
+from boolchaos.fpga.settings import FpgaSettings
+from boolchaos.fpga.tools import missing_tools
+from boolchaos.waveforms.store import Store
+
+
+class Check(NamedTuple):
+    """One finding. A `note` does not stop a run with these settings; a `fail` would."""
+
+    state: Literal["ok", "note", "fail"]
+    subject: str
+    text: str
+
+
+def check_tools(bench: BenchSettings, fpga: FpgaSettings) -> Iterator[Check]:
+    """The programs that build for the board and program it."""
+    missing = missing_tools(fpga)
+    if not missing:
+        yield Check("ok", "tools", f"can build for the {fpga.board} and program it")
+    elif bench.kind == "lab" and bench.board.program:
+        yield from (Check("fail", "tools", text) for text in missing)
+        yield Check(
+            "note", "tools", "or program the board by hand, with bench.board.program: false"
+        )
+    else:
+        yield Check("note", "tools", f"only `run bitstream` and `program` lack any: {missing[0]}")
+
+
+def check_disk(
+    bench: BenchSettings, recordings: Sequence[Recording], designs: Mapping[str, Design], root: Path
+) -> Check:
+    """Room under `root` for what is still to be captured. `designs` are needed in the lab only."""
+    needed = 0
+    for recording in recordings:
+        selections, bits = recording.selections(), int(bench.virtual_bits)
+        if bench.kind == "lab":
+            store = Store(root, lab_data_set(recording, designs[recording.design], bench))
+            selections = [nodes for nodes in selections if not store.path(nodes).exists()]
+            bits = LAB_BITS
+        needed += bytes_needed(len(selections), recording.window, bits)
+    folder, free = nearest_folder(root), free_bytes(root)
+    if not os.access(folder, os.W_OK | os.X_OK) or not folder.is_dir():
+        return Check("fail", "disk", f"cannot write in {folder}; choose another folder with -d")
+    sizes = f"{free / 1e9:,.2f} GB free in {folder}, and captures need up to {needed / 1e9:,.2f} GB"
+    if needed > free:
+        return Check(
+            "fail", "disk", f"{sizes}; make room, or make captures a link to a larger disk"
+        )
+    return Check("ok", "disk", sizes)
+
+
+def check_instruments(bench: BenchSettings, designs: Mapping[str, Design]) -> Iterator[Check]:
+    """Talk to those instruments of a lab that have an address, and to nothing else."""
+    if bench.kind != "lab":
+        yield Check("ok", "bench", f"bench.kind is {bench.kind}, which needs no board or scope")
+        return
+    for name, design in designs.items():
+        if not design.placed:
+            yield Check(
+                "fail", "board", f"the {name} lattice does not fit the {design.board}; shrink it"
+            )
+    with ExitStack() as held:
+        try:
+            held.enter_context(hold_bench(bench))
+        except BenchError as error:
+            yield Check("fail", "bench", str(error))
+            return
+        yield _check_board(bench, designs)
+        yield from _check_scope(bench.scope)
+
+
+def _check_board(bench: BenchSettings, designs: Mapping[str, Design]) -> Check:
+    if bench.board.port is None:
+        ports = ", ".join(sorted(port.device for port in comports())) or "none"
+        return Check("fail", "board", f"set bench.board.port (serial ports here: {ports})")
+    try:
+        with open_link(bench.board) as link:
+            held = link.status().design_id
+    except BenchError as error:
+        return Check("fail", "board", str(error))
+    for name, design in designs.items():
+        if design.design_id == held:
+            return Check("ok", "board", f"holds the {name} design, {held}, of {design.nodes} nodes")
+    other = f"holds design {held}, which is none of this config's"
+    if bench.board.program:
+        return Check("note", "board", f"{other}; a capture will program it")
+    return Check("fail", "board", f"{other}; load one with `boolchaos program`")
+
+
+def _check_scope(scope: ScopeSettings) -> Iterator[Check]:
+    if scope.host is None:
+        yield Check("fail", "scope", "set bench.scope.host to the scope's name or address")
+        return
+    try:
+        with open_control(scope) as control:
+            yield Check("ok", "scope", control.identity)
+            control.switch_on_data()
+            with open_reader(scope):
+                how = "with TLS" if scope.certificate else "without TLS"
+                yield Check("ok", "scope", f"TekHSI answers on port {scope.data_port}, {how}")
+    except BenchError as error:
+        yield Check("fail", "scope", str(error))

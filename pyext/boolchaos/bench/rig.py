@@ -1,0 +1,158 @@
+"""Board and scope together: an acquisition that is certain to show the nodes it names."""
+
+import logging
+import time
+from contextlib import ExitStack
+from datetime import UTC, datetime
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from boolchaos.bench.errors import BenchError, TransientError
+from boolchaos.bench.hsi import Reader, open_reader
+from boolchaos.bench.link import Link, open_link
+from boolchaos.bench.recordings import Window
+from boolchaos.bench.scpi import Control, open_control
+from boolchaos.bench.settings import BenchSettings
+from boolchaos.fpga.design import Design
+from boolchaos.fpga.protocol import Reply
+from boolchaos.waveforms.store import Conditions, Instruments, Row, Selection
+
+_COMPARED = 4096  # samples; noise makes two true records differ within a few
+_log = logging.getLogger(__name__)
+
+
+class _Session(NamedTuple):
+    link: Link
+    control: Control
+    reader: Reader
+    instruments: Instruments
+    setup: dict[str, str]
+
+
+def require_design(state: Reply, design: Design) -> None:
+    """Raise unless the board that sent `state` holds `design`."""
+    if (state.design_id, state.nodes) != (design.design_id, design.nodes):
+        raise BenchError(
+            f"the board holds the wrong design: {state.design_id}, of {state.nodes} nodes, where "
+            f"{design.design_id}, of {design.nodes}, is needed; load it with `boolchaos program`"
+        )
+
+
+class Rig:
+    """Takes acquisitions. After any fault it reconnects and sets everything up afresh.
+
+    `bitstream` is the SHA-256 of the build, if there is one. `restarts` counts the times that the
+    lattice was found stopped after the first connection.
+    """
+
+    def __init__(
+        self, bench: BenchSettings, design: Design, window: Window, bitstream: str | None = None
+    ) -> None:
+        self._bench, self._design, self._window, self._bitstream = bench, design, window, bitstream
+        self._open = ExitStack()
+        self._session: _Session | None = None
+        self._started = False
+        self._in_step = False
+        self._last: NDArray[Any] = np.empty((0, 0))
+        self.restarts = 0
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self._disconnect()
+
+    def acquire(self, nodes: Selection) -> tuple[NDArray[Any], Conditions]:
+        """A row of samples for each of two nodes, counted from 1, and how they were taken."""
+        attempt = 1
+        while True:
+            try:
+                self._session = self._session or self._connect()
+                taken = self._take(self._session, nodes)
+            except TransientError as fault:
+                self._disconnect()
+                count = f"attempt {attempt} of {self._bench.attempts}"
+                problem = f"nodes {nodes[0]} and {nodes[1]}, {count}: {fault}"
+                if attempt == self._bench.attempts:
+                    raise BenchError(problem) from None
+                _log.warning("%s", problem)
+                time.sleep(self._bench.scope.timeout * attempt / 10)
+                attempt += 1
+            else:
+                # A failed attempt's record may yet reach the scope's data interface.
+                self._in_step = attempt == 1
+                return taken
+
+    def _connect(self) -> _Session:
+        bench = self._bench
+        link = self._open.enter_context(open_link(bench.board))
+        state = link.status()
+        require_design(state, self._design)
+        if not state.running:
+            self.restarts += self._started
+            link.enable(True)
+        self._started = True
+        control = self._open.enter_context(open_control(bench.scope))
+        control.switch_on_data()
+        # Before the set-up, which would ruin the work of whoever may be using the scope.
+        reader = self._open.enter_context(open_reader(bench.scope))
+        setup = control.configure(bench.inputs, self._window)
+        instruments = Instruments(
+            scope=control.identity,
+            board=self._design.board,
+            design_id=state.design_id,
+            bitstream=self._bitstream,
+        )
+        return _Session(link, control, reader, instruments, setup)
+
+    def _disconnect(self) -> None:
+        self._session, self._in_step = None, False
+        self._open.close()
+
+    def _take(self, session: _Session, nodes: Selection) -> tuple[NDArray[Any], Conditions]:
+        channels = self._bench.inputs.channels
+        if not self._in_step:
+            session.reader.disown(channels)
+        session.link.select(*nodes)
+        session.control.arm()
+        session.link.trigger()
+        session.control.await_acquisition(self._window.duration)
+        now = datetime.now(UTC).isoformat(timespec="milliseconds")
+        # Asked once the record is whole, so that a reset at any moment of it shows.
+        state = session.link.status()
+        require_design(state, self._design)
+        if state.selected != nodes or not state.running:
+            raise TransientError("the board was reset during the acquisition")
+        samples, headers = session.reader.read(channels, self._window)
+        self._refuse_repeat(samples)
+        rows = [
+            Row(
+                node=node,
+                channel=channel,
+                gain=header.verticalspacing,
+                offset=header.verticaloffset,
+                clipped=clipped,
+            )
+            for node, channel, header, clipped in zip(
+                nodes, channels, headers, session.control.clipping(channels), strict=True
+            )
+        ]
+        return samples, Conditions(
+            rows=(rows[0], rows[1]),
+            dt=headers[0].horizontalspacing,
+            time=now,
+            instruments=session.instruments,
+            setup=session.setup,
+        )
+
+    def _refuse_repeat(self, samples: NDArray[Any]) -> None:
+        """Catch old samples under a new ID. Only the twin may truly give the same ones twice."""
+        if self._bench.kind != "lab":
+            return
+        start = samples[:, :_COMPARED].copy()
+        for channel, new, old in zip(self._bench.inputs.channels, start, self._last, strict=False):
+            if np.array_equal(new, old) and new.min() < new.max():
+                raise TransientError(f"CH{channel} is stale: it repeats the last acquisition")
+        self._last = start

@@ -1,0 +1,190 @@
+"""Setting up and arming a Tektronix 4, 5 or 6 Series scope, over SCPI."""
+
+import logging
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import NamedTuple, cast
+
+import pyvisa
+from pyvisa.resources import MessageBasedResource
+
+from boolchaos.bench.errors import BenchError, TransientError
+from boolchaos.bench.recordings import Window
+from boolchaos.bench.settings import Inputs, ScopeSettings
+from boolchaos.bench.waiting import polls
+
+# Above the scope's 20 to 350 MHz limit filters, which would swallow the short pulses.
+_LEAST_BANDWIDTH = 500e6
+_log = logging.getLogger(__name__)
+
+
+class _Setting(NamedTuple):
+    """A command, its value, the config key behind it and how far the scope may round it."""
+
+    header: str
+    value: str | float
+    key: str | None = None
+    slack: float = 0.0
+
+    def accepts(self, answer: str) -> bool:
+        if isinstance(self.value, str):
+            return answer.upper() == self.value.upper()
+        try:
+            return math.isclose(float(answer), self.value, rel_tol=1e-9, abs_tol=self.slack)
+        except ValueError:
+            return False
+
+
+def _settings(inputs: Inputs, window: Window) -> list[_Setting]:
+    trigger = f"CH{inputs.trigger_channel}"
+    # Each acquisition records its true scaling, so a little vertical rounding does no harm.
+    near = inputs.scale / 20
+    found = [
+        _Setting("ACQuire:STOPAfter", "SEQuence"),
+        _Setting("ACQuire:SEQuence:NUMSEQuence", 1),
+        _Setting("ACQuire:MODe", "SAMple"),
+        _Setting("ACQuire:FASTAcq:STATE", 0),
+        _Setting("HORizontal:FASTframe:STATE", 0),
+    ]
+    for number in (*inputs.channels, inputs.trigger_channel):
+        found += [
+            _Setting(f"DISplay:GLObal:CH{number}:STATE", 1),
+            _Setting(f"CH{number}:TERmination", 50),
+            _Setting(f"CH{number}:COUPling", "DC"),
+            _Setting(f"CH{number}:INVert", 0),
+            _Setting(f"CH{number}:POSition", 0),
+            _Setting(f"CH{number}:SCAle", inputs.scale, "bench.inputs.scale", near),
+            _Setting(f"CH{number}:OFFSet", inputs.offset, "bench.inputs.offset", near),
+        ]
+    return [
+        *found,
+        _Setting("HORizontal:MODe", "MANual"),
+        _Setting("HORizontal:MODe:SAMPLERate", window.sample_rate, "the window's sample_rate"),
+        _Setting("HORizontal:MODe:RECOrdlength", window.samples, "the window's duration"),
+        _Setting("TRIGger:A:TYPe", "EDGE"),
+        _Setting("TRIGger:A:EDGE:SOUrce", trigger),
+        _Setting("TRIGger:A:EDGE:SLOpe", "RISe"),
+        _Setting(
+            f"TRIGger:A:LEVel:{trigger}", inputs.trigger_level, "bench.inputs.trigger_level", near
+        ),
+        _Setting("TRIGger:A:MODe", "NORMal"),
+    ]
+
+
+class Control:
+    """An SCPI session. It never asks `*OPC?`, which blocks when no trigger comes."""
+
+    def __init__(self, resource: MessageBasedResource, scope: ScopeSettings) -> None:
+        self._resource, self._scope = resource, scope
+        self.identity = self._query("*IDN?")
+        if not self.identity.upper().startswith("TEKTRONIX,"):
+            raise BenchError(
+                f"{scope.host} answers *IDN? with {self.identity!r:.80}, which is no Tektronix "
+                "scope; check bench.scope.host, and that its socket server's protocol is None"
+            )
+
+    def switch_on_data(self) -> None:
+        """Switch on the high-speed interface, which is off when a scope starts."""
+        self._send(["HEADer 0", "VERBose 1", "HSInterface:STATe 1"])
+        self._read_back(_Setting("HSInterface:STATe", 1))
+
+    def configure(self, inputs: Inputs, window: Window) -> dict[str, str]:
+        """Stop and set up the scope, and return each setting as it reads back."""
+        settings = _settings(inputs, window)
+        bandwidths = [f"CH{number}:BANdwidth" for number in inputs.channels]
+        self._send(
+            ["ACQuire:STATE 0"]
+            + [f"{setting.header} {setting.value}" for setting in settings]
+            + [f"{header} FULl" for header in bandwidths]
+        )
+        # Only once all are sent, since one setting may move another.
+        answers = {s.header: self._read_back(s) for s in (*settings, _Setting("ACQuire:STATE", 0))}
+        for header in bandwidths:
+            answers[header] = self._query(f"{header}?")
+            with suppress(ValueError):
+                if float(answers[header]) < _LEAST_BANDWIDTH:
+                    _log.warning("%s is only %s Hz: short pulses are lost", header, answers[header])
+        return answers
+
+    def arm(self) -> None:
+        """Start a single acquisition, and wait until a trigger would be accepted."""
+        query = "ACQuire:STATE 1;:TRIGger:STATE?"
+        for _ in polls(self._scope.timeout):
+            if (state := self._query(query)) == "READY":
+                return
+            query = "TRIGger:STATE?"
+        raise TransientError(f"the scope did not arm; its trigger state is {state!r:.40}")
+
+    def await_acquisition(self, duration: float) -> None:
+        """Wait until the scope has taken a record of `duration` seconds and stopped."""
+        for _ in polls(self._scope.timeout + duration):
+            if self._query("ACQuire:STATE?") == "0":
+                return
+        raise TransientError(
+            "the scope saw no trigger; check the trigger cable, bench.inputs.trigger_channel "
+            "and bench.inputs.trigger_level"
+        )
+
+    def clipping(self, channels: tuple[int, ...]) -> list[bool]:
+        """Whether the last acquisition overdrove each channel."""
+        answers = self._query(";:".join(f"CH{n}:CLIPping?" for n in channels)).split(";")
+        if len(answers) != len(channels) or not set(answers) <= {"0", "1"}:
+            raise TransientError(f"the scope answered CLIPping? with {answers!r:.80}")
+        return [answer == "1" for answer in answers]
+
+    def _read_back(self, setting: _Setting) -> str:
+        answer = self._query(f"{setting.header}?")
+        if not setting.accepts(answer):
+            advice = f"; set {setting.key} to a value that the scope offers" if setting.key else ""
+            wanted = setting.value if isinstance(setting.value, str) else f"{setting.value:.10g}"
+            raise BenchError(
+                f"the scope set {setting.header} to {answer:.40} when asked for {wanted}{advice}"
+            )
+        return answer
+
+    def _send(self, commands: list[str]) -> None:
+        with _failures(self._scope, "take its settings"):
+            for command in commands:
+                self._resource.write(command)
+
+    def _query(self, query: str) -> str:
+        with _failures(self._scope, f"answer {query}"):
+            return self._resource.query(query).strip()
+
+
+@contextmanager
+def _failures(scope: ScopeSettings, action: str) -> Iterator[None]:
+    try:
+        yield
+    # pyvisa-py lets through whatever its transports raise, bare `Exception` included.
+    except Exception as error:
+        port = f"port {scope.scpi_port}" if scope.scpi_port else "VXI-11"
+        cause = getattr(error, "description", None) or getattr(error, "strerror", None) or error
+        raise TransientError(
+            f"the scope ({scope.host}, {port}) did not {action}: {str(cause).rstrip('.')}; "
+            "check the network, bench.scope.host and scpi_port, and that its socket server is on"
+        ) from None
+
+
+@contextmanager
+def open_control(scope: ScopeSettings) -> Iterator[Control]:
+    """An SCPI session with the scope in the settings."""
+    if scope.host is None:
+        raise BenchError("bench.scope.host is not set")
+    address = f"{scope.scpi_port}::SOCKET" if scope.scpi_port else "INSTR"
+    milliseconds = math.ceil(scope.timeout * 1000)
+    with _failures(scope, "accept a connection"):
+        resource = pyvisa.ResourceManager("@py").open_resource(
+            f"TCPIP::{scope.host}::{address}",
+            open_timeout=milliseconds,
+            timeout=milliseconds,
+            read_termination="\n",
+            write_termination="\n",
+            encoding="latin-1",
+        )
+    try:
+        yield Control(cast("MessageBasedResource", resource), scope)
+    finally:
+        with suppress(TransientError), _failures(scope, "close"):
+            resource.close()

@@ -1,0 +1,163 @@
+"""The virtual scope: its settings, its acquisitions, and the SCPI commands that reach them."""
+
+import logging
+import re
+import socket
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from boolchaos.bench.settings import Inputs
+from boolchaos.fpga.protocol import Reply
+
+IDENTITY = "TEKTRONIX,VIRTUAL (simulated by boolchaos),0,0"
+CHANNELS = range(1, 9)
+
+_CODES_A_DIVISION = {8: 25, 16: 6400}
+_BANDWIDTH = 6e9
+_log = logging.getLogger(__name__)
+
+# As a scope is found: free-running, and set up for something else.
+_DEFAULTS: dict[str, str | float] = {
+    "HEADER": 0,
+    "VERBOSE": 1,
+    "HSINTERFACE:STATE": 0,
+    "ACQUIRE:STATE": 1,
+    "ACQUIRE:STOPAFTER": "RUNSTOP",
+    "ACQUIRE:SEQUENCE:NUMSEQUENCE": 1,
+    "ACQUIRE:MODE": "SAMPLE",
+    "ACQUIRE:FASTACQ:STATE": 0,
+    "HORIZONTAL:FASTFRAME:STATE": 0,
+    "HORIZONTAL:MODE": "AUTO",
+    "HORIZONTAL:MODE:SAMPLERATE": 6.25e9,
+    "HORIZONTAL:MODE:RECORDLENGTH": 1000,
+    "TRIGGER:A:TYPE": "EDGE",
+    "TRIGGER:A:EDGE:SOURCE": "CH1",
+    "TRIGGER:A:EDGE:SLOPE": "RISE",
+    "TRIGGER:A:MODE": "AUTO",
+    **{
+        header.format(number): value
+        for number in CHANNELS
+        for header, value in (
+            ("DISPLAY:GLOBAL:CH{}:STATE", int(number == 1)),
+            ("CH{}:TERMINATION", 1e6),
+            ("CH{}:COUPLING", "DC"),
+            ("CH{}:INVERT", 0),
+            ("CH{}:POSITION", 0),
+            ("CH{}:SCALE", 0.1),
+            ("CH{}:OFFSET", 0),
+            ("CH{}:BANDWIDTH", _BANDWIDTH),
+            ("TRIGGER:A:LEVEL:CH{}", 0),
+        )
+    },
+}
+_WORDS = {"ON": 1, "RUN": 1, "OFF": 0, "STOP": 0, "FULL": _BANDWIDTH}
+
+
+class Sampling(NamedTuple):
+    """How a channel is digitised: volts = code × `gain` + `offset`."""
+
+    sample_rate: float
+    samples: int
+    gain: float
+    offset: float
+    dtype: np.dtype[Any]
+
+
+Signal = Callable[[tuple[int, int], int, Sampling], NDArray[Any]]
+"""The codes on output 0 (A) or 1 (B) of a board that has selected two nodes, counted from 1."""
+
+
+@dataclass
+class Sweep:
+    """One acquisition: the board's state at the trigger, and the channels that were on."""
+
+    number: int
+    board: Reply | None
+    sampling: dict[int, Sampling]
+    codes: dict[int, NDArray[Any]] = field(default_factory=dict)
+
+
+class VirtualScope:
+    """A scope wired to a board as `wiring` says. `changed` is told of each new sweep."""
+
+    def __init__(self, signal: Signal, wiring: Inputs, bits: int) -> None:
+        self._signal, self._wiring, self._bits = signal, wiring, bits
+        self.settings = dict(_DEFAULTS)
+        self.changed = threading.Condition()
+        self.sweep = Sweep(1, None, self._sampling())
+
+    def trigger(self, board: Reply) -> None:
+        """The board fires its trigger output, which only an armed scope that watches it sees."""
+        with self.changed:
+            watched = self.settings["TRIGGER:A:EDGE:SOURCE"] == f"CH{self._wiring.trigger_channel}"
+            if watched and self.settings["ACQUIRE:STATE"]:
+                self.sweep = Sweep(self.sweep.number + 1, board, self._sampling())
+                if self.settings["ACQUIRE:STOPAFTER"] == "SEQUENCE":
+                    self.settings["ACQUIRE:STATE"] = 0
+                self.changed.notify_all()
+
+    def codes(self, sweep: Sweep, channel: int) -> NDArray[Any]:
+        """A channel's samples, rendered when first asked for. All but the two outputs show 0 V."""
+        if channel not in sweep.codes:
+            sampling, board, outputs = sweep.sampling[channel], sweep.board, self._wiring.channels
+            if board is not None and board.running and channel in outputs:
+                codes = self._signal(board.selected, outputs.index(channel), sampling)
+            else:
+                limits = np.iinfo(sampling.dtype)
+                zero = np.clip(round(-sampling.offset / sampling.gain), limits.min, limits.max)
+                codes = np.full(sampling.samples, zero, sampling.dtype)
+            sweep.codes[channel] = codes
+        return sweep.codes[channel]
+
+    def execute(self, command: str) -> str | None:
+        """Carry out one command, in its long form. As on a real scope, a bad one gets no answer."""
+        header, _, value = command.strip().lstrip(":").upper().partition(" ")
+        try:
+            if header.endswith("?"):
+                return self._answer(header[:-1])
+            is_word = isinstance(self.settings[header], str)
+            self.settings[header] = value if is_word else float(_WORDS.get(value, value))
+        except (KeyError, ValueError):
+            _log.info("the virtual scope ignored %r", command)
+        return None
+
+    def talk(self, client: socket.socket) -> None:
+        """Serve one SCPI connection."""
+        with client.makefile("rb") as lines:
+            for line in lines:
+                answers = [self.execute(part) for part in line.decode("latin-1").split(";")]
+                if reply := ";".join(answer for answer in answers if answer is not None):
+                    client.sendall(f"{reply}\n".encode())
+
+    def _answer(self, header: str) -> str:
+        if header == "*IDN":
+            return IDENTITY
+        if header == "TRIGGER:STATE":
+            return "READY" if self.settings["ACQUIRE:STATE"] else "SAVE"
+        if channel := re.fullmatch(r"CH(\d):CLIPPING", header):
+            codes = self.codes(self.sweep, int(channel[1]))
+            limits = np.iinfo(codes.dtype)
+            return str(int(codes.min() <= limits.min + 1 or codes.max() == limits.max))
+        value = self.settings[header]
+        return value if isinstance(value, str) else f"{value:.12G}"
+
+    def _sampling(self) -> dict[int, Sampling]:
+        def number(header: str) -> float:
+            return float(self.settings[header])
+
+        return {
+            channel: Sampling(
+                sample_rate=number("HORIZONTAL:MODE:SAMPLERATE"),
+                samples=round(number("HORIZONTAL:MODE:RECORDLENGTH")),
+                gain=number(f"CH{channel}:SCALE") / _CODES_A_DIVISION[self._bits],
+                offset=number(f"CH{channel}:OFFSET"),
+                dtype=np.dtype(f"int{self._bits}"),
+            )
+            for channel in CHANNELS
+            if number(f"DISPLAY:GLOBAL:CH{channel}:STATE")
+        }

@@ -1,0 +1,43 @@
+"""The three servers of the virtual bench, started and stopped together."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import grpc
+
+from boolchaos.bench.settings import BenchSettings, BoardSettings, Inputs, ScopeSettings
+from boolchaos.bench.virtual import hsi, tcp
+from boolchaos.bench.virtual.board import VirtualBoard
+from boolchaos.bench.virtual.scope import Signal, VirtualScope
+from boolchaos.fpga.design import Design
+
+# A server in this process loses nothing, but a busy machine may keep it waiting for long.
+_PATIENCE = 60.0
+
+
+class VirtualBench:
+    """A board that holds `design`, cabled to a scope that sees `signal`."""
+
+    def __init__(self, design: Design, signal: Signal, inputs: Inputs, bits: int) -> None:
+        self.inputs = inputs
+        self.scope = VirtualScope(signal, inputs, bits)
+        self.board = VirtualBoard(design, self.scope.trigger)
+        self.data = hsi.DataService(self.scope)
+
+    @contextmanager
+    def serve(self, tls: grpc.ServerCredentials | None = None) -> Iterator[BenchSettings]:
+        """Yield the settings by which the lab's drivers reach this bench."""
+        with (
+            tcp.serve(self.board.talk) as board_port,
+            tcp.serve(self.scope.talk) as scpi_port,
+            hsi.serve(self.data, tls) as data_port,
+        ):
+            yield BenchSettings(
+                inputs=self.inputs,
+                board=BoardSettings(
+                    port=f"socket://{tcp.LOOPBACK}:{board_port}", program=False, timeout=_PATIENCE
+                ),
+                scope=ScopeSettings(
+                    host=tcp.LOOPBACK, scpi_port=scpi_port, data_port=data_port, timeout=_PATIENCE
+                ),
+            )

@@ -1,0 +1,40 @@
+"""The twin behind the virtual bench."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from numpy.typing import NDArray
+
+from boolchaos.bench.recordings import Recording
+from boolchaos.bench.rig import Rig
+from boolchaos.bench.settings import Inputs
+from boolchaos.bench.virtual.scope import Sampling, Signal
+from boolchaos.bench.virtual.servers import VirtualBench
+from boolchaos.fpga.design import Design
+from boolchaos.seeds import derive
+from boolchaos.twin.edges import Edges
+from boolchaos.twin.render import render
+from boolchaos.twin.settings import TwinSettings
+
+
+def replay(edges: Edges, twin: TwinSettings, seed: int, recording: str) -> Signal:
+    """One simulated window, shown again at each trigger with the noise of that selection."""
+
+    def signal(nodes: tuple[int, int], output: int, sampling: Sampling) -> NDArray[Any]:
+        noise = derive(seed, "capture", recording, *nodes, output)
+        return render(edges, nodes[output] - 1, twin, **sampling._asdict(), seed=noise)
+
+    return signal
+
+
+@contextmanager
+def virtual_rig(
+    signal: Signal, design: Design, recording: Recording, inputs: Inputs, bits: int
+) -> Iterator[Rig]:
+    """The lab's drivers, connected to a virtual bench that lasts as long as the block."""
+    with (
+        VirtualBench(design, signal, inputs, bits).serve() as bench,
+        Rig(bench, design, recording.window) as rig,
+    ):
+        yield rig

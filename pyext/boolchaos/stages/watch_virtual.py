@@ -1,0 +1,31 @@
+"""A rehearsal of the long watch, on the twin."""
+
+from pathlib import Path
+
+from boolchaos.bench.recordings import Recording
+from boolchaos.bench.settings import Inputs, WatchSettings
+from boolchaos.bench.virtual.rehearsal import watch_twin
+from boolchaos.fpga.design import Design
+from boolchaos.lattice.network import Network
+from boolchaos.report.watch import write_watch
+from boolchaos.twin.settings import TwinSettings
+
+
+def main(
+    *,
+    network: Path,
+    design: Path,
+    table: Path,
+    findings: Path,
+    recording: Recording,
+    inputs: Inputs,
+    watch: WatchSettings,
+    twin: TwinSettings,
+    seed: int,
+    threads: int,
+) -> None:
+    """Write what the looks showed, and that it is no evidence for the paper's hour."""
+    gates, chip = Network.read(network), Design.read(design)
+    write_watch(
+        watch_twin(gates, chip, recording, inputs, watch, twin, seed, threads), (), table, findings
+    )

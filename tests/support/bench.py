@@ -1,0 +1,88 @@
+"""A virtual bench that stands in for a lab, with a signal that tells which node it came from."""
+
+from contextlib import contextmanager
+
+import numpy as np
+
+from boolchaos.bench.capture import capture
+from boolchaos.bench.lab import lab_data_set, lab_rig
+from boolchaos.bench.recordings import Recording, Window
+from boolchaos.bench.settings import Inputs
+from boolchaos.bench.virtual.servers import VirtualBench
+from boolchaos.fpga.design import Design
+from boolchaos.fpga.settings import FpgaSettings
+from boolchaos.lattice.settings import LatticeSettings
+from boolchaos.waveforms.store import Acquisition, Store
+
+WINDOW = Window(duration=0.8e-6, sample_rate=25e9)
+RECORDING = Recording(
+    name="characterize", design="main", lattice=LatticeSettings(rows=2, cols=2), window=WINDOW
+)
+DESIGN = Design(
+    design_id="0123456789abcdef",
+    nodes=8,
+    board="de2-115",
+    cells=22,
+    placed=True,
+    free_running=False,
+)
+
+
+def telegraph(seed, samples, mean_width=40):
+    """Random pulses between 0 and 1."""
+    widths = np.random.default_rng(seed).gamma(3, mean_width / 3, samples).astype(int) + 1
+    return np.searchsorted(np.cumsum(widths), np.arange(samples), side="right") % 2
+
+
+def codes_of(levels, sampling, noise_seed):
+    volts = 0.79 * levels + np.random.default_rng(noise_seed).normal(0, 0.004, len(levels))
+    return np.round((volts - sampling.offset) / sampling.gain).astype(sampling.dtype)
+
+
+def node_signal(nodes, output, sampling):
+    return codes_of(telegraph(nodes[output], sampling.samples), sampling, [*nodes, output])
+
+
+def new_bench(design=DESIGN, signal=node_signal, bits=8, inputs=None):
+    return VirtualBench(design, signal, inputs or Inputs(), bits)
+
+
+@contextmanager
+def as_lab(bench, tls=None, timeout=0.3, attempts=3, **scope):
+    """Serve `bench`, and yield the settings of an impatient lab that is wired to it."""
+    with bench.serve(tls) as served:
+        yield served.model_copy(
+            update={
+                "kind": "lab",
+                "attempts": attempts,
+                "board": served.board.model_copy(update={"timeout": timeout / 2}),
+                "scope": served.scope.model_copy(update={"timeout": timeout, **scope}),
+            }
+        )
+
+
+def store_for(root, settings):
+    return Store(root, lab_data_set(RECORDING, DESIGN, settings))
+
+
+def open_rig(settings, build=None):
+    return lab_rig(settings, DESIGN, WINDOW, build, FpgaSettings())
+
+
+def capture_all(root, settings):
+    store = store_for(root, settings)
+    capture(store, RECORDING.selections(), lambda: open_rig(settings), WINDOW, 16)
+    return store
+
+
+def contents(root):
+    """Every file under `root`, less the time at which each acquisition was taken."""
+    return {
+        path.relative_to(root).as_posix(): (
+            Acquisition.read(path).model_dump(exclude={"time"})
+            if path.suffix == ".json" and path.stem[0].isdigit()
+            else path.read_bytes()
+        )
+        for path in sorted(root.rglob("*"))
+        if path.is_file()
+    }
