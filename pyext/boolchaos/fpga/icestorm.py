@@ -49,7 +49,7 @@ def _netlist(module: dict[str, Any]) -> Netlist:
 
 
 def check_fit(plan: Plan, routed: Path) -> dict[str, str]:
-    """Raise unless the routed design is the plan's. Returns the version of the tool that made it."""
+    """Raise unless the routed design is the plan's. Returns the router's version."""
     netlist, version = read_routed(routed)
     check_netlist(netlist, plan, routed)
     return {"nextpnr-ice40": version}

@@ -2,16 +2,18 @@
 
 Each cell gets an ideal point in the unit square: a node from its site on the folded torus, a
 multiplexer cell midway between its inputs. Halving the cells and the blocks together then gives
-each cell a LUT near its point, which is legal at any size and any filling.
+each cell a LUT near its point, at any size and any filling.
 """
 
 from collections.abc import Iterator, Sequence
+from itertools import product
 from math import ceil, sqrt
 from typing import NamedTuple
 
 from boolchaos.errors import InputError
 from boolchaos.fpga.board import Area, Board
 from boolchaos.fpga.circuit import Cell, cell_count, node_name
+from boolchaos.fpga.crowding import MOST_INPUTS, Block, relieve
 from boolchaos.fpga.toolchains import TOOLCHAINS
 from boolchaos.lattice.graph import sites
 from boolchaos.lattice.network import Network
@@ -46,17 +48,12 @@ def misfit(lattice: LatticeSettings, board: Board) -> str | None:
     )
 
 
-def require_fit(lattice: LatticeSettings, board: Board) -> None:
-    """Raise if the design does not fit the board."""
-    if reason := misfit(lattice, board):
-        raise InputError(reason)
-
-
 def place(
     lattice: LatticeSettings, network: Network, cells: Sequence[Cell], board: Board
 ) -> dict[str, Place]:
     """The place of each cell, by name. A cell must follow its inputs, unless it is a node."""
-    require_fit(lattice, board)
+    if reason := misfit(lattice, board):
+        raise InputError(reason)
     slots = TOOLCHAINS[board.toolchain].slots
     sides = sorted((lattice.rows, lattice.cols))
     columns, rows = _window(board.area, ceil(len(cells) / len(slots)), sides[0] / sides[1])
@@ -68,9 +65,17 @@ def place(
         (u, v), (other_u, other_v) = points[cell.inputs[0]], points[cell.inputs[-1]]
         points[cell.name] = (u + other_u) / 2, (v + other_v) / 2
     located = [(u, v, name) for name, (u, v) in points.items()]
+    blocks: dict[Block, list[str]] = {at: [] for at in product(board.area.columns, board.area.rows)}
+    blocks.update(_share_out(located, columns, rows))
+    if crowded := relieve(blocks, cells, len(slots)):
+        raise InputError(
+            f"the design does not fit the {board.name}: its {len(cells):,} LUTs, of "
+            f"{capacity(board):,}, leave {crowded:,} logic blocks needing more than "
+            f"{MOST_INPUTS} input signals"
+        )
     return {
         name: Place(x, y, slot)
-        for x, y, names in _share_out(located, columns, rows)
+        for (x, y), names in blocks.items()
         for slot, name in zip(slots, names, strict=False)
     }
 
@@ -113,10 +118,10 @@ def _node_points(
 
 def _share_out(
     cells: list[tuple[float, float, str]], columns: list[int], rows: list[int]
-) -> Iterator[tuple[int, int, list[str]]]:
+) -> Iterator[tuple[Block, list[str]]]:
     """Each block with its cells. Cutting in proportion overfills neither half."""
     if len(columns) == len(rows) == 1:
-        yield columns[0], rows[0], [name for _, _, name in cells]
+        yield (columns[0], rows[0]), [name for _, _, name in cells]
     elif len(columns) >= len(rows):
         cells.sort()
         half = len(columns) // 2

@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass
 
+from boolchaos.errors import InputError
 from boolchaos.fpga.board import Board
 from boolchaos.fpga.circuit import Cell, build_cells
-from boolchaos.fpga.placement import Place, misfit, place
+from boolchaos.fpga.placement import Place, place
 from boolchaos.fpga.toolchains import TOOLCHAINS
 from boolchaos.lattice.graph import build_network
 from boolchaos.lattice.network import Network
@@ -37,6 +38,7 @@ def make_plan(lattice: LatticeSettings, board: Board) -> Plan:
     """Map the lattice to LUTs, and place them if they fit."""
     network = build_network(lattice)
     cells = build_cells(network)
-    reason = misfit(lattice, board)
-    places = {} if reason else place(lattice, network, cells, board)
-    return Plan(lattice, board, network, cells, places, reason)
+    try:
+        return Plan(lattice, board, network, cells, place(lattice, network, cells, board), None)
+    except InputError as error:
+        return Plan(lattice, board, network, cells, {}, str(error))

@@ -34,7 +34,7 @@ def find_results(folder: Path, board: Board) -> list[Path]:
     for name, paths in found.items():
         if len(paths) > 1:
             raise InputError(
-                f"{folder}: holds {name} twice, as {paths[0]} and {paths[1]}; keep one"
+                f"{folder}: holds {name} twice ({paths[0]}, {paths[1]}); keep one"
             )
         if not paths[0].stat().st_size:
             raise InputError(f"{paths[0]}: the file is empty")

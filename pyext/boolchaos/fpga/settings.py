@@ -33,7 +33,7 @@ class FpgaSettings(Section):
     cable: str | None = Field(
         default=None,
         pattern=r"^[^-\x00-\x1f][^\x00-\x1f]*$",
-        description="the programmer, as quartus_pgm -c or iceprog -d names it, if there are several",
+        description="which programmer, as quartus_pgm -c or iceprog -d names it",
     )
     build_timeout: float = Field(
         default=7200, gt=0, le=1e6, description="seconds that each build tool may take"

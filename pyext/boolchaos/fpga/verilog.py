@@ -149,7 +149,7 @@ def _number(text: str) -> int | None:
 
 
 def _signal(text: str) -> Signal:
-    """A net, its inverse or a constant. Any other expression counts as a net that nothing drives."""
+    """A net, its inverse or a constant. Any other expression is a net that nothing drives."""
     if not text:
         return LOW
     if text[0] in "!~":

@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
+from boolchaos.errors import InputError
 from boolchaos.fpga.board import Board
 from boolchaos.fpga.design import Design
 from boolchaos.fpga.flow import accept, run_tools
-from boolchaos.fpga.placement import require_fit
 from boolchaos.fpga.plan import make_plan
 from boolchaos.fpga.results import folder_of
 from boolchaos.lattice.settings import LatticeSettings
@@ -23,8 +23,9 @@ def main(
     timeout: float,
 ) -> None:
     """Write the bitstream and its record."""
-    require_fit(lattice, board)
     plan, project = make_plan(lattice, board), design.parent
+    if plan.misfit:
+        raise InputError(plan.misfit)
     if prebuilt is None:
         folder = record.parent / "work"
         tools = run_tools(plan, project, folder, quartus, timeout)

@@ -98,8 +98,14 @@ def _luts(axes: Axes, plan: Plan, cells: pl.DataFrame) -> None:
     )
     axes.vlines(xs, ys[0], ys[-1], color="white", linewidth=0.7)
     axes.hlines(ys, xs[0], xs[-1], color="white", linewidth=0.7)
+    # One LUT among thousands is lost without a ring round it.
+    rows, columns = np.nonzero(image == list(_ROLES).index("XNOR node"))
+    centres = xs[0] + (columns + 0.5) / across, ys[0] + (rows + 0.5) / up
+    ring = axes.scatter(*centres, s=45, facecolors="none", edgecolors="black", zorder=3)
+    ring.set_clip_on(False)
     _frame(axes, [left, left + width - 1], [bottom, bottom + height - 1])
     keys = [Patch(color=colour, label=role) for role, colour in _ROLES.items()]
+    keys[1].set_label("XNOR (ringed)")
     axes.legend(handles=keys, loc="upper left", bbox_to_anchor=(1, 1), handlelength=1)
     label_panel(axes, "b", f"LUTs of the {plan.lattice} design")
 
