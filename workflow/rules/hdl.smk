@@ -2,10 +2,15 @@
 
 import sys
 
+from boolchaos.errors import BoolchaosError, describe
 from boolchaos.fpga.placement import misfit
 from boolchaos.fpga.toolchains import project_files, sources
 
-BOARD = cfg.fpga.load_board()
+try:
+    BOARD = cfg.fpga.load_board()
+except (BoolchaosError, OSError) as error:
+    sys.exit(f"error: fpga: {describe(error)}")
+
 PROJECT = [f"results/hdl/{{design}}/{name}" for name in project_files(BOARD)]
 DESIGN = "results/hdl/{design}/design.json"
 HDL_ASSETS = ("hdl/rtl/*.v", "hdl/templates/**/*.j2")

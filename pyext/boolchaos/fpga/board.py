@@ -118,7 +118,7 @@ def load_board(board: str) -> Board:
     """The board of this name, or in this TOML file."""
     path = Path(board).expanduser() if is_board_file(board) else _shipped(board)
     if not path.is_file():
-        raise InputError(f"{path}: no such board file")
+        raise InputError(f"{path.absolute()}: no such board file")
     if path.stat().st_size > _LARGEST_FILE:
         raise InputError(f"{path}: over 64 kB, too large to be a board file")
     try:

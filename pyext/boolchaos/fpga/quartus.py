@@ -11,7 +11,8 @@ from boolchaos.fpga.verilog import read_verilog
 from boolchaos.text import decode
 
 # A location that was misspelt, or whose cell was lost, only warns with one of these.
-_LOST_LOCATION = re.compile(r"^ *(?:Critical )?Warning \((?:15705|15706|171167)\).*", re.MULTILINE)
+# 171167 comes with them, but also with harmless ignored assignments of other kinds.
+_LOST_LOCATION = re.compile(r"^ *(?:Critical )?Warning \((?:15705|15706)\).*", re.MULTILINE)
 _PORT = re.compile(r"^// (\S+)\s*=>\s*Location: PIN_(\w+)", re.MULTILINE)
 
 

@@ -27,9 +27,7 @@ def read_back(folder: Path, plan: Plan) -> tuple[Network, Design]:
         for name in sources():
             text, wanted = decode((folder / name).read_bytes()), project.files[name]
             if text != wanted and code_of(name, text) != code_of(name, wanted):
-                raise InputError(
-                    f"{folder / name}: edited, so not design {project.design_id}"
-                )
+                raise InputError(f"{folder / name}: edited, so not design {project.design_id}")
     except InputError as error:
         raise InputError(f"{error}\n    Delete an edited file to have it written again.") from None
     return network, Design(

@@ -33,9 +33,7 @@ def find_results(folder: Path, board: Board) -> list[Path]:
         raise InputError(f"{folder}: not a finished build; it has no {', '.join(missing)}")
     for name, paths in found.items():
         if len(paths) > 1:
-            raise InputError(
-                f"{folder}: holds {name} twice ({paths[0]}, {paths[1]}); keep one"
-            )
+            raise InputError(f"{folder}: holds {name} twice ({paths[0]}, {paths[1]}); keep one")
         if not paths[0].stat().st_size:
             raise InputError(f"{paths[0]}: the file is empty")
     return [paths[0] for paths in found.values()]

@@ -50,11 +50,17 @@ class FpgaSettings(Section):
     @field_validator("board")
     @classmethod
     def _find_board(cls, board: str) -> str:
-        load_board(board)
-        # A run changes folder after it has read the config.
-        return str(Path(board).expanduser().absolute()) if is_board_file(board) else board.lower()
+        if not _in_working_folder(board):
+            load_board(board)
+        return board
 
     @model_validator(mode="after")
     def _check_pins(self) -> Self:
-        self.load_board()
+        if not _in_working_folder(self.board):
+            self.load_board()
         return self
+
+
+def _in_working_folder(board: str) -> bool:
+    """Such a file cannot be found until the run has gone there, and is checked at that point."""
+    return is_board_file(board) and not Path(board).expanduser().is_absolute()

@@ -1,0 +1,32 @@
+#!/usr/bin/env bash
+# Lints the RTL, and generated designs of each kind for each board, with every Verilator warning on.
+set -euo pipefail
+hdl=$(cd "$(dirname "$0")" && pwd)
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+
+lint() { verilator-cli --lint-only -Wall --quiet --default-language 1364-2005 "$@"; }
+
+for module in "$hdl"/rtl/*.v; do
+    lint -y "$hdl/rtl" "$module"
+done
+
+python - "$scratch" "$hdl"/boards/*.toml <<'PYTHON'
+import sys
+from pathlib import Path
+
+from boolchaos.fpga.board import load_board
+from boolchaos.fpga.plan import make_plan
+from boolchaos.fpga.project import render
+from boolchaos.lattice.settings import LatticeSettings
+
+for board in map(load_board, sys.argv[2:]):
+    for topology in ("hexagonal", "square"):
+        plan = make_plan(LatticeSettings(topology=topology, rows=5, cols=7), board)
+        render(plan).write(Path(sys.argv[1], f"{board.name}-{topology}"))
+PYTHON
+
+for project in "$scratch"/*/; do
+    lint -y "$hdl/lint" --top-module boolchaos "$project"*.v
+done
+echo "HDL lint: no warnings"
