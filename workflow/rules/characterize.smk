@@ -1,4 +1,10 @@
-"""Pulses, spectra and mutual information: of every node, between nodes, and of the array."""
+# Pulses, spectra and mutual information: of every node, between nodes, and of the array.
+
+NODE_SPECTRA = "results/shards/{recording}/spectra.{shard}.json"
+NODE_PULSES = "results/shards/{recording}/pulses.{shard}.json"
+
+# Without a recording of every pair, the first nodes of the main one stand in.
+PAIRS = RECORDINGS.get("pairs")
 
 
 rule pulses:
@@ -16,3 +22,223 @@ rule pulses:
         **stage("pulses", pulses=cfg.pulses),
     shell:
         STAGE
+
+
+rule node_spectra:
+    input:
+        traces=TRACES,
+    output:
+        shard=NODE_SPECTRA,
+    log:
+        "results/logs/node_spectra.{recording}.{shard}.log",
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=20,
+    params:
+        **stage("node_spectra", spectrum=cfg.spectrum),
+    shell:
+        STAGE
+
+
+rule node_pulses:
+    input:
+        pulses=PULSES,
+    output:
+        shard=NODE_PULSES,
+    log:
+        "results/logs/node_pulses.{recording}.{shard}.log",
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=20,
+    params:
+        **stage("node_pulses", lags=cfg.nmi.lags, bins=cfg.nmi.bins, seed=cfg.seed),
+    shell:
+        STAGE
+
+
+rule node_tables:
+    input:
+        pulse_shards=shards(NODE_PULSES, "characterize"),
+        spectrum_shards=shards(NODE_SPECTRA, "characterize"),
+    output:
+        nodes="results/characterize/nodes.csv",
+        spectra="results/characterize/spectra.csv",
+        autocorrelation="results/characterize/autocorrelation.csv",
+        widths="results/characterize/widths.csv",
+        lag_nmi="results/characterize/lag_nmi.csv",
+        summary="results/characterize/summary.csv",
+        findings=findings("every_node"),
+    log:
+        "results/logs/node_tables.log",
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        **stage("node_tables", source=cfg.source),
+    shell:
+        STAGE
+
+
+rule pair_nmi:
+    input:
+        pulses=shards(PULSES, "pairs" if PAIRS else "characterize"),
+    output:
+        pairs="results/characterize/pair_nmi.csv",
+        distance="results/characterize/pair_nmi_by_distance.csv",
+        levels="results/characterize/level_nmi.csv",
+        findings=findings("pair_nmi"),
+    log:
+        "results/logs/pair_nmi.log",
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        **stage(
+            "pair_nmi",
+            lattice=PAIRS.lattice if PAIRS else cfg.lattice,
+            each_pair=PAIRS is not None,
+            bins=cfg.nmi.bins,
+            seed=cfg.seed,
+            source=cfg.source,
+        ),
+    shell:
+        STAGE
+
+
+rule all_pairs:
+    input:
+        pulses=shards(PULSES, "characterize"),
+    output:
+        pairs="results/characterize/all_pairs.csv",
+        distance="results/characterize/all_pairs_by_distance.csv",
+        counts="results/characterize/all_pairs_histogram.csv",
+        findings=findings("all_pairs"),
+    log:
+        "results/logs/all_pairs.log",
+    threads: 2
+    resources:
+        mem_mb=1500,
+        runtime=20,
+    params:
+        **stage(
+            "all_pairs",
+            lattice=cfg.lattice,
+            bins=cfg.nmi.bins,
+            max_nodes=cfg.nmi.max_nodes,
+            seed=cfg.seed,
+            source=cfg.source,
+        ),
+    shell:
+        STAGE
+
+
+rule figure2:
+    input:
+        traces=shards(TRACES, "characterize"),
+        pulses=shards(PULSES, "characterize"),
+        pairs=rules.pair_nmi.output.pairs,
+    output:
+        figure=figure("figure2", "Characterisation"),
+    log:
+        "results/logs/figure2.log",
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        **stage("figure2", node=cfg.chaos.node, source=cfg.source),
+    shell:
+        STAGE
+
+
+rule figure_every_node:
+    input:
+        nodes=rules.node_tables.output.nodes,
+        spectra=rules.node_tables.output.spectra,
+        autocorrelation=rules.node_tables.output.autocorrelation,
+        widths=rules.node_tables.output.widths,
+        lag_nmi=rules.node_tables.output.lag_nmi,
+    output:
+        figure=figure("every_node", "Characterisation"),
+    log:
+        "results/logs/figure_every_node.log",
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        **stage("figure_every_node", lattice=cfg.lattice, source=cfg.source),
+    shell:
+        STAGE
+
+
+rule figure_between_nodes:
+    input:
+        counts=rules.all_pairs.output.counts,
+        all_pairs=rules.all_pairs.output.distance,
+        matrix=rules.pair_nmi.output.distance,
+        levels=rules.pair_nmi.output.levels,
+    output:
+        figure=figure("between_nodes", "Characterisation"),
+    log:
+        "results/logs/figure_between_nodes.log",
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        **stage("figure_between_nodes", source=cfg.source),
+    shell:
+        STAGE
+
+
+TARGETS["characterize"] += [
+    *rules.node_tables.output,
+    *rules.pair_nmi.output,
+    *rules.all_pairs.output,
+    *rules.figure2.output,
+    *rules.figure_every_node.output,
+    *rules.figure_between_nodes.output,
+]
+
+
+if "array" in RECORDINGS:
+
+    rule array_rates:
+        input:
+            pulses=shards(PULSES, "array"),
+        output:
+            rates="results/characterize/array_rates.csv",
+            findings=findings("array_rates"),
+        log:
+            "results/logs/array_rates.log",
+        threads: 1
+        resources:
+            mem_mb=1000,
+            runtime=10,
+        params:
+            **stage("array_rates", lattice=cfg.array.lattice, source=cfg.source),
+        shell:
+            STAGE
+
+    rule figure_array_rates:
+        input:
+            rates=rules.array_rates.output.rates,
+        output:
+            figure=figure("array_rates", "Characterisation"),
+        log:
+            "results/logs/figure_array_rates.log",
+        threads: 1
+        resources:
+            mem_mb=1000,
+            runtime=10,
+        params:
+            **stage("figure_array_rates", source=cfg.source),
+        shell:
+            STAGE
+
+    TARGETS["characterize"] += [*rules.array_rates.output, *rules.figure_array_rates.output]

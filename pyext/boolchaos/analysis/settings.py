@@ -55,3 +55,9 @@ class NmiSettings(Section):
     lags: int = Field(
         default=100, ge=1, le=10_000, description="pulses: the longest lag within a node"
     )
+    max_nodes: int = Field(
+        default=2048,
+        ge=2,
+        le=8192,
+        description="the most nodes compared pair by pair; the table grows with their square",
+    )

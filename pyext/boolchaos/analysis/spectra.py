@@ -6,13 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike, NDArray
-from scipy import fft
 
 from boolchaos.analysis.arrays import as_series, check_interval, extremes
 from boolchaos.analysis.settings import SpectrumSettings
 
-SHORTEST_RECORD = 256
-
+_SHORTEST_RECORD = 256
 _DROP = 10.0  # as a ratio of powers: 10 dB
 _SMOOTHING = 0.05  # each frequency is averaged with those within this share of it
 _PLATEAU = 0.1  # the plateau reaches to this share of the bandwidth
@@ -78,9 +76,9 @@ class Spectrum:
         """At lags of 0 to a sixteenth of a segment, in samples, by the Wiener–Khinchin theorem."""
         two_sided = self.density.copy()
         two_sided[1:-1] /= 2
-        taper = fft.irfft(np.abs(fft.rfft(_hann(self.segment))) ** 2)
+        taper = np.fft.irfft(np.abs(np.fft.rfft(_hann(self.segment))) ** 2)
         lags = self.segment // 16 + 1
-        covariance = fft.irfft(two_sided)[:lags] / taper[:lags]
+        covariance = np.fft.irfft(two_sided)[:lags] / taper[:lags]
         return np.asarray(covariance / covariance[0])
 
 
@@ -89,6 +87,8 @@ def welch(frames: list[NDArray[Any]], dt: float, segment: int) -> Spectrum:
 
     The mean of the whole record is removed: removing each segment's would dent the plateau.
     """
+    from scipy import fft  # slow to import, and jobs that only read spectra do without it
+
     frames = [frame for frame in frames if len(frame) >= segment]
     mean = sum(float(frame.sum(dtype=np.float64)) for frame in frames) / sum(map(len, frames))
     # Single precision is twice as fast, and ample for ADC codes.
@@ -114,7 +114,7 @@ def fitted_spectrum(
 ) -> Spectrum | None:
     """`welch`, with segments that suit the record; None if it is too short for any."""
     longest, total = max(map(len, frames)), sum(map(len, frames))
-    if total < SHORTEST_RECORD or longest < SHORTEST_RECORD // _FEWEST_SEGMENTS:
+    if total < _SHORTEST_RECORD or longest < _SHORTEST_RECORD // _FEWEST_SEGMENTS:
         return None
     limit = 1 << (min(longest, total // _FEWEST_SEGMENTS).bit_length() - 1)
     spectrum = welch(frames, dt, min(settings.segment // 2 * 2, limit))

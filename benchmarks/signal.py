@@ -1,0 +1,78 @@
+"""Pulse extraction and pairwise NMI against numpy."""
+
+from collections.abc import Iterator
+from functools import partial
+from itertools import combinations
+
+import numpy as np
+
+from benchmarks.race import Race
+from boolchaos import nmi_matrix, pulse_widths
+
+SAMPLES, DT, THRESHOLD = 1_250_000, 1.6e-10, 50
+SERIES, LENGTH, BINS = 256, 20_000, 32
+PEER_SERIES = 64
+
+
+def pulse_races(width: int) -> Iterator[Race]:
+    """Pulses of `width` samples on average, as irregular as the lattice's, with scope noise."""
+    generator = np.random.default_rng(width)
+    widths = 1 + generator.gamma(2, (width - 1) / 2, 2 * SAMPLES // width).round().astype(int)
+    levels = np.repeat(np.arange(len(widths)) % 2, widths)[:SAMPLES]
+    samples = (100 * levels + generator.integers(-5, 6, SAMPLES)).astype(np.int8)
+    work = f"Pulse extraction, 1.25 M int8 samples, {width} a pulse"
+
+    def ours(threads: int) -> np.ndarray:
+        return pulse_widths(samples, DT, THRESHOLD)
+
+    def peer() -> np.ndarray:
+        high = samples > THRESHOLD
+        return np.diff(np.flatnonzero(high[1:] != high[:-1])) * DT
+
+    def check_copy(found: np.ndarray, copy: np.ndarray) -> None:
+        np.testing.assert_array_equal(found, pulse_widths(copy, DT, THRESHOLD))
+
+    yield Race(work, "numpy compare, flatnonzero, diff", ours, peer, np.testing.assert_equal, 4)
+    yield Race(work, "a memory copy of the samples", ours, samples.copy, check_copy, None)
+
+
+def nmi_race() -> Race:
+    """Ours starts from log widths. The peer gets symbols, and each series' entropy, for nothing."""
+    series = np.log2(np.random.default_rng(1).gamma(2, 1, (SERIES, LENGTH)))
+    symbols = [np.digitize(x, np.histogram_bin_edges(x, BINS)[1:-1]) for x in series[:PEER_SERIES]]
+    rows = [BINS * each for each in symbols]
+
+    def entropy(values: np.ndarray) -> float:
+        counts = np.bincount(values)
+        shares = counts[counts > 0] / LENGTH
+        return -shares @ np.log(shares)
+
+    own = [entropy(each) for each in symbols]
+    pairs = list(combinations(range(PEER_SERIES), 2))
+
+    def peer() -> list[float]:
+        return [
+            (own[i] + own[j] - entropy(rows[i] + symbols[j])) / min(own[i], own[j])
+            for i, j in pairs
+        ]
+
+    def check(matrix: np.ndarray, values: list[float]) -> None:
+        np.testing.assert_allclose([matrix[pair] for pair in pairs], values, atol=1e-12)
+
+    return Race(
+        f"Pairwise NMI, {SERIES} series of 20,000 samples, {BINS} bins",
+        "numpy bincount on pre-binned data",
+        partial(nmi_matrix, series, BINS),
+        peer,
+        check,
+        target=5,
+        threaded=True,
+        peer_share=len(pairs) / (SERIES * (SERIES - 1) / 2),
+    )
+
+
+def races() -> Iterator[Race]:
+    """This module's rows of the table."""
+    yield from pulse_races(13)
+    yield from pulse_races(53)
+    yield nmi_race()

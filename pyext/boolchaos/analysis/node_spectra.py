@@ -1,0 +1,68 @@
+"""What is kept of each node's spectrum."""
+
+import math
+from typing import Self
+
+import numpy as np
+from pydantic import BaseModel
+
+from boolchaos.analysis.arrays import as_series, extremes
+from boolchaos.analysis.settings import SpectrumSettings
+from boolchaos.analysis.spectra import fitted_spectrum
+from boolchaos.analysis.wording import TimeUnit, time_base
+from boolchaos.storage import Record
+from boolchaos.waveforms.waveform import Waveform
+
+_POINTS_A_DECADE = 20
+_LAG_STEPS = 64
+
+
+class NodeSpectrum(BaseModel, frozen=True):
+    """The smoothed `density` (V²/Hz) at `frequency`, and the `autocorrelation` at `lag`.
+
+    They are empty for a constant or very short trace. `correlation_time` is the lag at which the
+    autocorrelation falls to 1/e.
+    """
+
+    node: int
+    time_unit: TimeUnit
+    bandwidth: float | None = None
+    correlation_time: float | None = None
+    frequency: tuple[float, ...] = ()
+    density: tuple[float, ...] = ()
+    lag: tuple[float, ...] = ()
+    autocorrelation: tuple[float, ...] = ()
+
+    @classmethod
+    def of(cls, node: int, waveform: Waveform, settings: SpectrumSettings) -> Self:
+        """Analyse one trace."""
+        dt, unit = time_base(waveform.dt)
+        frames = [as_series(frame, f"node {node}") for frame in waveform.frames]
+        levels = {level for frame in frames for level in extremes(frame, f"node {node}") or ()}
+        spectrum = fitted_spectrum(frames, dt, settings) if len(levels) > 1 else None
+        if spectrum is None or not spectrum.density.any():
+            return cls(node=node, time_unit=unit)
+        # Round frequencies, so that nodes of different sample rates share them.
+        lowest, highest = _POINTS_A_DECADE * np.log10(spectrum.frequencies[[1, -1]])
+        frequency = 10 ** (np.arange(math.ceil(lowest), highest) / _POINTS_A_DECADE)
+        density = np.interp(frequency, spectrum.frequencies, spectrum.smoothed())
+        correlation = spectrum.autocorrelation()
+        below = int(np.argmax(correlation < 1 / math.e))
+        ends = [below, below - 1]
+        lags = np.arange(0, len(correlation), max(1, len(correlation) // _LAG_STEPS))
+        return cls(
+            node=node,
+            time_unit=unit,
+            bandwidth=spectrum.bandwidth(),
+            correlation_time=dt * np.interp(1 / math.e, correlation[ends], ends) if below else None,
+            frequency=frequency.tolist(),
+            density=(density * waveform.gain**2).tolist(),
+            lag=(lags * dt).tolist(),
+            autocorrelation=correlation[lags].tolist(),
+        )
+
+
+class SpectraShard(Record):
+    """The nodes of one shard."""
+
+    nodes: tuple[NodeSpectrum, ...]

@@ -1,0 +1,104 @@
+"""Dependence between nodes: over all pairs, against distance, and in real time."""
+
+import numpy as np
+import polars as pl
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from boolchaos.analysis.wording import counted, scaled
+from boolchaos.report import style
+from boolchaos.report.figures.panels import join_panels
+
+_LINKS = pl.col("distance")
+_GROUPS = (
+    ("neighbours", _LINKS == 1, style.RED),
+    ("2 links apart", _LINKS == 2, style.GREEN),
+    ("3 or more links apart", _LINKS >= 3, style.BLUE),
+    ("distance unknown", _LINKS.is_null(), style.PURPLE),
+)
+
+
+def _histogram(axes: Axes, counts: pl.DataFrame, summary: pl.DataFrame) -> None:
+    edges = [*counts["nmi_from"], counts["nmi_to"][-1]]
+    total, apart = int(summary["pairs"].sum()), int(summary.filter(together=0)["pairs"].sum())
+    label = f"{counted(total, 'pair')},\n{apart:,} captured apart"
+    axes.stairs(
+        counts["shuffled"], edges, fill=True, color="#BBBBBB", linewidth=0, label="shuffled"
+    )
+    axes.stairs(counts["pairs"], edges, color=style.BLUE, linewidth=1, label=label)
+    axes.set(xlabel="NMI of log widths", ylabel="Pairs")
+    axes.set_ylim(0, 1.35 * axes.get_ylim()[1])
+    axes.xaxis.set_major_locator(MaxNLocator(5))
+
+
+def _against_distance(axes: Axes, summary: pl.DataFrame) -> None:
+    kinds = ((1, "captured together", style.RED, "s"), (0, "captured apart", style.BLUE, "o"))
+    for together, label, colour, marker in kinds:
+        rows = summary.filter(together=together)
+        if rows.is_empty():
+            continue
+        x = rows["distance"].to_numpy() - (0.2 if together else 0)
+        floor, spread = rows["shuffled"].to_numpy(), rows["shuffled_spread"].to_numpy()
+        shown = "shuffled" if together == summary["together"].max() else None
+        axes.bar(x, 2 * spread, 0.7, floor - spread, color="#CCCCCC", linewidth=0, label=shown)
+        axes.errorbar(
+            x,
+            rows["nmi"],
+            rows["nmi_spread"],
+            fmt=marker,
+            markersize=2.5,
+            color=colour,
+            label=label,
+        )
+    axes.set(xlabel="Distance in the lattice (links)", ylabel="NMI of log widths, mean ± spread")
+    axes.set_ylim(0, 1.5 * axes.get_ylim()[1])
+    axes.xaxis.set_major_locator(MaxNLocator(8, integer=True, min_n_ticks=1))
+
+
+def _real_time(axes: Axes, levels: pl.DataFrame) -> pl.DataFrame:
+    lag = np.unique(levels["lag"].to_numpy())
+    factor, name = scaled(lag.max(), "s", levels["time_unit"][0])
+    parts = []
+
+    def curve(rows: pl.DataFrame, column: str, label: str, colour: str, dashes: str) -> None:
+        values, weights = (rows[key].to_numpy().reshape(-1, len(lag)) for key in (column, "pairs"))
+        mean = np.average(values, axis=0, weights=weights)
+        text = f"{label} ({weights[:, 0].sum()})"
+        axes.plot(lag / factor, mean, dashes, color=colour, linewidth=1, label=text)
+        parts.append(pl.DataFrame({"series": label, "lag": lag, "nmi": mean}))
+
+    for label, test, colour in _GROUPS:
+        if len(rows := levels.filter(test)):
+            curve(rows, "nmi", label, colour, "-")
+    curve(levels, "shuffled", "shuffled", "black", ":")
+    axes.set(xlabel=f"Lag ({name})", ylabel="Mean NMI of logic levels", yscale="log")
+    low, high = axes.get_ylim()
+    axes.set_ylim(low, high * (high / low) ** 0.35)
+    return pl.concat(parts)
+
+
+def draw(
+    counts: pl.DataFrame, all_pairs: pl.DataFrame, matrix: pl.DataFrame, levels: pl.DataFrame
+) -> tuple[Figure, pl.DataFrame]:
+    """The figure and its data. `all_pairs` and `matrix` are summaries by distance."""
+    figure = style.new_figure(5.0)
+    axes = dict(zip("abcd", figure.subplots(2, 2).flat, strict=True))
+    titles = ("All pairs", "All pairs, by distance", "Pairs of figure 2(d)", "In real time")
+    data = {"a": counts, "b": all_pairs.drop_nulls(), "c": matrix.drop_nulls(), "d": levels}
+    no_pair = "No two nodes with enough pulses"
+    no_lattice = no_pair if counts.is_empty() else "The nodes' places in a lattice are unknown"
+    reasons = (no_pair, no_lattice, no_lattice, "No two nodes were captured together")
+    for (letter, rows), title, reason in zip(data.items(), titles, reasons, strict=True):
+        style.label_panel(axes[letter], letter, title)
+        if rows.is_empty():
+            style.leave_empty(axes[letter], reason)
+            continue
+        if letter == "a":
+            _histogram(axes[letter], rows, all_pairs)
+        elif letter == "d":
+            data[letter] = _real_time(axes[letter], rows)
+        else:
+            _against_distance(axes[letter], rows)
+        axes[letter].legend(loc="upper right", ncols=2, columnspacing=1, handlelength=1.5)
+    return figure, join_panels(data)

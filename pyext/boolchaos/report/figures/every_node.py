@@ -1,0 +1,157 @@
+"""Spectra, correlations, widths and lag NMI over all nodes, and maps of them over the lattice."""
+
+import math
+
+import numpy as np
+import polars as pl
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from boolchaos.analysis.geometry import fits
+from boolchaos.analysis.wording import counted, main_unit, scaled
+from boolchaos.lattice.settings import LatticeSettings
+from boolchaos.report import style
+from boolchaos.report.figures.panels import join_panels
+
+_MOST_POINTS = 400
+
+
+def _band(
+    axes: Axes,
+    table: pl.DataFrame,
+    x: str,
+    y: str,
+    colour: str,
+    label: str,
+    factor: float = 1.0,
+    beyond: float = np.nan,
+) -> pl.DataFrame:
+    """Draw the mean over nodes, and their range. Past a node's last point its value is `beyond`."""
+    table = table.select("node", x, y).drop_nulls()
+    grid = np.unique(table[x].to_numpy())
+    grid = grid[:: len(grid) // _MOST_POINTS + 1]
+    points = table.select(x, y).to_numpy()
+    nodes = np.split(points, np.flatnonzero(np.diff(table["node"].to_numpy())) + 1)
+    curves = [np.interp(grid, *node.T, left=beyond, right=beyond) for node in nodes]
+    mean, least, most = (reduce(curves, axis=0) for reduce in (np.nanmean, np.nanmin, np.nanmax))
+    axes.fill_between(grid / factor, least, most, color=colour, alpha=0.25, linewidth=0)
+    dashes = "--" if label in ("low", "shuffled") else "-"
+    axes.plot(grid / factor, mean, dashes, color=colour, linewidth=1, label=label)
+    return pl.DataFrame({"series": label, "x": grid, "mean": mean, "min": least, "max": most})
+
+
+def _spectra(axes: Axes, table: pl.DataFrame, unit: str) -> pl.DataFrame:
+    table = table.filter(pl.col("density") > 0).with_columns(10 * pl.col("density").log10())
+    per = "Hz" if unit == "s" else "per sample"
+    level = "V²/Hz" if unit == "s" else "V²·sample"
+    axes.set(xscale="log", xlabel=f"Frequency ({per})", ylabel=f"Density (dB re 1 {level})")
+    nodes = counted(table["node"].n_unique(), "node")
+    return _band(axes, table, "frequency", "density", style.BLUE, f"mean and range, {nodes}")
+
+
+def _autocorrelation(axes: Axes, table: pl.DataFrame, unit: str) -> pl.DataFrame:
+    factor, name = scaled(table["lag"].to_numpy().max(), "s", unit)
+    axes.set(xlabel=f"Lag ({name})", ylabel="Autocorrelation")
+    axes.axhline(0, color=style.GREY, linewidth=0.5)
+    return _band(axes, table, "lag", "autocorrelation", style.BLUE, "mean and range", factor)
+
+
+def _widths(axes: Axes, table: pl.DataFrame, unit: str) -> pl.DataFrame:
+    start, end = pl.col("width_from"), pl.col("width_to")
+    pulses = (pl.col("high") + pl.col("low")).sum().over("node")
+    table = table.with_columns(
+        pl.col("high", "low") / pulses / (end / start).log(2), width=(start * end).sqrt()
+    )
+    factor, name = scaled(table["width"].to_numpy().max(), "s", unit)
+    axes.set(xscale="log", xlabel=f"Pulse width ({name})", ylabel="Share of pulses per octave")
+    levels = (("high", style.RED), ("low", style.BLUE))
+    return pl.concat(_band(axes, table, "width", y, colour, y, factor, 0) for y, colour in levels)
+
+
+def _lag_nmi(axes: Axes, table: pl.DataFrame, unit: str) -> pl.DataFrame:
+    floor = _band(axes, table, "lag", "shuffled", style.GREY, "shuffled")
+    found = _band(axes, table, "lag", "nmi", style.BLUE, "in order")
+    axes.set(xscale="log", xlabel="Lag (pulses)", ylabel="NMI")
+    axes.set_ylim(0, 1.3 * axes.get_ylim()[1])
+    return pl.concat([found, floor])
+
+
+def _map(axes: Axes, nodes: pl.DataFrame, label: str, lattice: LatticeSettings) -> None:
+    """A cell a node, a hexagonal cell's two side by side, and copies of the lattice as tiles."""
+    across, width = math.ceil(lattice.copies**0.5), lattice.nodes_per_copy // lattice.rows
+    down = math.ceil(lattice.copies / across)
+    values = np.full(down * across * lattice.nodes_per_copy, np.nan)
+    values[nodes["node"].to_numpy() - 1] = nodes["value"].to_numpy()
+    grid = values.reshape(down, across, lattice.rows, width).swapaxes(1, 2)
+    image = axes.imshow(
+        grid.reshape(down * lattice.rows, -1),
+        cmap=style.SEQUENTIAL,
+        extent=(0.5, across * lattice.cols + 0.5, down * lattice.rows + 0.5, 0.5),
+        aspect="auto",
+        interpolation="nearest",
+    )
+    axes.figure.colorbar(image, ax=axes, label=label, location="bottom", ticks=MaxNLocator(4))
+    tiled = f" (copies tiled {across} across)" if lattice.copies > 1 else ""
+    axes.set(xlabel=f"Column{tiled}", ylabel="Row")
+    axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
+
+
+def _by_node(
+    axes: Axes, nodes: pl.DataFrame, label: str, lattice: LatticeSettings | None
+) -> pl.DataFrame:
+    nodes = nodes.drop_nulls()
+    if nodes.is_empty():
+        style.leave_empty(axes, "No node has one")
+        return nodes
+    if lattice is None:
+        axes.plot(nodes["node"], nodes["value"], "o", markersize=3)
+        axes.set(xlabel="Node (place in a lattice unknown)", ylabel=label)
+    else:
+        _map(axes, nodes, label, lattice)
+    axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1))
+    return nodes.with_columns(series=pl.lit(label))
+
+
+def draw(
+    nodes: pl.DataFrame,
+    spectra: pl.DataFrame,
+    autocorrelation: pl.DataFrame,
+    widths: pl.DataFrame,
+    lag_nmi: pl.DataFrame,
+    lattice: LatticeSettings,
+) -> tuple[Figure, pl.DataFrame]:
+    """The figure and its data."""
+    figure = style.new_figure(7.0)
+    above, below = figure.subfigures(2, height_ratios=(1.65, 1))
+    axes = dict(zip("abcdefg", [*above.subplots(2, 2).flat, *below.subplots(1, 3)], strict=True))
+    unit, data = main_unit(nodes["time_unit"]), {}
+    curves = (
+        ("a", "Spectrum", spectra, _spectra),
+        ("b", "Autocorrelation", autocorrelation, _autocorrelation),
+        ("c", "Pulse widths", widths, _widths),
+        ("d", "NMI within a node", lag_nmi.drop_nulls(), _lag_nmi),
+    )
+    for letter, title, table, plot in curves:
+        style.label_panel(axes[letter], letter, title)
+        alike = table.filter(time_unit=unit) if "time_unit" in table.columns else table
+        if alike.is_empty():
+            style.leave_empty(axes[letter], "The traces are too short or too plain")
+        else:
+            data[letter] = plot(axes[letter], alike, unit)
+            axes[letter].legend()
+    known = lattice if fits(lattice, nodes["node"]) else None
+    maps = (
+        ("e", "Pulse rate", "rate", "S/s"),
+        ("f", "Bandwidth", "bandwidth", "Hz"),
+        ("g", "Largest lag NMI", "lag_nmi", ""),
+    )
+    for letter, title, column, symbol in maps:
+        style.label_panel(axes[letter], letter, title)
+        alike = nodes.filter(time_unit=unit) if symbol else nodes
+        values = alike.select("node", value=pl.col(column).cast(pl.Float64))
+        if symbol:
+            factor, name = scaled(values["value"].fill_null(0).to_numpy().max(), symbol, unit)
+            values, title = values.with_columns(pl.col("value") / factor), f"{title} ({name})"
+        data[letter] = _by_node(axes[letter], values, title, known)
+    return figure, join_panels(data)

@@ -1,0 +1,110 @@
+"""Figure 2: a node's signal, its pulse widths, and the NMI between nodes."""
+
+import numpy as np
+import polars as pl
+import seaborn as sns
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from boolchaos.analysis.trains import PulseTrain
+from boolchaos.analysis.widths import linear_histogram, log_histogram
+from boolchaos.analysis.wording import scaled, time_base
+from boolchaos.report import style
+from boolchaos.report.figures.panels import join_panels
+from boolchaos.waveforms.waveform import Waveform
+
+_WINDOW = 100e-9
+_PULSES_SHOWN = 50  # where that window would hold far fewer or far more
+_MOST_POINTS = 20_000
+
+
+def _trace(axes: Axes, waveform: Waveform, train: PulseTrain) -> pl.DataFrame:
+    dt, unit = time_base(train.dt)
+    frame = waveform.frames[0]
+    width = float(train.widths.mean()) if len(train.widths) else len(frame)
+    span = _WINDOW / dt if 10 <= _WINDOW / dt / width <= 200 else _PULSES_SHOWN * width
+    # A record may lie idle for long before its first pulse.
+    first = int(max(0, train.frames[0].start - width)) if train.frames[0].pulses else 0
+    shown = np.arange(first, min(first + round(span) + 1, len(frame)))
+    shown = shown[:: len(shown) // _MOST_POINTS + 1]
+    volts = frame[shown].astype(np.float64) * waveform.gain + waveform.offset
+    factor, name = scaled(len(frame) * dt if span > len(frame) else span * dt, "s", unit)
+    axes.plot(shown * dt / factor, volts, color="black", linewidth=0.6)
+    axes.axhline(train.threshold, color=style.ORANGE, linestyle="--", label="threshold")
+    axes.set(xlabel=f"Time ({name})", ylabel="Voltage (V)")
+    axes.margins(x=0, y=0.2)
+    axes.legend(loc="upper right", borderaxespad=0)
+    return pl.DataFrame({"series": "trace", "x": shown * dt, "y": volts})
+
+
+def _widths(axes: Axes, train: PulseTrain, log: bool) -> pl.DataFrame:
+    if not len(train.widths):
+        style.leave_empty(axes, "No whole pulse")
+        return pl.DataFrame()
+    dt, unit = time_base(train.dt)
+    if log:
+        found = log_histogram(train, 6)
+        edges = np.log2(found.edges * (1 if train.dt is None else dt * 1e9))
+        factor, name = 1.0, "sample" if train.dt is None else "ns"
+        axes.set(xlabel=f"T = log₂(ΔT / {name})", ylabel="Pulses per unit of T")
+    else:
+        found = linear_histogram(train, 80)
+        edges = found.edges * dt
+        factor, name = scaled(edges[-1], "s", unit)
+        axes.set(xlabel=f"Pulse width ΔT ({name})", ylabel="Pulses per bin")
+    # Bins of whole samples are of unequal extent in T.
+    extent = np.diff(edges) if log else 1.0
+    both, high, low = (
+        counts / extent for counts in (found.high + found.low, found.high, found.low)
+    )
+    axes.stairs(both, edges / factor, fill=True, color="#BBBBBB", linewidth=0, label="both")
+    axes.stairs(high, edges / factor, color=style.RED, linewidth=1, label="high")
+    axes.stairs(low, edges / factor, color=style.BLUE, linewidth=1, linestyle="--", label="low")
+    axes.legend(loc="upper left" if log else "upper right")
+    heights = {"both": both, "high": high, "low": low}
+    bins = {"x": edges[:-1], "x_to": edges[1:]}
+    return pl.concat(pl.DataFrame({"series": key, **bins, "y": y}) for key, y in heights.items())
+
+
+def _matrix(axes: Axes, pairs: pl.DataFrame) -> pl.DataFrame:
+    pairs = pairs.drop_nulls(["nmi", "shuffled"])
+    if pairs.is_empty():
+        style.label_panel(axes, "d", "NMI between nodes")
+        style.leave_empty(axes, "No two nodes with enough pulses")
+        return pl.DataFrame()
+    together = pairs["together"]
+    how = "" if together.min() else "not all " if together.max() else "not "
+    style.label_panel(axes, "d", f"Pairs {how}captured together")
+    nodes, places = np.unique(pairs.select("node_a", "node_b").to_numpy(), return_inverse=True)
+    a, b = places.reshape(-1, 2).T
+    found, floor = pairs["nmi"].to_numpy(), pairs["shuffled"].to_numpy().mean()
+    matrix = np.full((len(nodes), len(nodes)), np.nan)
+    matrix[a, b] = matrix[b, a] = found
+    image = axes.imshow(matrix, cmap=style.SEQUENTIAL, vmin=0, vmax=1.25 * max(found.max(), floor))
+    bar = axes.figure.colorbar(image, cax=axes.inset_axes((1.04, 0, 0.06, 1)))
+    bar.ax.axhline(floor, color="black", linewidth=1.5)
+    bar.set_label(f"NMI (line: shuffled floor, {floor:.2g})")
+    steps = MaxNLocator(5, integer=True, steps=[1, 2, 4, 5, 8, 10]).tick_values(0, len(nodes))
+    ticks = sorted({max(int(step) - 1, 0) for step in steps if 0 <= step <= len(nodes)})
+    axes.set_xticks(ticks, nodes[ticks])
+    axes.set_yticks(ticks, nodes[ticks])
+    axes.set(xlabel="Node", ylabel="Node")
+    sns.despine(ax=axes, left=True, bottom=True)
+    return pairs.select("node_a", "node_b", "together", "nmi", "shuffled")
+
+
+def draw(waveform: Waveform, train: PulseTrain, pairs: pl.DataFrame) -> tuple[Figure, pl.DataFrame]:
+    """The figure and its data. Times in the data are in seconds, or samples without a time base."""
+    figure = style.new_figure(5.2)
+    (a, b), (c, d) = figure.subplots(2, 2, height_ratios=(0.8, 1))
+    style.label_panel(a, "a", f"Signal of node {train.node}")
+    style.label_panel(b, "b", "Pulse widths")
+    style.label_panel(c, "c", "Logarithms of the widths")
+    panels = {
+        "a": _trace(a, waveform, train),
+        "b": _widths(b, train, log=False),
+        "c": _widths(c, train, log=True),
+        "d": _matrix(d, pairs),
+    }
+    return figure, join_panels(panels)

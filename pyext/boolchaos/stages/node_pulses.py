@@ -1,0 +1,14 @@
+"""Rate, width distributions and lag NMI of one shard's nodes."""
+
+from pathlib import Path
+
+from boolchaos.analysis.node_pulses import NodePulses, PulsesShard
+from boolchaos.analysis.trains import read_trains
+from boolchaos.progress import track
+
+
+def main(*, pulses: Path, shard: Path, lags: int, bins: int, seed: int) -> None:
+    """Write the shard's record."""
+    trains = track(read_trains([pulses]), "pulse statistics")
+    nodes = tuple(NodePulses.of(train, lags, bins, seed) for train in trains)
+    PulsesShard(nodes=nodes).write(shard)

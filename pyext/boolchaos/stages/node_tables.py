@@ -1,0 +1,36 @@
+"""Join the shards into the tables of every node, and state what they show."""
+
+from pathlib import Path
+
+from boolchaos.analysis.node_pulses import PulsesShard
+from boolchaos.analysis.node_spectra import SpectraShard
+from boolchaos.analysis.node_tables import node_tables, summarise
+from boolchaos.analysis.wording import main_unit
+from boolchaos.report.node_findings import node_findings
+from boolchaos.source import Source
+from boolchaos.tables import write_table
+
+
+def main(
+    *,
+    pulse_shards: list[Path],
+    spectrum_shards: list[Path],
+    nodes: Path,
+    summary: Path,
+    spectra: Path,
+    autocorrelation: Path,
+    widths: Path,
+    lag_nmi: Path,
+    findings: Path,
+    source: Source,
+) -> None:
+    """Write the tables and the findings."""
+    tables = node_tables(
+        [node for path in pulse_shards for node in PulsesShard.read(path).nodes],
+        [node for path in spectrum_shards for node in SpectraShard.read(path).nodes],
+    )
+    for table, path in zip(tables, (nodes, spectra, autocorrelation, widths, lag_nmi), strict=True):
+        write_table(table, path, source)
+    overall = summarise(tables.nodes, main_unit(tables.nodes["time_unit"]))
+    write_table(overall, summary, source)
+    node_findings(tables, overall, source).write(findings)
