@@ -3,8 +3,10 @@
 from collections.abc import Iterator
 from functools import partial
 from itertools import combinations
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from benchmarks.race import Race
 from boolchaos import nmi_matrix, pulse_widths
@@ -22,14 +24,14 @@ def pulse_races(width: int) -> Iterator[Race]:
     samples = (100 * levels + generator.integers(-5, 6, SAMPLES)).astype(np.int8)
     work = f"Pulse extraction, 1.25 M int8 samples, {width} a pulse"
 
-    def ours(threads: int) -> np.ndarray:
+    def ours(threads: int) -> NDArray[Any]:
         return pulse_widths(samples, DT, THRESHOLD)
 
-    def peer() -> np.ndarray:
+    def peer() -> NDArray[Any]:
         high = samples > THRESHOLD
         return np.diff(np.flatnonzero(high[1:] != high[:-1])) * DT
 
-    def check_copy(found: np.ndarray, copy: np.ndarray) -> None:
+    def check_copy(found: NDArray[Any], copy: NDArray[Any]) -> None:
         np.testing.assert_array_equal(found, pulse_widths(copy, DT, THRESHOLD))
 
     yield Race(work, "numpy compare, flatnonzero, diff", ours, peer, np.testing.assert_equal, 4)
@@ -42,10 +44,10 @@ def nmi_race() -> Race:
     symbols = [np.digitize(x, np.histogram_bin_edges(x, BINS)[1:-1]) for x in series[:PEER_SERIES]]
     rows = [BINS * each for each in symbols]
 
-    def entropy(values: np.ndarray) -> float:
+    def entropy(values: NDArray[Any]) -> float:
         counts = np.bincount(values)
         shares = counts[counts > 0] / LENGTH
-        return -shares @ np.log(shares)
+        return float(-shares @ np.log(shares))
 
     own = [entropy(each) for each in symbols]
     pairs = list(combinations(range(PEER_SERIES), 2))
@@ -56,7 +58,7 @@ def nmi_race() -> Race:
             for i, j in pairs
         ]
 
-    def check(matrix: np.ndarray, values: list[float]) -> None:
+    def check(matrix: NDArray[Any], values: list[float]) -> None:
         np.testing.assert_allclose([matrix[pair] for pair in pairs], values, atol=1e-12)
 
     return Race(

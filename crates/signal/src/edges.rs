@@ -134,11 +134,12 @@ fn compare<T: Sample>(samples: &[T], level: f64, words: &mut [u64]) {
     };
     let (whole, rest) = samples.as_chunks::<64>();
     for (word, chunk) in words.iter_mut().zip(whole) {
-        let mut flags = [0; 64];
-        for (flag, &sample) in flags.iter_mut().zip(chunk) {
-            *flag = if sample > bar { u8::MAX } else { 0 };
-        }
-        *word = pack(&flags);
+        // Half a word at a time is small enough for the compiler to keep in registers.
+        let half = |first: usize| {
+            let flags = std::array::from_fn(|at| if chunk[first + at] > bar { u8::MAX } else { 0 });
+            u64::from(pack(&flags))
+        };
+        *word = half(0) | half(32) << 32;
     }
     if let Some(word) = words.get_mut(whole.len()) {
         *word = rest
@@ -150,12 +151,12 @@ fn compare<T: Sample>(samples: &[T], level: f64, words: &mut [u64]) {
 /// One bit from each byte, which is all ones or all zeros.
 #[cfg(target_arch = "x86_64")]
 #[inline(always)]
-fn pack(flags: &[u8; 64]) -> u64 {
+fn pack(flags: &[u8; 32]) -> u32 {
     use std::arch::x86_64::{_mm_loadu_si128, _mm_movemask_epi8};
     flags.as_chunks::<16>().0.iter().rfold(0, |word, part| {
         // SAFETY: every x86-64 has SSE2, and `part` holds the 16 bytes that are loaded.
         let bits = unsafe { _mm_movemask_epi8(_mm_loadu_si128(part.as_ptr().cast())) };
-        word << 16 | bits as u64
+        word << 16 | bits as u32
     })
 }
 
@@ -165,10 +166,10 @@ use pack_by_product as pack;
 /// As `pack`, on any processor: the product gathers a bit from each byte into its top byte.
 #[cfg(any(test, not(target_arch = "x86_64")))]
 #[inline(always)]
-fn pack_by_product(flags: &[u8; 64]) -> u64 {
+fn pack_by_product(flags: &[u8; 32]) -> u32 {
     flags.as_chunks::<8>().0.iter().rfold(0, |word, &part| {
         let bits = u64::from_le_bytes(part) & 0x0101_0101_0101_0101;
-        word << 8 | bits.wrapping_mul(0x0102_0408_1020_4080) >> 56
+        word << 8 | (bits.wrapping_mul(0x0102_0408_1020_4080) >> 56) as u32
     })
 }
 
@@ -232,7 +233,7 @@ mod tests {
         })]
 
         #[test]
-        fn both_ways_of_packing_give_the_bits_back(word: u64) {
+        fn both_ways_of_packing_give_the_bits_back(word: u32) {
             let flags = std::array::from_fn(|bit| if word >> bit & 1 == 1 { u8::MAX } else { 0 });
             prop_assert_eq!(super::pack(&flags), word);
             prop_assert_eq!(super::pack_by_product(&flags), word);

@@ -10,7 +10,7 @@ use crate::Error;
 use crate::entropy::Tally;
 use crate::error::filled;
 use crate::sample::Series;
-use crate::sliced::{self, Interleaved, LANES, MOST_BINS, Occurrences, Shifted};
+use crate::sliced::{Interleaved, LANES, MOST_BINS, Occurrences, Shifted};
 use crate::symbols::{Bins, symbols};
 
 /// Bit-sliced counting holds 64 bytes a sample on each thread, so longer series go without.
@@ -45,13 +45,13 @@ pub fn lagged(series: Series<'_>, lags: usize, bins: Bins) -> Result<Vec<f64>, E
     let mut all = filled(f64::NAN, lags as u128)?;
     let found = &mut all[..lags.min(symbols.len())];
     if suits_slicing(bins, lags, symbols.len()) {
-        let (occurrences, words) = (Occurrences::new(&symbols), sliced::padded_words(&symbols));
+        let occurrences = Occurrences::new(&symbols, symbols.len());
+        let later = Shifted::new(&symbols, found.len());
         found
             .par_chunks_mut(LANES)
             .enumerate()
             .for_each(|(group, values)| {
-                let later = Shifted(&words[1 + group * LANES..]);
-                values.copy_from_slice(&sliced::nmi(&occurrences, &later)[..values.len()]);
+                values.copy_from_slice(&later.nmi(&occurrences, 1 + group * LANES)[..values.len()]);
             });
     } else {
         found.par_iter_mut().enumerate().for_each(|(index, value)| {
@@ -82,7 +82,7 @@ pub fn matrix(series: &[Series<'_>], bins: Bins) -> Result<Vec<f64>, Error> {
         .collect::<Result<_, _>>()?;
     let longest = binned.iter().map(Vec::len).max().unwrap_or(0);
     if suits_slicing(bins, count, longest) {
-        fill_sliced(&binned, &mut found);
+        fill_sliced(&binned, longest, &mut found);
     } else {
         found
             .par_chunks_mut(count)
@@ -103,11 +103,11 @@ pub fn matrix(series: &[Series<'_>], bins: Bins) -> Result<Vec<f64>, Error> {
 }
 
 /// Fills the lower triangle and the diagonal, sixteen rows at a time.
-fn fill_sliced(binned: &[Vec<u8>], matrix: &mut [f64]) {
+fn fill_sliced(binned: &[Vec<u8>], longest: usize, matrix: &mut [f64]) {
     let count = binned.len();
     let occurrences: Vec<_> = binned
         .par_iter()
-        .map(|symbols| Occurrences::new(symbols))
+        .map(|symbols| Occurrences::new(symbols, longest))
         .collect();
     let groups = matrix
         .par_chunks_mut(LANES * count)
@@ -116,11 +116,11 @@ fn fill_sliced(binned: &[Vec<u8>], matrix: &mut [f64]) {
         .enumerate()
         .with_max_len(1)
         .for_each(|(group, (rows, members))| {
-            let partners = Interleaved::new(members);
+            let partners = Interleaved::new(members, longest);
             let columns: Vec<_> = occurrences[..group * LANES + members.len()]
                 .par_iter()
                 .with_max_len(LANES)
-                .map(|series| sliced::nmi(series, &partners))
+                .map(|series| partners.nmi(series))
                 .collect();
             for (lane, row) in rows.chunks_mut(count).enumerate() {
                 for (value, column) in row.iter_mut().zip(&columns) {

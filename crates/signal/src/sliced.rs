@@ -4,7 +4,9 @@
 //! the times when the first series shows symbol s gives row s of all sixteen histograms. The sums
 //! are kept as bit planes and fed through carry-save adders, five logic operations a vector.
 
-use multiversion::multiversion;
+use std::iter::repeat_n;
+
+use pulp::{Arch, Simd, WithSimd};
 
 use crate::entropy::Tally;
 
@@ -21,14 +23,15 @@ type Words = [u32; LANES];
 
 /// A series as the times at which it shows each symbol.
 pub(crate) struct Occurrences {
-    /// Symbol by symbol, each padded to whole batches with a time beyond every series.
+    /// Symbol by symbol, each padded to whole batches with the time `end`.
     times: Vec<u32>,
     /// Where each symbol's times start, and where the last one's end.
     bounds: [usize; MOST_BINS + 1],
 }
 
 impl Occurrences {
-    pub fn new(symbols: &[u8]) -> Self {
+    /// `end` is a time at which every partner has ended.
+    pub fn new(symbols: &[u8], end: usize) -> Self {
         let mut bounds = [0; MOST_BINS + 1];
         for &symbol in symbols {
             bounds[usize::from(symbol) + 1] += 1;
@@ -37,7 +40,7 @@ impl Occurrences {
             bounds[symbol + 1] =
                 bounds[symbol] + usize::next_multiple_of(bounds[symbol + 1], BATCH);
         }
-        let (mut times, mut next) = (vec![u32::MAX; bounds[MOST_BINS]], bounds);
+        let (mut times, mut next) = (vec![end as u32; bounds[MOST_BINS]], bounds);
         for (time, &symbol) in symbols.iter().enumerate() {
             times[next[usize::from(symbol)]] = time as u32;
             next[usize::from(symbol)] += 1;
@@ -46,22 +49,16 @@ impl Occurrences {
     }
 }
 
-/// Sixteen series as words, which are zero once a series has ended.
-pub(crate) trait Partners {
-    fn at(&self, time: u32) -> &Words;
-}
+/// Up to sixteen series as words, which are zero from a series' end up to time `end`.
+pub(crate) struct Interleaved(Vec<Line>);
 
-/// One cache line.
+/// The words of one time, in one cache line.
 #[derive(Clone, Copy)]
 #[repr(align(64))]
 struct Line(Words);
 
-/// Up to sixteen different series.
-pub(crate) struct Interleaved(Vec<Line>);
-
 impl Interleaved {
-    pub fn new(series: &[Vec<u8>]) -> Self {
-        let longest = series.iter().map(Vec::len).max().unwrap_or(0);
+    pub fn new(series: &[Vec<u8>], end: usize) -> Self {
         let line = |time: usize| {
             let mut words = [0; LANES];
             for (word, symbols) in words.iter_mut().zip(series) {
@@ -69,83 +66,121 @@ impl Interleaved {
             }
             Line(words)
         };
-        Self((0..=longest).map(line).collect())
+        Self((0..end + 1).map(line).collect())
+    }
+
+    /// The NMI of `series` with each of these, over the times that both have.
+    pub fn nmi(&self, series: &Occurrences) -> [f64; LANES] {
+        let lines = self.0.as_slice();
+        Arch::new().dispatch(Count(series, move |time: usize| &lines[time].0))
     }
 }
 
-impl Partners for Interleaved {
-    #[inline(always)]
-    fn at(&self, time: u32) -> &Words {
-        &self.0[(time as usize).min(self.0.len() - 1)].0
+/// One series as words, followed by enough zeros to be read at every lag up to `lags`.
+pub(crate) struct Shifted(Vec<u32>);
+
+impl Shifted {
+    pub fn new(symbols: &[u8], lags: usize) -> Self {
+        let words = symbols.iter().map(|symbol| 1 << symbol);
+        Self(words.chain(repeat_n(0, lags + LANES)).collect())
     }
-}
 
-/// One series as words, followed by enough zeros for [`Shifted`].
-pub(crate) fn padded_words(symbols: &[u8]) -> Vec<u32> {
-    symbols
-        .iter()
-        .map(|symbol| 1 << symbol)
-        .chain([0; LANES])
-        .collect()
-}
-
-/// One series at sixteen successive lags: [`padded_words`] from the first of those lags on.
-pub(crate) struct Shifted<'a>(pub &'a [u32]);
-
-impl Partners for Shifted<'_> {
-    #[inline(always)]
-    fn at(&self, time: u32) -> &Words {
-        let start = (time as usize).min(self.0.len() - LANES);
-        self.0[start..].first_chunk().expect("the words are padded")
+    /// The NMI of `series` with this one, `lag` steps later and at the next fifteen lags.
+    pub fn nmi(&self, series: &Occurrences, lag: usize) -> [f64; LANES] {
+        let words = &self.0[lag..];
+        let at = move |time: usize| words[time..time + LANES].try_into().expect("sixteen words");
+        Arch::new().dispatch(Count(series, at))
     }
 }
 
 /// Adds `a` and `b` to the bit plane `sum`, and returns the carries.
+///
+/// The vectors are explicit, since the compiler makes a tangle of a tree of these.
 #[inline(always)]
-fn add(sum: &mut Words, a: &Words, b: &Words) -> Words {
+fn add<S: Simd>(simd: S, sum: &mut Words, a: &Words, b: &Words) -> Words {
     let mut carries = [0; LANES];
-    for lane in 0..LANES {
-        let odd = a[lane] ^ b[lane];
-        carries[lane] = a[lane] & b[lane] | odd & sum[lane];
-        sum[lane] ^= odd;
+    let (a, b) = (S::as_simd_u32s(a).0, S::as_simd_u32s(b).0);
+    let (sum, out) = (
+        S::as_mut_simd_u32s(sum).0,
+        S::as_mut_simd_u32s(&mut carries).0,
+    );
+    for part in 0..a.len() {
+        let (both, odd) = (
+            simd.and_u32s(a[part], b[part]),
+            simd.xor_u32s(a[part], b[part]),
+        );
+        out[part] = simd.or_u32s(both, simd.and_u32s(odd, sum[part]));
+        sum[part] = simd.xor_u32s(sum[part], odd);
     }
     carries
 }
 
-/// Adds to `counts[bit][lane]` how often that bit is set at `times`.
+/// Adds a batch of words to four planes, and returns the carries out of the highest.
 #[inline(always)]
-fn count_bits(times: &[u32], partners: &impl Partners, counts: &mut [Words; MOST_BINS]) {
-    let depth = (times.len().ilog2() + 1) as usize;
+fn add_batch<'a, S: Simd>(
+    simd: S,
+    [ones, twos, fours, eights]: &mut [Words; 4],
+    batch: impl Fn(usize) -> &'a Words,
+) -> Words {
+    macro_rules! four {
+        ($first:expr) => {{
+            let a = add(simd, ones, batch($first), batch($first + 1));
+            let b = add(simd, ones, batch($first + 2), batch($first + 3));
+            add(simd, twos, &a, &b)
+        }};
+    }
+    let early = add(simd, fours, &four!(0), &four!(4));
+    let late = add(simd, fours, &four!(8), &four!(12));
+    add(simd, eights, &early, &late)
+}
+
+/// Asks for words early: they lie scattered over more memory than the near caches hold.
+#[inline(always)]
+fn prefetch(_words: &Words) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every x86-64 has SSE, and a prefetch has no effect but on speed.
+    unsafe {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T0>(_words.as_ptr().cast());
+    }
+}
+
+/// The bit planes, lowest first, of the sum of the words at `times`.
+#[inline(always)]
+fn sum_words<'a, S: Simd>(
+    simd: S,
+    times: &[u32],
+    at: &impl Fn(usize) -> &'a Words,
+) -> [Words; PLANES] {
     let mut planes = [[0; LANES]; PLANES];
-    let [mut ones, mut twos, mut fours, mut eights] = [[0; LANES]; 4];
-    for batch in times.as_chunks::<BATCH>().0 {
-        macro_rules! four {
-            ($first:expr) => {{
-                let a = add(
-                    &mut ones,
-                    partners.at(batch[$first]),
-                    partners.at(batch[$first + 1]),
-                );
-                let b = add(
-                    &mut ones,
-                    partners.at(batch[$first + 2]),
-                    partners.at(batch[$first + 3]),
-                );
-                add(&mut twos, &a, &b)
-            }};
+    let [mut low, mut middle] = [[[0; LANES]; 4]; 2];
+    let all = times.as_chunks::<BATCH>().0;
+    let mut ahead = all.iter().skip(2);
+    for batches in all.chunks(BATCH) {
+        let mut sixteens = [[0; LANES]; BATCH];
+        for (carries, batch) in sixteens.iter_mut().zip(batches) {
+            if let Some(later) = ahead.next() {
+                later.iter().for_each(|&time| prefetch(at(time as usize)));
+            }
+            *carries = add_batch(simd, &mut low, |index| at(batch[index] as usize));
         }
-        let early = add(&mut fours, &four!(0), &four!(4));
-        let late = add(&mut fours, &four!(8), &four!(12));
-        let mut carries = add(&mut eights, &early, &late);
-        for plane in &mut planes[4..depth] {
-            carries = add(plane, &carries, &[0; LANES]);
+        let mut carries = add_batch(simd, &mut middle, |index| &sixteens[index]);
+        for plane in &mut planes[8..] {
+            carries = add(simd, plane, &carries, &[0; LANES]);
         }
     }
-    planes[..4].copy_from_slice(&[ones, twos, fours, eights]);
+    planes[..4].copy_from_slice(&low);
+    planes[4..8].copy_from_slice(&middle);
+    planes
+}
+
+/// Adds the sums that `planes` hold to `counts[bit][lane]`.
+#[inline(always)]
+fn unpack(planes: &[Words], counts: &mut [Words; MOST_BINS]) {
     // A sum fits in half a word, so two bits are unpacked at a time.
     for bit in 0..16 {
         let mut sums = [0; LANES];
-        for plane in planes[..depth].iter().rev() {
+        for plane in planes.iter().rev() {
             for lane in 0..LANES {
                 sums[lane] = sums[lane] << 1 | plane[lane] >> bit & 0x0001_0001;
             }
@@ -157,20 +192,28 @@ fn count_bits(times: &[u32], partners: &impl Partners, counts: &mut [Words; MOST
     }
 }
 
-/// The NMI of `series` with each partner, over the times that both have.
-#[multiversion(targets("x86_64+avx2"))]
-pub(crate) fn nmi<P: Partners>(series: &Occurrences, partners: &P) -> [f64; LANES] {
-    let mut tally = Tally::new(MOST_BINS);
-    for bounds in series
-        .bounds
-        .windows(2)
-        .filter(|bounds| bounds[0] < bounds[1])
-    {
-        let mut row = [[0; LANES]; MOST_BINS];
-        for times in series.times[bounds[0]..bounds[1]].chunks((1 << PLANES) - BATCH) {
-            count_bits(times, partners, &mut row);
+/// A series, and its partners' words at a given time.
+struct Count<'a, F>(&'a Occurrences, F);
+
+impl<'a, F: Fn(usize) -> &'a Words> WithSimd for Count<'a, F> {
+    type Output = [f64; LANES];
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) -> Self::Output {
+        let Self(series, at) = self;
+        let mut tally = Tally::new(MOST_BINS);
+        for bounds in series
+            .bounds
+            .windows(2)
+            .filter(|bounds| bounds[0] < bounds[1])
+        {
+            let mut row = [[0; LANES]; MOST_BINS];
+            for times in series.times[bounds[0]..bounds[1]].chunks((1 << PLANES) - BATCH) {
+                let used = times.len().ilog2() as usize + 1;
+                unpack(&sum_words(simd, times, &at)[..used], &mut row);
+            }
+            tally.add_row(&row);
         }
-        tally.add_row(&row);
+        tally.finish()
     }
-    tally.finish()
 }

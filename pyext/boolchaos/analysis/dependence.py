@@ -30,7 +30,7 @@ def shuffler(seed: int, *purpose: str | int) -> np.random.Generator:
 
 def _logs(train: PulseTrain) -> Values:
     # In samples: NMI does not depend on the unit, and so no rounding of dt moves a bin's edge.
-    return np.log2(train.widths, dtype=np.float64)
+    return np.asarray(np.log2(train.widths, dtype=np.float64))
 
 
 def lag_nmi(train: PulseTrain, lags: int, bins: int, seed: int) -> tuple[Values, Values]:

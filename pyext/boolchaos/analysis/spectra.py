@@ -99,7 +99,7 @@ def welch(frames: list[NDArray[Any]], dt: float, segment: int) -> Spectrum:
         segments = sliding_window_view(frame, segment)[:: segment // 2]
         count += len(segments)
         for first in range(0, len(segments), rows):
-            batch = segments[first : first + rows].astype(precision)
+            batch: NDArray[Any] = segments[first : first + rows].astype(precision)
             batch -= precision(mean)
             batch *= window
             parts = fft.rfft(batch, overwrite_x=True).view(precision)

@@ -45,7 +45,7 @@ class PulseTrain:
     def log_widths(self) -> NDArray[np.float64]:
         """T = log₂(width in ns), or of the width in samples where there is no time base."""
         unit = 1.0 if self.dt is None else self.dt * 1e9
-        return np.log2(self.widths.astype(np.float64) * unit)
+        return np.asarray(np.log2(self.widths.astype(np.float64) * unit))
 
 
 class _Entry(BaseModel):
@@ -131,7 +131,7 @@ def read_trains(paths: Iterable[Path], nodes: Collection[int] | None = None) -> 
 
 def pulse_counts(paths: Iterable[Path]) -> dict[int, int]:
     """The number of pulses of each node present, in node order, without reading any widths."""
-    counts = {}
+    counts: dict[int, int] = {}
     for path in paths:
         with _opened(path) as (_, index):
             counts |= {e.node: sum(frame.pulses for frame in e.frames) for e in index.trains}

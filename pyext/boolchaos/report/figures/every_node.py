@@ -33,7 +33,7 @@ def _band(
     grid = grid[:: len(grid) // _MOST_POINTS + 1]
     points = table.select(x, y).to_numpy()
     nodes = np.split(points, np.flatnonzero(np.diff(table["node"].to_numpy())) + 1)
-    curves = [np.interp(grid, *node.T, left=beyond, right=beyond) for node in nodes]
+    curves = [np.interp(grid, node[:, 0], node[:, 1], beyond, beyond) for node in nodes]
     mean, least, most = (reduce(curves, axis=0) for reduce in (np.nanmean, np.nanmin, np.nanmax))
     axes.fill_between(grid / factor, least, most, color=colour, alpha=0.25, linewidth=0)
     dashes = "--" if label in ("low", "shuffled") else "-"
@@ -123,7 +123,7 @@ def draw(
 ) -> tuple[Figure, pl.DataFrame]:
     """The figure and its data."""
     figure = style.new_figure(7.0)
-    above, below = figure.subfigures(2, height_ratios=(1.65, 1))
+    above, below = map(figure.add_subfigure, figure.add_gridspec(2, height_ratios=(1.65, 1)))
     axes = dict(zip("abcdefg", [*above.subplots(2, 2).flat, *below.subplots(1, 3)], strict=True))
     unit, data = main_unit(nodes["time_unit"]), {}
     curves = (
