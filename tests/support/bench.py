@@ -48,7 +48,7 @@ def new_bench(design=DESIGN, signal=node_signal, bits=8, inputs=None):
 
 
 @contextmanager
-def as_lab(bench, tls=None, timeout=0.3, attempts=3, **scope):
+def as_lab(bench, tls=None, timeout=0.6, attempts=2, **scope):
     """Serve `bench`, and yield the settings of an impatient lab that is wired to it."""
     with bench.serve(tls) as served:
         yield served.model_copy(

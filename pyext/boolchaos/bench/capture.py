@@ -59,7 +59,7 @@ def capture(
     If it is complete already, no instrument is touched.
     """
     store.prepare(selections)
-    missing = [nodes for nodes in track(selections, "checking the store") if not store.find(nodes)]
+    missing = [nodes for nodes in track(selections, "checking the store") if not store.holds(nodes)]
     if kept := len(selections) - len(missing):
         _log.log(NOTICE, "%d of %d acquisitions are in %s", kept, len(selections), store.folder)
     if not missing:

@@ -4,13 +4,10 @@ tekhsi's own client waits for ever, and can return an old, short or mixed acquis
 saying so. This one calls the same procedures with deadlines, and checks what comes back.
 """
 
-import base64
 import math
-import os
 import socket
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from pathlib import Path
 from typing import Any
 
 import grpc
@@ -18,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from boolchaos.bench.errors import BenchError, TransientError
+from boolchaos.bench.hsi_channel import open_channel
 from boolchaos.bench.hsi_schema import messages, methods
 from boolchaos.bench.recordings import Window
 from boolchaos.bench.settings import PASSWORD_VARIABLE, ScopeSettings
@@ -46,7 +44,8 @@ class Reader:
         }
         # Always the same name, so that a run can end the session that a killed one left open.
         self._client = messages.ConnectRequest(name=f"boolchaos@{socket.gethostname()}")
-        self._seen: dict[int, int] = {}
+        self._seen: set[tuple[int, int]] = set()
+        self._holding = False
 
     def connect(self) -> None:
         """Open the session, unless another client has the scope."""
@@ -63,76 +62,55 @@ class Reader:
     def disconnect(self) -> None:
         """Leave the scope to others, if it still listens."""
         with suppress(BenchError):
+            if self._holding:
+                self._call("FinishedWithDataAccess", self._client)
             # This ends a wait for data that the scope may still be serving.
             self._call("RequestNewSequence", self._client)
             self._call("Disconnect", self._client)
 
-    def disown(self, channels: tuple[int, ...]) -> None:
-        """Note the acquisition that a stopped scope holds, so that `read` never returns it."""
-        offered = self._session("RequestAvailableNames").symbolnames
-        held = [n for n in channels if f"ch{n}" in map(str.lower, offered)]
-        self._session("RequestNewSequence")
-        if not held:
-            return
-        try:
-            with self._access():
-                self._seen |= {number: self._header(number).dataid for number in held}
-        except _NoDataError:
-            # A scope that has never triggered has no acquisition to offer.
-            self._seen.clear()
+    def skip_to(self, channels: tuple[int, ...], samples: int) -> None:
+        """Pass over every acquisition up to one of this record length, and that one too."""
+        with self._next(channels, lambda _, header: header.noofsamples == samples):
+            pass
 
     def read(self, channels: tuple[int, ...], window: Window) -> tuple[NDArray[Any], list[Any]]:
         """The next acquisition: a row of samples and a header for each channel."""
-        for _ in polls(self._scope.timeout):
-            with self._access():
-                headers = self._headers(channels)
-                old = [
-                    n
-                    for n, h in zip(channels, headers, strict=True)
-                    if h.dataid == self._seen.get(n)
-                ]
-                if not old:
-                    samples = np.empty((len(channels), window.samples), _check(headers, window))
-                    for number, header, row in zip(channels, headers, samples, strict=True):
-                        self._seen[number] = header.dataid
-                        self._stream(number, row.view(np.uint8).data)
-                    return samples, headers
-            self._session("RequestNewSequence")
-        raise TransientError(f"the scope offers only a stale acquisition on CH{old[0]}")
+        with self._next(
+            channels, lambda n, header: (n, header.dataid) not in self._seen
+        ) as headers:
+            samples = np.empty((len(channels), window.samples), _check(headers, window))
+            for number, row in zip(channels, samples, strict=True):
+                self._stream(number, row.view(np.uint8).data)
+        return samples, headers
 
     @contextmanager
-    def _access(self) -> Iterator[None]:
-        """The scope holds its data still for as long as the block lasts."""
-        self._session("WaitForDataAccess")
-        try:
-            yield
-        except BenchError:
-            with suppress(BenchError):
-                self._session("FinishedWithDataAccess")
-            raise
+    def _next(
+        self, channels: tuple[int, ...], is_new: Callable[[int, Any], bool]
+    ) -> Iterator[list[Any]]:
+        """Hold the scope's data still, once every channel has a new acquisition."""
+        for _ in polls(self._scope.timeout):
+            self._session("WaitForDataAccess")
+            headers = {number: self._header(number) for number in channels}
+            empty = [n for n, header in headers.items() if not header.hasdata * header.noofsamples]
+            stale = [n for n, header in headers.items() if not is_new(n, header)]
+            if not empty and not stale:
+                break
+            self._session("FinishedWithDataAccess")
+            self._session("RequestNewSequence")
+        else:
+            what = "an empty header" if empty else "a stale acquisition"
+            raise TransientError(f"the scope offers only {what} for CH{(empty or stale)[0]}")
+        self._seen |= {(number, header.dataid) for number, header in headers.items()}
+        yield list(headers.values())
         self._session("FinishedWithDataAccess")
 
     def _header(self, number: int) -> Any:
         reply = self._call("GetHeader", _request(number))
         _require_good(number, reply)
-        return reply.headerordata.header
-
-    def _headers(self, channels: tuple[int, ...]) -> list[Any]:
-        for _ in polls(self._scope.timeout):
-            headers = [self._header(number) for number in channels]
-            empty = [
-                n
-                for n, h in zip(channels, headers, strict=True)
-                if not (h.hasdata and h.noofsamples)
-            ]
-            if not empty:
-                break
-        else:
-            raise TransientError(f"the scope gives only an empty header for CH{empty[0]}")
-        for number, header in zip(channels, headers, strict=True):
-            if header.sourcename.lower() != f"ch{number}":
-                raise TransientError(f"the scope sent {header.sourcename!r:.40} for CH{number}")
-        return headers
+        header = reply.headerordata.header
+        if header.noofsamples and header.sourcename.lower() != f"ch{number}":
+            raise TransientError(f"the scope sent {header.sourcename!r:.40} for CH{number}")
+        return header
 
     def _stream(self, number: int, target: memoryview) -> None:
         filled, timeout = 0, self._scope.timeout + len(target) / _SLOWEST_TRANSFER
@@ -152,12 +130,10 @@ class Reader:
         if filled < len(target):
             raise TransientError(f"CH{number} came short: {filled:,} of {len(target):,} bytes")
 
-    def _session(self, name: str) -> Any:
+    def _session(self, name: str) -> None:
         reply = self._call(name, self._client)
-        if name == "WaitForDataAccess" and reply.status == messages.CONNECTSTATUS_TIMEOUT_FAILURE:
-            raise _NoDataError
+        self._holding = name == "WaitForDataAccess"
         _require_success(name, reply)
-        return reply
 
     def _call(self, name: str, request: Any) -> Any:
         try:
@@ -165,8 +141,6 @@ class Reader:
         except grpc.RpcError as error:
             if name == "Connect" and error.code() == grpc.StatusCode.ALREADY_EXISTS:
                 return messages.ConnectReply(status=messages.CONNECTSTATUS_INUSE_FAILURE)
-            if name == "WaitForDataAccess" and error.code() == grpc.StatusCode.DEADLINE_EXCEEDED:
-                raise _NoDataError from None
             raise self._explain(name, error) from None
 
     def _explain(self, name: str, error: grpc.RpcError) -> BenchError:
@@ -177,6 +151,8 @@ class Reader:
                 f"{where} refused the login; put the password in ${PASSWORD_VARIABLE}, and check "
                 "bench.scope.username and bench.scope.certificate"
             )
+        if (name, code) == ("WaitForDataAccess", grpc.StatusCode.DEADLINE_EXCEEDED):
+            return TransientError(f"{where} offered no new acquisition in {scope.timeout:g} s")
         if code != grpc.StatusCode.UNAVAILABLE:
             return TransientError(f"{where} failed at {name}: {code.name}, {error.details()}")
         if name != "Connect":
@@ -186,11 +162,6 @@ class Reader:
             f"cannot connect to {where}; check bench.scope.data_port, and that "
             f"bench.scope.certificate {advice} ({error.details()})"
         )
-
-
-class _NoDataError(TransientError):
-    def __init__(self) -> None:
-        super().__init__("the scope offered no new acquisition over TekHSI")
 
 
 def _request(number: int) -> Any:
@@ -218,8 +189,9 @@ def _check(headers: list[Any], window: Window) -> str:
         name, step = header.sourcename.upper(), header.horizontalspacing
         if header.noofsamples != window.samples or not abs(step * window.sample_rate - 1) < 1e-6:
             raise TransientError(
-                f"{name} has {header.noofsamples:,} samples {step:g} s apart, where the record "
-                f"length and sample rate call for {window.samples:,}, {1 / window.sample_rate:g} s"
+                f"{name} has {header.noofsamples:,} samples {step:g} s apart, not "
+                f"{window.samples:,} at {1 / window.sample_rate:g} s: it is stale, or the "
+                "sample rate or record length has changed"
             )
         if header.num_frames > 1:
             raise TransientError(f"{name} is a FastFrame record")
@@ -231,38 +203,10 @@ def _check(headers: list[Any], window: Window) -> str:
     return _DTYPES[kinds.pop()]
 
 
-def _channel(scope: ScopeSettings) -> grpc.Channel:
-    target = f"dns:///{scope.host}:{scope.data_port}"
-    options: list[tuple[str, Any]] = [
-        ("grpc.enable_http_proxy", 0),  # a web proxy has no way to the bench
-        ("grpc.use_local_subchannel_pool", 1),  # so that a new channel is a new connection
-    ]
-    if scope.certificate is None:
-        return grpc.insecure_channel(target, options)
-    from tekhsi.credential_store import tls_server_name_from_pem
-
-    try:
-        pem = Path(scope.certificate).expanduser().read_bytes()
-    except OSError as error:
-        raise BenchError(f"bench.scope.certificate {scope.certificate}: {error.strerror}") from None
-    # A scope signs its own certificate, under a name that need not be the one it is reached by.
-    if (name := tls_server_name_from_pem(pem)) is None:
-        raise BenchError(f"bench.scope.certificate {scope.certificate}: not a PEM certificate")
-    credentials = grpc.ssl_channel_credentials(pem)
-    if password := os.environ.get(PASSWORD_VARIABLE):
-        login = base64.b64encode(os.fsencode(f"{scope.username}:{password}")).decode()
-        metadata = (("authorization", f"Basic {login}"),)
-        credentials = grpc.composite_channel_credentials(
-            credentials, grpc.metadata_call_credentials(lambda _, done: done(metadata, None))
-        )
-    options.append(("grpc.ssl_target_name_override", name))
-    return grpc.secure_channel(target, credentials, options)
-
-
 @contextmanager
 def open_reader(scope: ScopeSettings) -> Iterator[Reader]:
     """A TekHSI session with the scope in the settings."""
-    with _channel(scope) as channel:
+    with open_channel(scope) as channel:
         reader = Reader(channel, scope)
         reader.connect()
         try:

@@ -68,7 +68,8 @@ def lab_rig(
     with hold_bench(bench):
         if build is not None:
             _load_design(bench, design, build, fpga)
-        with Rig(bench, design, window, build and Build.read(build).sha256) as rig:
+        bitstream = None if build is None else Build.read(build).sha256
+        with Rig(bench, design, window, bitstream) as rig:
             yield rig
 
 

@@ -1,6 +1,7 @@
 """Board and scope together: an acquisition that is certain to show the nodes it names."""
 
 import logging
+import secrets
 import time
 from contextlib import ExitStack
 from datetime import UTC, datetime
@@ -20,6 +21,7 @@ from boolchaos.fpga.protocol import Reply
 from boolchaos.waveforms.store import Conditions, Instruments, Row, Selection
 
 _COMPARED = 4096  # samples; noise makes two true records differ within a few
+_MARKERS = range(2000, 50_000, 1000)  # record lengths
 _log = logging.getLogger(__name__)
 
 
@@ -54,7 +56,6 @@ class Rig:
         self._open = ExitStack()
         self._session: _Session | None = None
         self._started = False
-        self._in_step = False
         self._last: NDArray[Any] = np.empty((0, 0))
         self.restarts = 0
 
@@ -70,7 +71,7 @@ class Rig:
         while True:
             try:
                 self._session = self._session or self._connect()
-                taken = self._take(self._session, nodes)
+                return self._take(self._session, nodes)
             except TransientError as fault:
                 self._disconnect()
                 count = f"attempt {attempt} of {self._bench.attempts}"
@@ -80,10 +81,6 @@ class Rig:
                 _log.warning("%s", problem)
                 time.sleep(self._bench.scope.timeout * attempt / 10)
                 attempt += 1
-            else:
-                # A failed attempt's record may yet reach the scope's data interface.
-                self._in_step = attempt == 1
-                return taken
 
     def _connect(self) -> _Session:
         bench = self._bench
@@ -105,20 +102,35 @@ class Rig:
             design_id=state.design_id,
             bitstream=self._bitstream,
         )
-        return _Session(link, control, reader, instruments, setup)
+        session = _Session(link, control, reader, instruments, setup)
+        self._get_in_step(session)
+        return session
+
+    def _get_in_step(self, session: _Session) -> None:
+        """Make sure that the next record to be read is the next one taken.
+
+        A new ID cannot show that: a scope that lags by a record gives a new ID every time, and
+        every node the last one's waveform. So a record of an odd length goes first, as a marker.
+        """
+        samples = self._window.samples
+        marker = session.control.set_length(secrets.choice([n for n in _MARKERS if n != samples]))
+        self._shoot(session, marker)
+        session.reader.skip_to(self._bench.inputs.channels, marker)
+        session.control.set_length(samples)
+
+    def _shoot(self, session: _Session, samples: int) -> None:
+        session.control.arm()
+        session.link.trigger()
+        session.control.await_acquisition(samples / self._window.sample_rate)
 
     def _disconnect(self) -> None:
-        self._session, self._in_step = None, False
+        self._session = None
         self._open.close()
 
     def _take(self, session: _Session, nodes: Selection) -> tuple[NDArray[Any], Conditions]:
         channels = self._bench.inputs.channels
-        if not self._in_step:
-            session.reader.disown(channels)
         session.link.select(*nodes)
-        session.control.arm()
-        session.link.trigger()
-        session.control.await_acquisition(self._window.duration)
+        self._shoot(session, self._window.samples)
         now = datetime.now(UTC).isoformat(timespec="milliseconds")
         # Asked once the record is whole, so that a reset at any moment of it shows.
         state = session.link.status()
@@ -126,6 +138,7 @@ class Rig:
         if state.selected != nodes or not state.running:
             raise TransientError("the board was reset during the acquisition")
         samples, headers = session.reader.read(channels, self._window)
+        clipping = session.control.clipping(channels)
         self._refuse_repeat(samples)
         rows = [
             Row(
@@ -136,7 +149,7 @@ class Rig:
                 clipped=clipped,
             )
             for node, channel, header, clipped in zip(
-                nodes, channels, headers, session.control.clipping(channels), strict=True
+                nodes, channels, headers, clipping, strict=True
             )
         ]
         return samples, Conditions(

@@ -16,6 +16,7 @@ from boolchaos.bench.waiting import polls
 
 # Above the scope's 20 to 350 MHz limit filters, which would swallow the short pulses.
 _LEAST_BANDWIDTH = 500e6
+_LENGTH = "HORizontal:MODe:RECOrdlength"
 _log = logging.getLogger(__name__)
 
 
@@ -61,7 +62,7 @@ def _settings(inputs: Inputs, window: Window) -> list[_Setting]:
         *found,
         _Setting("HORizontal:MODe", "MANual"),
         _Setting("HORizontal:MODe:SAMPLERate", window.sample_rate, "the window's sample_rate"),
-        _Setting("HORizontal:MODe:RECOrdlength", window.samples, "the window's duration"),
+        _Setting(_LENGTH, window.samples, "the window's duration"),
         _Setting("TRIGger:A:TYPe", "EDGE"),
         _Setting("TRIGger:A:EDGE:SOUrce", trigger),
         _Setting("TRIGger:A:EDGE:SLOpe", "RISe"),
@@ -106,6 +107,14 @@ class Control:
                 if float(answers[header]) < _LEAST_BANDWIDTH:
                     _log.warning("%s is only %s Hz: short pulses are lost", header, answers[header])
         return answers
+
+    def set_length(self, samples: int) -> int:
+        """Change the record length, and return what the scope made of it."""
+        answer = self._query(f"{_LENGTH} {samples};:{_LENGTH}?")
+        try:
+            return round(float(answer))
+        except (ValueError, OverflowError):
+            raise TransientError(f"the scope answered {_LENGTH}? with {answer!r:.40}") from None
 
     def arm(self) -> None:
         """Start a single acquisition, and wait until a trigger would be accepted."""

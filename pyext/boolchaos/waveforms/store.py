@@ -1,16 +1,15 @@
 """The capture store: a folder a data set, two files an acquisition. See docs/captures.md."""
 
 import hashlib
-import io
 import json
 import logging
 import os
 import re
 import secrets
-from collections.abc import Collection
-from contextlib import suppress
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
@@ -88,6 +87,17 @@ class Acquisition(Record, Conditions, frozen=True):
     sha256: str
 
 
+class _Hashing:
+    """A file that takes the checksum of what is written to it."""
+
+    def __init__(self, file: BinaryIO) -> None:
+        self._file, self.digest = file, hashlib.sha256()
+
+    def write(self, data: bytes, /) -> None:
+        self.digest.update(data)
+        self._file.write(data)
+
+
 class Store:
     """One data set under `root`. Measured files are flushed to disk, and never replaced."""
 
@@ -110,8 +120,8 @@ class Store:
             if scratch.stem.split("-", 2)[-1] in stems:
                 scratch.unlink()
 
-    def find(self, nodes: Selection) -> Acquisition | None:
-        """The acquisition of `nodes`, if it is whole. What is there but damaged is set aside."""
+    def holds(self, nodes: Selection) -> bool:
+        """Whether the acquisition of `nodes` is whole. What is there but damaged is set aside."""
         samples = self.path(nodes)
         files = [path for path in (samples, samples.with_suffix(".json")) if path.exists()]
         if len(files) == 2:
@@ -127,26 +137,23 @@ class Store:
                     self.folder.name,
                     sha256(samples),
                 ):
-                    return found
+                    return True
         if files:
             self._set_aside(files)
-        return None
+        return False
 
     def add(self, samples: NDArray[Any], conditions: Conditions) -> None:
         """Store an acquisition. It exists from the moment that its `.npy` gets its name."""
-        header = io.BytesIO()
-        np.lib.format.write_array_header_1_0(
-            header, np.lib.format.header_data_from_array_1_0(samples)
-        )
-        digest = hashlib.sha256(header.getvalue())
-        digest.update(samples.data)
-        acquisition = Acquisition(
-            **dict(conditions), key=self.folder.name, sha256=digest.hexdigest()
-        )
         path = self.path(conditions.nodes)
         with atomic(path) as new_samples, atomic(path.with_suffix(".json")) as new_record:
-            self._write(new_samples, header.getvalue(), samples.data)
-            self._write(new_record, acquisition.to_json().encode())
+            with self._create(new_samples) as file:
+                hashed = _Hashing(file)
+                np.save(hashed, samples)
+            record = Acquisition(
+                **dict(conditions), key=self.folder.name, sha256=hashed.digest.hexdigest()
+            )
+            with self._create(new_record) as file:
+                file.write(record.to_json().encode())
             if path.exists():
                 raise BoolchaosError(f"{path}: already captured; is another run using this folder?")
         if self._measured:
@@ -188,9 +195,10 @@ class Store:
                         NOTICE, "%s is kept, but has another %s", path.parent, ", ".join(changed)
                     )
 
-    def _write(self, path: Path, *parts: bytes | memoryview) -> None:
+    @contextmanager
+    def _create(self, path: Path) -> Iterator[BinaryIO]:
         with path.open("wb") as file:
-            file.writelines(parts)
+            yield file
             if self._measured:
                 file.flush()
                 os.fsync(file.fileno())

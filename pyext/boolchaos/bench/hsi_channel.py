@@ -1,0 +1,47 @@
+"""The gRPC channel to a scope: plain, with TLS, or with TLS and a password."""
+
+import base64
+import os
+from pathlib import Path
+from typing import Any
+
+import grpc
+
+from boolchaos.bench.errors import BenchError
+from boolchaos.bench.settings import PASSWORD_VARIABLE, ScopeSettings
+
+
+class _Login(grpc.AuthMetadataPlugin):
+    """HTTP Basic authentication, which gRPC sends over TLS only."""
+
+    def __init__(self, username: str, password: str) -> None:
+        self._token = base64.b64encode(os.fsencode(f"{username}:{password}")).decode()
+
+    def __call__(self, context: Any, callback: Any) -> None:
+        callback((("authorization", f"Basic {self._token}"),), None)
+
+
+def open_channel(scope: ScopeSettings) -> grpc.Channel:
+    """A channel to the scope's data port. It trusts no certificate but the one in the settings."""
+    target = f"dns:///{scope.host}:{scope.data_port}"
+    options: list[tuple[str, Any]] = [
+        ("grpc.enable_http_proxy", 0),  # a web proxy has no way to the bench
+        ("grpc.use_local_subchannel_pool", 1),  # so that a new channel is a new connection
+    ]
+    if scope.certificate is None:
+        return grpc.insecure_channel(target, options)
+    from tekhsi.credential_store import tls_server_name_from_pem
+
+    try:
+        pem = Path(scope.certificate).expanduser().read_bytes()
+    except OSError as error:
+        raise BenchError(f"bench.scope.certificate {scope.certificate}: {error.strerror}") from None
+    # A scope signs its own certificate, under a name that need not be the one it is reached by.
+    if (name := tls_server_name_from_pem(pem)) is None:
+        raise BenchError(f"bench.scope.certificate {scope.certificate}: not a PEM certificate")
+    credentials = grpc.ssl_channel_credentials(pem)
+    if password := os.environ.get(PASSWORD_VARIABLE):
+        login = grpc.metadata_call_credentials(_Login(scope.username, password))
+        credentials = grpc.composite_channel_credentials(credentials, login)
+    options.append(("grpc.ssl_target_name_override", name))
+    return grpc.secure_channel(target, credentials, options)

@@ -1,0 +1,211 @@
+"""The scope driver against the virtual scope, and the virtual scope against tekhsi's client."""
+
+import base64
+import datetime
+import logging
+import select
+import socket
+import threading
+
+import grpc
+import numpy as np
+import pytest
+from cryptography import x509
+from cryptography.hazmat.primitives import hashes, serialization
+from cryptography.hazmat.primitives.asymmetric import ec
+
+from boolchaos.bench.errors import BenchError
+from boolchaos.bench.scpi import open_control
+from boolchaos.bench.settings import PASSWORD_VARIABLE, Inputs, ScopeSettings
+from boolchaos.bench.virtual import hsi, tcp
+from support.bench import WINDOW, as_lab, capture_all, new_bench, open_rig, telegraph
+
+PASSWORD = "pässword: 1"
+
+
+@pytest.fixture(scope="module")
+def tekhsi():
+    import tekhsi
+
+    # Or it writes ./logs.
+    none = tekhsi.LoggingLevels.NONE
+    tekhsi.configure_logging(log_console_level=none, log_file_level=none)
+    return tekhsi
+
+
+@pytest.mark.parametrize("bits", [8, 16])
+def test_tekhsi_reads_the_same_samples_as_our_driver(bits, tekhsi, monkeypatch):
+    monkeypatch.setenv("no_grpc_proxy", "127.0.0.1")
+    monkeypatch.setattr(hsi, "_CHUNK_BYTES", 6000)
+    with as_lab(new_bench(bits=bits), timeout=10) as settings:
+        with open_rig(settings) as rig:
+            ours, conditions = rig.acquire((7, 2))
+        address = f"{settings.scope.host}:{settings.scope.data_port}"
+        with tekhsi.TekHSIConnect(address) as client, client.access_data():
+            theirs = [client.get_data(name) for name in ("ch1", "ch2")]
+
+    assert ours.dtype == f"int{bits}"
+    for codes, row, waveform in zip(ours, conditions.rows, theirs, strict=True):
+        assert waveform.y_axis_values.dtype == ours.dtype
+        assert np.array_equal(waveform.y_axis_values, codes)
+        assert waveform.x_axis_spacing == conditions.dt == 1 / WINDOW.sample_rate
+        volts = codes * row.gain + row.offset
+        assert np.allclose(waveform.normalized_vertical_values, volts, atol=1e-6)
+        assert np.array_equal(volts > 0.4, telegraph(row.node, WINDOW.samples))
+
+
+def test_any_wiring_puts_each_node_in_its_row():
+    inputs = Inputs(channels=(4, 2), trigger_channel=1, scale=0.2, offset=0.3)
+    with as_lab(new_bench(inputs=inputs), timeout=10) as settings, open_rig(settings) as rig:
+        samples, conditions = rig.acquire((3, 8))
+    assert [(row.node, row.channel) for row in conditions.rows] == [(3, 4), (8, 2)]
+    for codes, row in zip(samples, conditions.rows, strict=True):
+        assert (row.gain, row.offset) == (0.2 / 25, 0.3)
+        volts = codes * row.gain + row.offset
+        assert np.array_equal(volts > 0.4, telegraph(row.node, WINDOW.samples))
+
+
+def test_every_setting_that_is_sent_is_read_back():
+    bench, commands = new_bench(), []
+    execute = bench.scope.execute
+    bench.scope.execute = lambda command: (commands.append(command.strip()), execute(command))[1]
+    with as_lab(bench, timeout=10) as settings, open_control(settings.scope) as control:
+        setup = control.configure(settings.inputs, WINDOW)
+    sent = [command.split()[0] for command in commands if not command.endswith("?")]
+    assert len(sent) > 30
+    assert sorted(commands[-len(sent) :]) == sorted(f"{header}?" for header in sent)
+    assert setup.keys() == set(sent)
+
+
+def test_a_bandwidth_limit_that_stays_on_is_warned_of(caplog):
+    bench = new_bench()
+    execute = bench.scope.execute
+    bench.scope.execute = lambda text: "20.0E+6" if "CH2:BANdwidth?" in text else execute(text)
+    with as_lab(bench, timeout=10) as settings, open_control(settings.scope) as control:
+        control.configure(settings.inputs, WINDOW)
+    assert caplog.messages == ["CH2:BANdwidth is only 20.0E+6 Hz: short pulses are lost"]
+
+
+def test_another_instrument_gets_no_command():
+    heard = []
+
+    def generator(client):
+        while data := client.recv(100):
+            heard.append(data)
+            client.sendall(b"ACME,Signal generator,1,2\n")
+
+    with tcp.serve(generator) as port:
+        scope = ScopeSettings(host=tcp.LOOPBACK, scpi_port=port)
+        with pytest.raises(BenchError, match=r"ACME.*no Tektronix"), open_control(scope):
+            pass
+    assert heard == [b"*IDN?\n"]
+
+
+def test_a_web_proxy_is_left_alone(tmp_path, monkeypatch):
+    with socket.create_server((tcp.LOOPBACK, 0)) as proxy:
+        for name in ("http_proxy", "https_proxy", "grpc_proxy"):
+            monkeypatch.setenv(name, f"http://{tcp.LOOPBACK}:{proxy.getsockname()[1]}")
+        for name in ("no_proxy", "NO_PROXY", "no_grpc_proxy"):
+            monkeypatch.delenv(name, raising=False)
+        with as_lab(new_bench(), timeout=3, attempts=1) as settings:
+            store = capture_all(tmp_path, settings)
+        assert not select.select([proxy], [], [], 0)[0]
+    assert store.holds((7, 8))
+
+
+def test_the_servers_end_with_their_block():
+    before = set(threading.enumerate())
+    with as_lab(new_bench(), timeout=10) as settings, open_rig(settings) as rig:
+        rig.acquire((1, 2))
+        assert set(threading.enumerate()) - before
+    for thread in set(threading.enumerate()) - before:
+        thread.join(5)
+        assert not thread.is_alive()
+
+
+def self_signed(path):
+    """A scope's certificate, under a name that is not its address; returns the server's side."""
+    key = ec.generate_private_key(ec.SECP256R1())
+    name = x509.Name([x509.NameAttribute(x509.NameOID.COMMON_NAME, "MSO64B-TEST")])
+    now, day = datetime.datetime.now(datetime.UTC), datetime.timedelta(days=1)
+    builder = x509.CertificateBuilder(name, name, key.public_key(), 1, now - day, now + day)
+    builder = builder.add_extension(
+        x509.SubjectAlternativeName([x509.DNSName("MSO64B-TEST")]), False
+    )
+    pem = serialization.Encoding.PEM
+    path.write_bytes(builder.sign(key, hashes.SHA256()).public_bytes(pem))
+    secret = key.private_bytes(pem, serialization.PrivateFormat.PKCS8, serialization.NoEncryption())
+    return grpc.ssl_server_credentials([(secret, path.read_bytes())])
+
+
+def with_password(bench, wanted):
+    call, offered = bench.data.call, []
+
+    def guarded(name, request, context):
+        offered.append(dict(context.invocation_metadata()).get("authorization"))
+        if offered[-1] != wanted:
+            context.abort(grpc.StatusCode.UNAUTHENTICATED, "who is there?")
+        return call(name, request, context)
+
+    bench.data.call = guarded
+    return offered
+
+
+def test_tls_and_password_as_tekhsi_sends_them_and_no_secret_is_kept(
+    tmp_path, tekhsi, monkeypatch, caplog
+):
+    caplog.set_level(logging.DEBUG)
+    monkeypatch.setenv(PASSWORD_VARIABLE, PASSWORD)
+    login = tekhsi.auth_basic.build_basic_authorization_value("Tektronix", PASSWORD)
+    bench, pem = new_bench(), tmp_path / "scope.pem"
+    with_password(bench, login)
+    with as_lab(bench, self_signed(pem), timeout=10, certificate=str(pem)) as settings:
+        store = capture_all(tmp_path, settings)
+    assert store.holds((7, 8))
+    kept = [path.read_bytes() for path in store.folder.iterdir()]
+    text = b"".join([*kept, caplog.text.encode(), settings.model_dump_json().encode()])
+    assert PASSWORD.encode() not in text
+    assert login.split()[1].encode() not in text
+
+
+@pytest.mark.parametrize("password", [None, "wrong"])
+def test_a_bad_login_is_named_and_not_tried_again(password, tmp_path, monkeypatch):
+    monkeypatch.setenv(PASSWORD_VARIABLE, password or "")
+    bench, pem = new_bench(), tmp_path / "scope.pem"
+    offered = with_password(bench, f"Basic {base64.b64encode(b'Tektronix:right').decode()}")
+    with (
+        as_lab(bench, self_signed(pem), timeout=10, certificate=str(pem)) as settings,
+        pytest.raises(BenchError, match=PASSWORD_VARIABLE),
+    ):
+        capture_all(tmp_path, settings)
+    assert len(offered) == 1
+
+
+def test_the_password_never_travels_without_tls(tmp_path, monkeypatch):
+    monkeypatch.setenv(PASSWORD_VARIABLE, PASSWORD)
+    bench = new_bench()
+    offered = with_password(bench, "anything")
+    with as_lab(bench, timeout=10) as settings, pytest.raises(BenchError, match="certificate"):
+        capture_all(tmp_path, settings)
+    assert offered == [None]
+
+
+@pytest.mark.parametrize(
+    ("given", "cause"),
+    [
+        (None, "if the scope wants TLS"),
+        ("other.pem", "is the scope's own"),
+        ("absent.pem", "absent.pem: No such file"),
+        ("junk.pem", "not a PEM certificate"),
+    ],
+)
+def test_a_wrong_certificate_is_named(given, cause, tmp_path):
+    tls = self_signed(tmp_path / "scope.pem")
+    self_signed(tmp_path / "other.pem")
+    (tmp_path / "junk.pem").write_text("junk")
+    certificate = given and str(tmp_path / given)
+    with (
+        as_lab(new_bench(), tls, timeout=10, attempts=1, certificate=certificate) as settings,
+        pytest.raises(BenchError, match=cause),
+    ):
+        capture_all(tmp_path, settings)

@@ -1,0 +1,182 @@
+"""Capture as users run it: on the virtual bench, and in a lab whose instruments the test serves."""
+
+import json
+import os
+import re
+import select
+import shutil
+import signal
+import socket
+import subprocess
+import sys
+import time
+
+import psutil
+import pytest
+from support.bench import as_lab, codes_of, contents, new_bench, telegraph
+
+from boolchaos.bench.expected import expected_design
+from boolchaos.bench.lock import hold_bench
+from boolchaos.config import load_config
+from boolchaos.fpga.protocol import Reply
+from boolchaos.report.findings import Findings
+from boolchaos.tables import read_table
+from boolchaos.waveforms.index import read_traces
+
+SMALL = {
+    "lattice": {"rows": 3, "cols": 3},
+    "capture": {"characterize": {"duration": 2e-6}, "bandit": {"duration": 4e-6}, "shards": 1},
+    "pairs": {"enabled": False},
+    "array": {"enabled": False},
+    "bandit": {"arms": [4], "plays": 500},
+}
+PAIRS = "results/traces/pairs/{}.json"
+
+
+def configure(folder, **sections):
+    folder.mkdir(exist_ok=True)
+    (folder / "config.yaml").write_text(json.dumps(SMALL | sections))
+    return folder
+
+
+def stamps(folder):
+    return {path: path.stat().st_ctime_ns for path in folder.glob("captures/*/[0-9]*")}
+
+
+@pytest.fixture
+def proxied():
+    """An environment whose web proxy must get no connection."""
+    with socket.create_server(("127.0.0.1", 0)) as proxy:
+        address = f"http://127.0.0.1:{proxy.getsockname()[1]}"
+        kept = {name: value for name, value in os.environ.items() if "proxy" not in name.lower()}
+        yield kept | {"http_proxy": address, "https_proxy": address}
+        assert not select.select([proxy], [], [], 0)[0]
+
+
+def test_a_killed_capture_resumes_and_equals_an_unbroken_one_of_other_shards(
+    cli, tmp_path, proxied
+):
+    pairs = {"lattice": {"rows": 3, "cols": 3}, "window": {"duration": 1e-6}}
+    broken, whole = (configure(tmp_path / name, pairs=pairs) for name in ("broken", "whole"))
+    arguments = ["run", PAIRS.format(1), "-d", str(broken)]
+    with subprocess.Popen([sys.executable, "-m", "boolchaos", *arguments], env=proxied) as run:
+        deadline = time.monotonic() + 200
+        while len(list(broken.glob("captures/*/[0-9]*.npy"))) < 10:
+            assert run.poll() is None
+            assert time.monotonic() < deadline
+            time.sleep(0.01)
+        jobs = psutil.Process(run.pid).children(recursive=True)
+        sockets = [one for job in jobs for one in job.net_connections()]
+        run.send_signal(signal.SIGKILL)
+    assert len({one.laddr.port for one in sockets if one.status == psutil.CONN_LISTEN}) == 3
+    deadline = time.monotonic() + 20
+    while any(is_alive(job) for job in jobs):
+        assert time.monotonic() < deadline, "a server outlived the run"
+        time.sleep(0.05)
+    before = {p: t for p, t in stamps(broken).items() if p.with_suffix(".npy").exists()}
+    assert 20 <= len(before) < 2 * 153
+
+    cli(*arguments, env=proxied)
+    assert before.items() <= stamps(broken).items()
+    log = (broken / "results/logs/capture_virtual.pairs.1.log").read_text()
+    assert log.count("INFO stored") == 153 - len(before) // 2
+
+    cli("run", PAIRS.format(1), PAIRS.format(2), "-d", whole, "--set", "capture.shards=2")
+    assert contents(broken / "captures") == contents(whole / "captures")
+    halves = [whole / PAIRS.format(shard) for shard in (1, 2)]
+    assert read_traces([broken / PAIRS.format(1)]) == read_traces(halves)
+
+
+def is_alive(process):
+    try:
+        return process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
+
+
+def test_a_virtual_watch_claims_nothing_and_deleted_captures_are_named(cli, tmp_path):
+    configure(tmp_path, bench={"watch": {"enabled": True}, "virtual_bits": 16})
+    cli("run", "capture", "-d", tmp_path)
+    found = Findings.read(tmp_path / "results/findings/long_watch.json")
+    assert found.claims["one_hour"].value is None
+    assert "say nothing of an hour" in found.remarks[0]
+    quality = read_table(tmp_path / "results/capture/quality.csv")
+    assert quality["node"].to_list() == [*range(1, 19)] * 2
+    assert "rehearsal" in cli("watch", "-d", tmp_path).stdout
+
+    shutil.rmtree(tmp_path / "captures")
+    (tmp_path / "results/capture/quality.csv").unlink()
+    done = cli("run", "capture", "-d", tmp_path, status=1)
+    assert re.search("00001-00002.npy: this capture is missing.*delete results/traces", done.stderr)
+
+
+@pytest.fixture
+def lab(tmp_path):
+    """A working folder, its bench, and the settings. No two records are alike, as in a real lab."""
+    cfg = load_config(configure(tmp_path) / "config.yaml")
+    records = []
+
+    def noisy(nodes, output, sampling):
+        records.append(nodes)
+        return codes_of(telegraph(len(records), sampling.samples), sampling, 0)
+
+    bench = new_bench(expected_design(cfg.lattice, cfg.fpga)[1], noisy)
+    bench.records = records
+    with as_lab(bench, timeout=10) as settings:
+        addresses = settings.model_dump(mode="json", include={"board", "scope"})
+        configure(tmp_path, bench=addresses | {"watch": {"duration": 0.3, "interval": 0.1}})
+        yield ("-d", tmp_path, "--preset", "lab"), bench, settings
+
+
+def test_nothing_but_a_new_label_takes_lab_data_again(cli, tmp_path, lab):
+    options, bench, settings = lab
+    everything = ("run", "capture", *options, "--set", "bench.watch.enabled=true")
+    # Both recordings and the watch start at once, as when a user's flag drops the limit.
+    cli(*everything, "--", "--resources", "bench=3", "--cores", "3")
+    first, taken = stamps(tmp_path), len(bench.records)
+    assert len(first) == 2 * 2 * 9 + 1
+    assert set(read_table(tmp_path / "results/capture/watch.csv")["source"]) == {"lab (measured)"}
+
+    shutil.rmtree(tmp_path / "results")
+    with hold_bench(settings):
+        cli(*everything, "--set", "seed=5", "--", "--forceall")
+        assert (stamps(tmp_path), len(bench.records)) == (first, taken)
+        index = "results/traces/bandit/1.json"
+        relabelled = ("run", index, *options, "--set", "bench.label=second")
+        assert "another run is using the board" in cli(*relabelled, status=1).stderr
+
+    cli(*relabelled)
+    assert first.items() <= stamps(tmp_path).items()
+    assert len(bench.records) == taken + 18
+    assert all("lab-bandit-second-" in trace.path for trace in read_traces([tmp_path / index]))
+
+
+def test_watch_and_doctor_in_a_lab(cli, tmp_path, lab):
+    options, bench, _ = lab
+    assert "No collapse in" in cli("watch", "--duration", "0.2", *options).stdout
+    assert len(list(tmp_path.glob("captures/lab-watch-*/*Z.json"))) == 1
+
+    report = cli("doctor", *options).stdout
+    assert re.search("ok +board +holds the main design", report)
+    assert re.search("ok +scope +TekHSI answers", report)
+
+    bench.board.state, bench.data.client = Reply("f" * 16, 8), "a colleague"
+    report = cli("doctor", *options, status=1).stdout
+    assert re.search("fail +board +holds design f{16}.*boolchaos program", report)
+    assert re.search("fail +scope .* is in use", report)
+
+
+def test_doctor_contacts_nothing_without_a_lab_and_an_address(cli, tmp_path):
+    configure(tmp_path)
+    with socket.create_server(("127.0.0.1", 0)) as bystander:
+        port = bystander.getsockname()[1]
+        addresses = [f"bench.board.port=socket://127.0.0.1:{port}", "bench.scope.host=127.0.0.1"]
+        addresses += [f"bench.scope.scpi_port={port}", f"bench.scope.data_port={port}"]
+        report = cli("doctor", "-d", tmp_path, *(f"--set={one}" for one in addresses)).stdout
+        assert not select.select([bystander], [], [], 0)[0]
+    assert "needs no board or scope" in report
+
+    lab = ("--preset", "lab", "--set", f"fpga.quartus={tmp_path}")
+    report = cli("doctor", "-d", tmp_path, *lab, status=1).stdout
+    for mend in ("set fpga.quartus", "set bench.board.port", "set bench.scope.host"):
+        assert re.search(f"fail .*{mend}", report)
