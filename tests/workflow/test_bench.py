@@ -13,7 +13,6 @@ import time
 
 import psutil
 import pytest
-from support.bench import as_lab, codes_of, contents, new_bench, telegraph
 
 from boolchaos.bench.expected import expected_design
 from boolchaos.bench.lock import hold_bench
@@ -22,6 +21,7 @@ from boolchaos.fpga.protocol import Reply
 from boolchaos.report.findings import Findings
 from boolchaos.tables import read_table
 from boolchaos.waveforms.index import read_traces
+from support.bench import as_lab, codes_of, contents, new_bench, telegraph
 
 SMALL = {
     "lattice": {"rows": 3, "cols": 3},
