@@ -24,7 +24,7 @@ from boolchaos.waveforms.index import read_traces
 from support.bench import as_lab, codes_of, contents, new_bench, telegraph
 
 SMALL = {
-    "lattice": {"rows": 3, "cols": 3},
+    "lattice": {"rows": 3, "cols": 4},
     "capture": {"characterize": {"duration": 2e-6}, "bandit": {"duration": 4e-6}, "shards": 1},
     "pairs": {"enabled": False},
     "array": {"enabled": False},
@@ -101,7 +101,7 @@ def test_a_virtual_watch_claims_nothing_and_deleted_captures_are_named(cli, tmp_
     assert found.claims["one_hour"].value is None
     assert "say nothing of an hour" in found.remarks[0]
     quality = read_table(tmp_path / "results/capture/quality.csv")
-    assert quality["node"].to_list() == [*range(1, 19)] * 2
+    assert quality["node"].to_list() == [*range(1, 25)] * 2
     assert "rehearsal" in cli("watch", "-d", tmp_path).stdout
 
     shutil.rmtree(tmp_path / "captures")
@@ -134,7 +134,7 @@ def test_nothing_but_a_new_label_takes_lab_data_again(cli, tmp_path, lab):
     # Both recordings and the watch start at once, as when a user's flag drops the limit.
     cli(*everything, "--", "--resources", "bench=3", "--cores", "3")
     first, taken = stamps(tmp_path), len(bench.records)
-    assert len(first) == 2 * 2 * 9 + 1
+    assert len(first) == 2 * 2 * 12 + 1
     assert set(read_table(tmp_path / "results/capture/watch.csv")["source"]) == {"lab (measured)"}
 
     shutil.rmtree(tmp_path / "results")
@@ -147,7 +147,7 @@ def test_nothing_but_a_new_label_takes_lab_data_again(cli, tmp_path, lab):
 
     cli(*relabelled)
     assert first.items() <= stamps(tmp_path).items()
-    assert len(bench.records) == taken + 18
+    assert len(bench.records) == taken + 24
     assert all("lab-bandit-second-" in trace.path for trace in read_traces([tmp_path / index]))
 
 
