@@ -38,7 +38,7 @@ def install(folder, name, script):
 
 
 def install_quartus(folder):
-    """Stand-ins for the four build tools, in `folder`/bin. Each needs the one before to have run."""
+    """Stand-ins for the four build tools, in `folder`/bin. They work only in order."""
     fitter = shlex.join([sys.executable, str(Path(__file__).with_name("quartus_stand_in.py"))])
     for name, script in {
         "quartus_map": "mkdir -p db && touch db/mapped",

@@ -3,7 +3,6 @@
 import sys
 
 from boolchaos.errors import BoolchaosError, describe
-from boolchaos.fpga.placement import misfit
 from boolchaos.fpga.toolchains import project_files, sources
 
 try:
@@ -20,20 +19,6 @@ TARGETS["hdl"] += expand([*PROJECT, NETWORK, DESIGN], design=DESIGNS)
 
 def lattice_of(wildcards):
     return DESIGNS[wildcards.design]
-
-
-def designs_for_the_chip():
-    """The designs that this run has to place. The twin takes the others at any size."""
-    asked = set(workflow.dag_settings.targets if workflow.dag_settings else ()) or {"all"}
-    if cfg.bench.kind == "lab" and asked & {"all", "capture", "characterize"}:
-        return list(DESIGNS)
-    return ["main"] if asked & {"hdl", "bitstream"} else []
-
-
-for design in designs_for_the_chip():
-    if reason := misfit(DESIGNS[design], BOARD):
-        key = "lattice" if design == "main" else f"{design}.lattice"
-        sys.exit(f"error: {key}: {reason}")
 
 
 rule write_hdl:

@@ -19,6 +19,7 @@ def program(
     """Load a checked bitstream into the board."""
     from contextlib import chdir
 
+    from boolchaos.bench.lock import hold_bench
     from boolchaos.fpga.build import Build
     from boolchaos.fpga.plan import make_plan
     from boolchaos.fpga.program import program as load
@@ -39,5 +40,6 @@ def program(
                 f"{directory / record}: built for the {build.board} from other settings than "
                 f"these; give the same ones, or {remedy}"
             )
-        load(record, settings.fpga)
+        with hold_bench(settings.bench):
+            load(record, settings.fpga)
     print(f"The {build.board} now holds design {build.design_id} ({plan.lattice}).")

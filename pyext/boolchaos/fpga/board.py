@@ -75,7 +75,7 @@ class Area(Section):
 class Board(Section):
     """One board."""
 
-    name: _Phrase
+    name: str = Field(pattern=r"^[^\x00-\x1f]{1,60}$")
     toolchain: Literal["quartus", "icestorm"]
     device: _Word
     package: _Word | None = None

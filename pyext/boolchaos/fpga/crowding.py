@@ -35,7 +35,9 @@ def relieve(blocks: dict[Block, list[str]], cells: Sequence[Cell], size: int) ->
         for other in _around(block, blocks):
             there = blocks[other]
             allowed = max(MOST_INPUTS, load(there))
-            comers = [[]] * (len(there) < size) + [[name] for name in there]
+            comers = [[name] for name in there]
+            if len(there) < size:
+                comers.insert(0, [])
             for leaver, comer in product(leavers, comers):
                 mine = _without(here, leaver) + comer
                 if load(mine) < now:

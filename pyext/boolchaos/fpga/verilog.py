@@ -63,7 +63,7 @@ def read_verilog(paths: Sequence[Path], outputs: Sequence[str]) -> Netlist:
     def trace(signal: Signal) -> Signal:
         net, inverted = signal
         for _ in range(len(aliases)):  # a ring of wires has no end
-            if net not in aliases:
+            if net is None or net not in aliases:
                 break
             net, inverted = aliases[net].source, inverted ^ aliases[net].inverted
         return Signal(drivers.get(net, net), inverted)

@@ -3,10 +3,10 @@ from collections import Counter, defaultdict
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support.fpga import plan_of
 
 from boolchaos.fpga.circuit import build_cells, cell_count, gate_mask
 from boolchaos.lattice.network import Network
+from support.fpga import plan_of
 
 # Written out again, so that a slip in a board file or in the product does not excuse itself.
 CHIPS = {

@@ -2,13 +2,13 @@ import re
 import shutil
 
 import pytest
-from support.fpga import edit, install_quartus, plan_of, write_project
 
 from boolchaos.errors import InputError
 from boolchaos.fpga.flow import accept, run_tools
 from boolchaos.fpga.quartus import lost_locations, read_summary, read_table
 from boolchaos.storage import sha256
 from boolchaos.text import decode
+from support.fpga import edit, install_quartus, plan_of, write_project
 
 PLAN = plan_of(rows=3, cols=3)
 NETLIST = "simulation/modelsim/boolchaos.vo"

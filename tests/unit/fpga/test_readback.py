@@ -1,7 +1,6 @@
 import shutil
 
 import pytest
-from support.fpga import edit, plan_of, write_project
 
 from boolchaos.errors import InputError
 from boolchaos.fpga import project
@@ -11,6 +10,7 @@ from boolchaos.fpga.settings import FpgaSettings
 from boolchaos.fpga.verilog import read_verilog
 from boolchaos.lattice.graph import build_network
 from boolchaos.paths import HDL
+from support.fpga import edit, plan_of, write_project
 
 SMALL = plan_of(rows=2, cols=3)
 

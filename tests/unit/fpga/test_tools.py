@@ -2,7 +2,6 @@ import fcntl
 import os
 
 import pytest
-from support.fpga import install, install_quartus, plan_of, write_project
 
 from boolchaos.errors import BoolchaosError
 from boolchaos.fpga.build import Build
@@ -11,6 +10,7 @@ from boolchaos.fpga.program import program
 from boolchaos.fpga.settings import FpgaSettings
 from boolchaos.fpga.tools import find_tool, missing_tools
 from boolchaos.storage import sha256
+from support.fpga import install, install_quartus, plan_of, write_project
 
 PLAN = plan_of(rows=2, cols=2)
 

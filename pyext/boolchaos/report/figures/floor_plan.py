@@ -1,6 +1,7 @@
 """The floor plan: where each cell of a design sits on the chip."""
 
 from collections import Counter
+from textwrap import fill
 
 import numpy as np
 import polars as pl
@@ -35,7 +36,7 @@ def draw_floor_plan(plan: Plan, files: FigureFiles) -> None:
     cells = _table(plan)
     if plan.misfit:
         figure = new_figure(1.2)
-        leave_empty(figure.subplots(), f"Not placed: {plan.misfit}.".replace(", but", ",\nbut"))
+        leave_empty(figure.subplots(), _literal(fill(f"Not placed: {plan.misfit}.", 100)))
     else:
         figure = new_figure(5.6)
         axes = figure.subplot_mosaic("aa;bc", height_ratios=(1, 1.7), width_ratios=(1.9, 1))
@@ -43,6 +44,11 @@ def draw_floor_plan(plan: Plan, files: FigureFiles) -> None:
         _luts(axes["b"], plan, cells)
         _link_lengths(axes["c"], plan)
     save_figure(figure, cells, files, Source.COMPUTED)
+
+
+def _literal(text: str) -> str:
+    """A board's name is a user's text, not a formula."""
+    return text.replace("$", r"\$")
 
 
 def _table(plan: Plan) -> pl.DataFrame:
@@ -74,7 +80,7 @@ def _overview(axes: Axes, plan: Plan) -> None:
     keys = [Patch(color=SKY, label="in use"), Patch(color=_FREE, label="free")]
     axes.legend(handles=keys, loc="upper left", bbox_to_anchor=(1, 1))
     usage = f"{len(plan.cells):,} of {capacity(plan.board):,} LUTs"
-    label_panel(axes, "a", f"Usable area of the {plan.board.name}: {usage}")
+    label_panel(axes, "a", f"Usable area of the {_literal(plan.board.name)}: {usage}")
 
 
 def _luts(axes: Axes, plan: Plan, cells: pl.DataFrame) -> None:

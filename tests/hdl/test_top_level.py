@@ -1,0 +1,43 @@
+"""Runs the cocotb tests of support/board_simulation.py in Icarus Verilog."""
+
+from pathlib import Path
+
+import pytest
+from cocotb_tools.runner import get_results, get_runner
+
+from boolchaos.fpga.readback import read_back
+from support.fpga import plan_of, write_project
+
+RUNS = {
+    "de2-115, four stages": (
+        plan_of("de2-115", rows=2, cols=3),
+        ["every_node", "baud_error", "the_button"],
+    ),
+    "ice40-hx8k, five stages": (
+        plan_of("ice40-hx8k", rows=3, cols=3),
+        ["every_node", "baud_error", "oscillates", "its_model", "garbage"],
+    ),
+    "all XOR": (plan_of("ice40-hx8k", rows=3, cols=3, xnor=()), ["at_rest"]),
+    "no enable": (plan_of("ice40-hx8k", topology="square", rows=3, cols=3), ["its_model"]),
+}
+
+
+@pytest.mark.parametrize(("plan", "tests"), RUNS.values(), ids=RUNS)
+def test_in_the_simulator(need_tools, tmp_path, plan, tests):
+    need_tools("iverilog", "vvp")
+    write_project(tmp_path, plan)
+    read_back(tmp_path, plan)[1].write(tmp_path / "design.json")
+    runner = get_runner("icarus")
+    runner.build(
+        sources=[Path(__file__).with_name("bench.v"), *tmp_path.glob("*.v")],
+        hdl_toplevel="bench",
+        parameters={"CLOCK_RATE": plan.board.clock_rate},
+        build_dir=tmp_path / "build",
+    )
+    results = runner.test(
+        test_module="support.board_simulation",
+        hdl_toplevel="bench",
+        test_filter="|".join(tests),
+        extra_env={"DESIGN": str(tmp_path / "design.json")},
+    )
+    assert get_results(results) == (len(tests), 0)
