@@ -217,3 +217,23 @@ impl<'a, F: Fn(usize) -> &'a Words> WithSimd for Count<'a, F> {
         tally.finish()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::collection::vec;
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..Default::default() })]
+
+        #[test]
+        fn the_vector_width_changes_no_bit(series in vec(vec(0..32u8, 0..900), 1..=LANES)) {
+            let (first, partners) = (Occurrences::new(&series[0], 900), Interleaved::new(&series, 900));
+            let scalar = Count(&first, |time: usize| &partners.0[time].0).with_simd(pulp::Scalar);
+            prop_assert_eq!(scalar.map(f64::to_bits), partners.nmi(&first).map(f64::to_bits));
+        }
+    }
+}

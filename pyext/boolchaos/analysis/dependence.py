@@ -28,22 +28,23 @@ def shuffler(seed: int, *purpose: str | int) -> np.random.Generator:
     return np.random.default_rng(derive(seed, "floor", *purpose))
 
 
-def _logs(train: PulseTrain) -> Values:
+def _symbols(train: PulseTrain, bins: int) -> NDArray[np.int16]:
+    """The bins of the log widths: a quarter of their memory, and binning again changes nothing."""
     # In samples: NMI does not depend on the unit, and so no rounding of dt moves a bin's edge.
-    return np.asarray(np.log2(train.widths, dtype=np.float64))
+    return signal.bin_symbols(np.log2(train.widths, dtype=np.float64), bins).astype(np.int16)
 
 
 def lag_nmi(train: PulseTrain, lags: int, bins: int, seed: int) -> tuple[Values, Values]:
     """NMI and floor at lags from 1 to `lags`, or to half the train if that is less."""
-    logs, lags = _logs(train), min(lags, len(train.widths) // 2)
-    found = signal.lagged_nmi(logs, lags, bins, 1)
-    shuffler(seed, train.node).shuffle(logs)
-    return found, signal.lagged_nmi(logs, lags, bins, 1)
+    symbols, lags = _symbols(train, bins), min(lags, len(train.widths) // 2)
+    found = signal.lagged_nmi(symbols, lags, bins, 1)
+    shuffler(seed, train.node).shuffle(symbols)
+    return found, signal.lagged_nmi(symbols, lags, bins, 1)
 
 
 def pair_nmi(a: PulseTrain, b: PulseTrain, bins: int, seed: int) -> tuple[float, float]:
     """NMI and floor of two trains."""
-    first, second = _logs(a), _logs(b)
+    first, second = _symbols(a, bins), _symbols(b, bins)
     found = signal.nmi(first, second, bins)
     shuffler(seed, a.node, b.node).shuffle(second)
     return found, signal.nmi(first, second, bins)
@@ -53,8 +54,8 @@ def all_pairs_nmi(
     trains: Sequence[PulseTrain], bins: int, seed: int, threads: int
 ) -> tuple[Values, Values]:
     """NMI and floor of every two trains, as matrices."""
-    logs, shape = [_logs(train) for train in trains], (len(trains), len(trains))
-    found = signal.nmi_matrix(logs, bins, threads)
-    for train, series in zip(trains, logs, strict=True):
+    symbols, shape = [_symbols(train, bins) for train in trains], (len(trains), len(trains))
+    found = signal.nmi_matrix(symbols, bins, threads)
+    for train, series in zip(trains, symbols, strict=True):
         shuffler(seed, train.node).shuffle(series)
-    return found.reshape(shape), signal.nmi_matrix(logs, bins, threads).reshape(shape)
+    return found.reshape(shape), signal.nmi_matrix(symbols, bins, threads).reshape(shape)

@@ -32,6 +32,12 @@ def test_values_on_an_edge_are_binned_as_numpy_bins_them(bins, top, scale):
         np.testing.assert_array_equal(np.bincount(signal.bin_symbols(values, bins)), expected)
 
 
+def test_binning_symbols_again_changes_nothing():
+    for bins in range(2, 257):
+        symbols = np.arange(bins, dtype=np.int16)
+        np.testing.assert_array_equal(signal.bin_symbols(symbols, bins), symbols)
+
+
 @given(seed=SEEDS, bins=BINS)
 def test_nmi_equals_numpy(seed, bins):
     a, b = related(2, seed)

@@ -26,6 +26,7 @@ from boolchaos.stages import (
     pair_nmi,
     pulses,
 )
+from boolchaos.storage import sha256
 from boolchaos.tables import read_table
 from boolchaos.waveforms.index import TraceIndex
 from boolchaos.waveforms.stored import StoredTrace
@@ -47,7 +48,7 @@ class Run:
         for node, acquisition, samples, dt in signals:
             path = folder / f"{node}.npy"
             np.save(path, [samples])
-            fields = {"path": str(path), "sha256": "", "row": 0, "gain": 1, "offset": 0}
+            fields = {"path": str(path), "sha256": sha256(path), "row": 0, "gain": 1, "offset": 0}
             traces.append(StoredTrace(node=node, acquisition=acquisition, dt=dt, **fields))
         self.traces, self.trains, spectra, records = (
             [folder / f"{shard}.{end}" for shard in range(shards)]
@@ -140,7 +141,17 @@ def test_a_copy_stands_out_above_the_floor_and_pairs_apart_are_labelled(whole):
     assert "not all pairs captured together" in whole.findings("pair_").claims["pair_nmi"].note
     peak = whole.table("pair_levels").sort("nmi").row(-1, named=True)
     assert (peak["lag"], peak["nmi_max"], peak["pairs"]) == pytest.approx((3e-9, 1, 4))
+
+
+def test_the_figures_show_the_tables(whole):
     assert whole.panels() == ["abcd", "abcdefg", "abcd"]
+    two, every = (read_table(whole.folder / f"{name}.csv") for name in ("two", "every"))
+    pulses = whole.table("nodes")["pulses"][0]
+    assert two.filter(panel="b", series="both")["y"].sum() == pulses
+    logs = two.filter(panel="c", series="both")
+    assert (logs["y"] * (logs["x_to"] - logs["x"])).sum() == pytest.approx(pulses)
+    # A telegraph signal of height 1 has a plateau of half its mean pulse width.
+    assert every.filter(panel="a")["mean"][0] == pytest.approx(10 * np.log10(10e-9), abs=1)
 
 
 def test_tables_do_not_depend_on_shards_or_threads(whole, tmp_path):

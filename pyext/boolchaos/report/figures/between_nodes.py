@@ -13,8 +13,8 @@ from boolchaos.report.figures.panels import join_panels
 _LINKS = pl.col("distance")
 _GROUPS = (
     ("neighbours", _LINKS == 1, style.RED),
-    ("2 links apart", _LINKS == 2, style.GREEN),
-    ("3 or more links apart", _LINKS >= 3, style.BLUE),
+    ("2 links", _LINKS == 2, style.GREEN),
+    ("further", _LINKS >= 3, style.BLUE),
     ("distance unknown", _LINKS.is_null(), style.PURPLE),
 )
 
@@ -38,7 +38,7 @@ def _against_distance(axes: Axes, summary: pl.DataFrame) -> None:
         rows = summary.filter(together=together)
         if rows.is_empty():
             continue
-        x = rows["distance"].to_numpy() - (0.2 if together else 0)
+        x = rows["distance"].to_numpy() - (0.4 if together and 0 in summary["together"] else 0)
         floor, spread = rows["shuffled"].to_numpy(), rows["shuffled_spread"].to_numpy()
         shown = "shuffled" if together == summary["together"].max() else None
         axes.bar(x, 2 * spread, 0.7, floor - spread, color="#CCCCCC", linewidth=0, label=shown)
@@ -51,7 +51,7 @@ def _against_distance(axes: Axes, summary: pl.DataFrame) -> None:
             color=colour,
             label=label,
         )
-    axes.set(xlabel="Distance in the lattice (links)", ylabel="NMI of log widths, mean ± spread")
+    axes.set(xlabel="Distance in the lattice (links)", ylabel="NMI of log widths")
     axes.set_ylim(0, 1.5 * axes.get_ylim()[1])
     axes.xaxis.set_major_locator(MaxNLocator(8, integer=True, min_n_ticks=1))
 
@@ -72,9 +72,9 @@ def _real_time(axes: Axes, levels: pl.DataFrame) -> pl.DataFrame:
         if len(rows := levels.filter(test)):
             curve(rows, "nmi", label, colour, "-")
     curve(levels, "shuffled", "shuffled", "black", ":")
-    axes.set(xlabel=f"Lag ({name})", ylabel="Mean NMI of logic levels", yscale="log")
-    low, high = axes.get_ylim()
-    axes.set_ylim(low, high * (high / low) ** 0.35)
+    axes.set(xlabel=f"Lag ({name})", ylabel="Mean NMI of logic levels")
+    axes.set_ylim(0, 1.4 * axes.get_ylim()[1])
+    axes.yaxis.set_major_formatter("{x:.2g}")
     return pl.concat(parts)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import MaxNLocator, NullFormatter
 
 from boolchaos.analysis.geometry import fits
 from boolchaos.analysis.wording import counted, main_unit, scaled
@@ -42,19 +42,21 @@ def _band(
 
 
 def _spectra(axes: Axes, table: pl.DataFrame, unit: str) -> pl.DataFrame:
-    table = table.filter(pl.col("density") > 0).with_columns(10 * pl.col("density").log10())
-    per = "Hz" if unit == "s" else "per sample"
+    table = table.filter(pl.col("density") > 0).with_columns(pl.col("density").log10() * 10)
+    factor, per = scaled(float(np.median(table["frequency"].to_numpy())), "Hz", unit)
     level = "V²/Hz" if unit == "s" else "V²·sample"
     axes.set(xscale="log", xlabel=f"Frequency ({per})", ylabel=f"Density (dB re 1 {level})")
     nodes = counted(table["node"].n_unique(), "node")
-    return _band(axes, table, "frequency", "density", style.BLUE, f"mean and range, {nodes}")
+    data = _band(axes, table, "frequency", "density", style.BLUE, nodes, factor)
+    axes.axhline(data["mean"][0] - 10, color=style.GREY, linestyle=":", label="10 dB down")
+    return data
 
 
 def _autocorrelation(axes: Axes, table: pl.DataFrame, unit: str) -> pl.DataFrame:
     factor, name = scaled(table["lag"].to_numpy().max(), "s", unit)
     axes.set(xlabel=f"Lag ({name})", ylabel="Autocorrelation")
     axes.axhline(0, color=style.GREY, linewidth=0.5)
-    return _band(axes, table, "lag", "autocorrelation", style.BLUE, "mean and range", factor)
+    return _band(axes, table, "lag", "autocorrelation", style.BLUE, "mean", factor)
 
 
 def _widths(axes: Axes, table: pl.DataFrame, unit: str) -> pl.DataFrame:
@@ -64,7 +66,7 @@ def _widths(axes: Axes, table: pl.DataFrame, unit: str) -> pl.DataFrame:
         pl.col("high", "low") / pulses / (end / start).log(2), width=(start * end).sqrt()
     )
     factor, name = scaled(table["width"].to_numpy().max(), "s", unit)
-    axes.set(xscale="log", xlabel=f"Pulse width ({name})", ylabel="Share of pulses per octave")
+    axes.set(xscale="log", xlabel=f"Pulse width ({name})", ylabel="Share per octave")
     levels = (("high", style.RED), ("low", style.BLUE))
     return pl.concat(_band(axes, table, "width", y, colour, y, factor, 0) for y, colour in levels)
 
@@ -140,6 +142,9 @@ def draw(
         else:
             data[letter] = plot(axes[letter], alike, unit)
             axes[letter].legend()
+            if axes[letter].get_xscale() == "log":
+                axes[letter].xaxis.set_major_formatter("{x:g}")
+                axes[letter].xaxis.set_minor_formatter(NullFormatter())
     known = lattice if fits(lattice, nodes["node"]) else None
     maps = (
         ("e", "Pulse rate", "rate", "S/s"),

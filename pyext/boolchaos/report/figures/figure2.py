@@ -75,7 +75,7 @@ def _matrix(axes: Axes, pairs: pl.DataFrame) -> pl.DataFrame:
         return pl.DataFrame()
     together = pairs["together"]
     how = "" if together.min() else "not all " if together.max() else "not "
-    style.label_panel(axes, "d", f"Pairs {how}captured together")
+    style.label_panel(axes, "d", f"NMI, {how}captured together")
     nodes, places = np.unique(pairs.select("node_a", "node_b").to_numpy(), return_inverse=True)
     a, b = places.reshape(-1, 2).T
     found, floor = pairs["nmi"].to_numpy(), pairs["shuffled"].to_numpy().mean()
