@@ -1,7 +1,6 @@
 # Waveforms from a folder or a sample sheet. The user's files are inputs, and only ever read.
 
 if cfg.bench.kind == "files" and cfg.files.path is not None:
-    import os
     import sys
     from functools import cache
     from pathlib import Path
@@ -14,9 +13,7 @@ if cfg.bench.kind == "files" and cfg.files.path is not None:
     COPIES = "results/traces/files/samples-{shard}"
 
     try:
-        LISTING = list_files(
-            Path(os.path.expanduser(cfg.files.path)), own=[Path("results"), Path("config.yaml")]
-        )
+        LISTING = list_files(cfg.files.path, own=[Path("results"), Path("config.yaml")])
     except (BoolchaosError, OSError) as error:
         sys.exit(f"error: {describe(error)}")
 

@@ -54,7 +54,7 @@ def _doubts(traces: list[FileTrace], passed_over: list[tuple[str, str]]) -> Iter
         yield f"Passed over {', '.join(names)}: {reason}."
     yield from dict.fromkeys(f"{trace.file}: {note}." for trace in traces for note in trace.notes)
     if timeless := dict.fromkeys(trace.file for trace in traces if trace.dt is None):
-        yield f"No time base in {', '.join(timeless)}: widths are in samples unless files.dt is set."
+        yield f"No time base in {', '.join(timeless)}: widths are in samples; files.dt gives one."
 
 
 def main(

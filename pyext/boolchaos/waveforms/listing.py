@@ -11,7 +11,7 @@ from pathlib import Path
 from boolchaos.errors import InputError
 from boolchaos.waveforms.formats.common import NotAWaveformError
 from boolchaos.waveforms.read import FORMATS, channel_names, find_channel, list_names
-from boolchaos.waveforms.sheet import read_sheet
+from boolchaos.waveforms.sheet import locate, read_sheet
 
 
 @dataclass(frozen=True)
@@ -77,37 +77,39 @@ def _list_sheet(sheet: Path) -> Listing:
     files: dict[str, dict[int, str]] = {}
     known: dict[Path, tuple[str, list[str]]] = {}
     notes = []
-    for row in read_sheet(sheet):
-        path = sheet.parent / row.file
+    for line, node, file, wanted in read_sheet(sheet):
+        path = sheet.parent / file
         try:
             _check_name(path)
             # However it is spelt, one file is one acquisition.
             if (real := path.resolve()) not in known:
-                known[real] = row.file.as_posix(), channel_names(path)
+                known[real] = file.as_posix(), channel_names(path)
             name, channels = known[real]
-            channel = find_channel(channels, row.channel, path) if row.channel else channels[0]
+            channel = find_channel(channels, wanted, path) if wanted else channels[0]
+            nodes = files.setdefault(name, {})
+            twin = next((other for other in nodes if nodes[other] == channel), None)
+            if not wanted and len(channels) > 1:
+                if twin:
+                    raise InputError(f"name node {node}'s channel: {list_names(channels)}")
+                notes.append(f"node {node} names no channel, so it is the first of {name}")
         except InputError as error:
-            raise InputError(f"{sheet}: line {row.line}: {error}") from None
-        if not row.channel and len(channels) > 1:
-            notes.append(
-                f"node {row.node} names no channel, so it is {channel}, the first of {name}"
-            )
-        nodes = files.setdefault(name, {})
-        if twin := next((node for node in nodes if nodes[node] == channel), None):
-            notes.append(f"nodes {twin} and {row.node} are both channel {channel} of {name}")
-        nodes[row.node] = channel
+            raise InputError(f"{sheet}: line {line}: {error}") from None
+        if twin:
+            notes.append(f"nodes {twin} and {node} are both channel {channel} of {name}")
+        nodes[node] = channel
     return Listing(sheet.parent, files, {}, tuple(notes))
 
 
-def list_files(path: Path, own: Collection[Path] = ()) -> Listing:
+def list_files(written: str, own: Collection[Path] = ()) -> Listing:
     """The nodes in a folder or a sample sheet. `own` are entries that a folder may hold unnamed.
 
     In a folder, each channel of each file is a node, in the natural order of the files' names.
     A file of another kind is passed over. A damaged one is an error, as leaving it out would
     give every later node another number.
     """
-    if path.is_dir():
+    path = locate(Path(), written)
+    if path is not None and path.is_dir():
         return _list_folder(path, own)
-    if not path.is_file():
-        raise InputError(f"files.path: no folder or sample sheet at {path.absolute()}")
+    if path is None or not path.is_file():
+        raise InputError(f"files.path: no folder or sample sheet at {Path(written).absolute()}")
     return _list_sheet(path)

@@ -70,7 +70,7 @@ def find_channel(names: Sequence[str], wanted: str, path: Path) -> str:
         return wanted
     matches = [name for name in names if _plain(name) == _plain(wanted)]
     if len(matches) != 1:
-        raise InputError(f"{path}: no channel '{wanted}'; it has {list_names(names)}")
+        raise InputError(f"{path}: no channel {wanted!r}; it has {list_names(names)}")
     return matches[0]
 
 

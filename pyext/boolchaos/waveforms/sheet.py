@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from boolchaos.errors import InputError
 from boolchaos.text import decode, misreadings
+from boolchaos.waveforms.formats.dialect import ERROR_CELL
 
 MOST_NODES = 1_000_000
 
@@ -23,6 +24,7 @@ _HEADINGS = {
     "filename": "file",
     "path": "file",
     "channel": "channel",
+    "ch": "channel",
 }
 # A spreadsheet may show node 7 as 7.0 or 7,00.
 _NODE = re.compile(r"\+?0*([0-9]{1,7})(?:[.,]0+)?")
@@ -69,12 +71,12 @@ def _folded(name: str) -> str:
 
 
 def _may_mean(written: str, name: str) -> bool:
-    """A sheet does not state its code page, but the files that exist can settle it."""
+    """A text file does not state its code page, but the files that exist can settle it."""
     return _folded(written) in map(_folded, (name, *misreadings(name)))
 
 
-def _locate(folder: Path, written: str) -> Path:
-    """The file as it is named on disk, though a sheet from another system may spell it otherwise."""
+def locate(folder: Path, written: str) -> Path | None:
+    """A path from `folder` as it is on disk, which another system may have spelt otherwise."""
     found = Path(os.path.expanduser(written))  # noqa: PTH111 (pathlib raises at an unknown user)
     if (folder / found).exists():
         return found
@@ -84,7 +86,7 @@ def _locate(folder: Path, written: str) -> Path:
             entries = (folder / found).iterdir() if (folder / found).is_dir() else ()
             alike = [entry.name for entry in entries if _may_mean(part, entry.name)]
             if len(alike) != 1:
-                raise InputError(f"no file '{written}'; paths are relative to the sheet")
+                return None
             part = alike[0]
         found /= part
     return found
@@ -97,7 +99,7 @@ def _parse(text: str, folder: Path) -> list[Row]:
             raise InputError(f"line {header}: two columns are the {name}; keep one")
     rows: dict[int, Row] = {}
     body = "\n" * header + "".join(text.split("\n", header)[header:])
-    for line, cells in _rows(re.sub(r"(?m)^ *#.*", "", body), delimiter):
+    for line, cells in _rows(re.sub(rf"(?m)^ *(?!{ERROR_CELL})#.*", "", body), delimiter):
         given = dict(zip(columns, cells, strict=False))
         try:
             if any(cells[len(columns) :]):
@@ -112,7 +114,9 @@ def _parse(text: str, folder: Path) -> list[Row]:
                 raise InputError(f"node {node} is also on line {rows[node].line}; keep one")
             if not re.fullmatch(r"[^\0\n]+", given.get("file", "")):
                 raise InputError(f"node {node} has no file name on one line")
-            rows[node] = Row(line, node, _locate(folder, given["file"]), given.get("channel", ""))
+            if (file := locate(folder, given["file"])) is None:
+                raise InputError(f"no file '{given['file']}'; paths are relative to the sheet")
+            rows[node] = Row(line, node, file, given.get("channel", ""))
         except InputError as error:
             raise InputError(f"line {line}: {error}") from None
     if not rows:

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import EngFormatter, LogLocator, MaxNLocator, NullFormatter
+from matplotlib.ticker import EngFormatter, LogLocator, MaxNLocator
 
 from boolchaos.analysis.pulses import Pulses
 from boolchaos.report import style
@@ -75,24 +75,27 @@ def _levels(axes: Axes, waveform: Waveform) -> None:
     axes.stairs(share, edges, orientation="horizontal", fill=True, color=style.BLUE)
     axes.set_xlabel("Samples (%)")
     axes.tick_params(labelleft=False)
+    axes.locator_params(axis="x", nbins=3, prune="lower")
 
 
 def _widths(axes: Axes, waveform: Waveform, pulses: Pulses) -> None:
     widths, step = pulses.widths, waveform.dt or 1
-    edges = np.geomspace(widths.min() / 1.2, widths.max() * 1.2, _BINS + 1)
+    least, most = float(widths.min()), float(widths.max())
+    wide = most > 50 * least
+    edges = (np.geomspace if wide else np.linspace)(0.9 * least, 1.1 * most, _BINS + 1)
     if widths.dtype.kind == "u":
-        edges = np.unique(np.maximum(np.round(edges + 0.5), 1) - 0.5)
-        edges = np.unique([min(edges[0], widths.min() - 0.5), *edges, widths.max() + 0.5])
+        # Whole samples again: edges halfway between them, and evenly spaced if they can be.
+        even = np.arange(np.floor(edges[0]), edges[-1] + 1, np.ceil(edges[1] - edges[0]))
+        edges = np.unique([*np.ceil(edges), np.ceil(edges[-1]) + 1] if wide else even) - 0.5
+        edges = np.append(edges, 2 * edges[-1] - edges[-2])
     high = pulses.high
     kinds = (("High", high, style.ORANGE, "-"), ("Low", ~high, style.BLUE, "--"))
     for label, chosen, colour, line in kinds:
-        density = np.histogram(widths[chosen], edges)[0] / np.diff(np.log2(edges))
-        axes.stairs(density, edges * step, color=colour, linestyle=line, linewidth=1.1, label=label)
-    axes.set(xscale="log", ylabel="Pulses an octave")
-    decades = np.log10(edges[-1] / edges[0])
-    marks = (1,) if decades > 1.7 else (1, 2, 5) if decades > 0.7 else None
-    axes.xaxis.set_major_locator(LogLocator(subs=marks, numticks=5) if marks else MaxNLocator(4))
-    axes.xaxis.set_minor_formatter(NullFormatter())
+        counts = np.histogram(widths[chosen], edges)[0]
+        axes.stairs(counts, edges * step, color=colour, linestyle=line, linewidth=1.1, label=label)
+    axes.set(xscale="log" if wide else "linear", ylabel="Pulses")
+    axes.xaxis.set_major_locator(LogLocator(numticks=5) if wide else MaxNLocator(4))
+    axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
     _time_axis(axes, waveform, "Pulse width")
     axes.margins(y=0.2)
     axes.legend(ncols=2, loc="upper right", borderaxespad=0)

@@ -1,10 +1,11 @@
 """What every reader checks. Readers name the cause of an error; `waveforms.read` adds the file."""
 
 import math
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -52,10 +53,11 @@ def distinct(names: list[str]) -> list[str]:
 
 
 @contextmanager
-def library(kind: str) -> Iterator[None]:
-    """Other libraries meet a damaged file with any exception at all."""
+def library(kind: str, on_warning: Literal["error", "ignore"] = "error") -> Iterator[None]:
+    """Other libraries meet a damaged file with any exception at all, or only warn and go on."""
     try:
-        yield
+        with warnings.catch_warnings(action=on_warning):
+            yield
     except InputError:
         raise
     except Exception as error:

@@ -8,11 +8,13 @@ from pathlib import Path
 
 from boolchaos.errors import InputError
 from boolchaos.text import open_text
-from boolchaos.waveforms.formats import timebase
+from boolchaos.waveforms.formats import timebase, units
 from boolchaos.waveforms.formats.common import NotAWaveformError
 
 LONGEST_LINE = 1 << 20
 COMMENT_MARKS = "#%"
+# A spreadsheet's #N/A or #DIV/0! stands for a value, and starts no comment.
+ERROR_CELL = r"#(?:N/A|[A-Z/0]+[!?])"
 PADDING = " \t\u00a0\ufeff\x1a\"'"
 
 _LONGEST_HEADER = 1 << 22
@@ -20,6 +22,10 @@ _ROWS_SEEN, _ROWS_SCORED = 64, 12
 _DELIMITERS = (";", "\t", "|", ",", " ")
 _NUMBER = re.compile(r"[-+−]?(?:\d+(?:[.,]\d+|\.)?|[.,]\d+)(?:[eE][-+−]?\d+)?", re.ASCII)
 _NOT_FINITE = re.compile(r"[-+]?(?:nan|inf|infinity)", re.IGNORECASE)
+_GROUPED = re.compile(r"[-+]?\d{1,3}(?:[.,'\s]\d{3})+(?:[.,]\d+)?")
+_NO_VALUE = re.compile(rf"n/?a|null|none|{ERROR_CELL}|[-+]?\d+[.,]?\d*", re.IGNORECASE)
+_SCOPE_HEADER = re.compile(r"\W*(record length|sample interval|x-axis|x\Wch\d)", re.IGNORECASE)
+_NO_TABLE = "it has no table of numbers, with one sample a row"
 _STARTS_WITH_NUMBER = re.compile(r"[\s\ufeff,;|\"']*[-+−]?[.,]?[0-9]")
 # A unit in brackets stays with the word before it.
 _WORD = re.compile(r'"[^"]*"|[^\s(\[]+(?:\s*[(\[][^)\]]{0,20}[)\]])?|\S+')
@@ -30,6 +36,11 @@ def number(cell: str) -> float | None:
     if _NUMBER.fullmatch(cell) or _NOT_FINITE.fullmatch(cell):
         return float(cell.replace(",", ".").replace("−", "-"))
     return None
+
+
+def _meant_as_number(cell: str) -> bool:
+    """Thousands separators are refused later, by line, rather than taken for text."""
+    return number(cell) is not None or _GROUPED.fullmatch(cell) is not None
 
 
 def cells(line: str, delimiter: str) -> list[str]:
@@ -91,7 +102,7 @@ def _first_lines(path: Path) -> tuple[list[str], list[str]]:
 
 def _numeric_share(lines: list[str], delimiter: str) -> float:
     filled = [cell for line in lines for cell in cells(line, delimiter) if cell]
-    return sum(number(cell) is not None for cell in filled) / max(len(filled), 1)
+    return sum(map(_meant_as_number, filled)) / max(len(filled), 1)
 
 
 def _delimiter(lines: list[str], likely: list[str]) -> tuple[str, tuple[str, ...]]:
@@ -102,7 +113,7 @@ def _delimiter(lines: list[str], likely: list[str]) -> tuple[str, tuple[str, ...
     shares = {mark: _numeric_share(scored, mark) for mark in present}
     best = max(shares, key=shares.__getitem__)
     if shares[best] < 0.5:
-        raise NotAWaveformError("it has no table of numbers, with one sample a row")
+        raise NotAWaveformError(_NO_TABLE)
     if best != ";" or ";" in text or shares.get(",", 0) < shares[best] or '"' in text:
         return best, ()
     # `3,25` is one number or two.
@@ -116,37 +127,48 @@ def _delimiter(lines: list[str], likely: list[str]) -> tuple[str, tuple[str, ...
     return ";", (f"{guess}; if they are two columns, name them in a first row",)
 
 
-def _is_sample_row(row: list[str], width: int) -> bool:
+def _is_sample_row(row: list[str], numeric: list[int]) -> bool:
     """A row of samples, even if faulty, starts with a number. pandas heads columns `,0,1`."""
-    if row == ["", *map(str, range(width - 1))]:
+    if row == ["", *map(str, range(numeric[-1]))]:
         return False
-    return number(next((cell for cell in row if cell), "")) is not None
+    if any(units.is_unit(row[place]) for place in numeric if place < len(row)):
+        return False
+    first = next((cell for cell in row if cell), "")
+    return _meant_as_number(first) or _NO_VALUE.fullmatch(first) is not None
+
+
+def _is_spoilt_row(row: list[str], before: list[str], width: int) -> bool:
+    """A row with numbers between the headings and the samples is no part of the header."""
+    if len(before) != width or not row or units.heads_column(row[0]):
+        return False
+    return units.heads_column(before[0]) and any(re.search(r"\b\d", c) for c in row[:width])
 
 
 def read_head(path: Path) -> Head:
     """Find the table in a text file from its first lines alone."""
     lines, likely = _first_lines(path)
     if not likely:
-        if any(re.match(r"\W*(record length|sample interval|x-axis)", x, re.I) for x in lines):
+        if any(map(_SCOPE_HEADER.match, lines)):
             raise InputError("truncated: it has a header but no samples")
-        raise NotAWaveformError("it has no table of numbers, with one sample a row")
+        raise NotAWaveformError(_NO_TABLE)
     delimiter, notes = _delimiter(lines, likely)
     rows = [cells(line, delimiter) for line in lines]
     seen = [cells(line, delimiter) for line in likely]
-    counts = Counter(i for row in seen for i, cell in enumerate(row) if number(cell) is not None)
+    counts = Counter(i for row in seen for i, cell in enumerate(row) if _meant_as_number(cell))
     numeric = sorted(column for column, count in counts.items() if 2 * count >= len(seen))
     width = Counter(map(len, seen[::-1])).most_common(1)[0][0]
 
     def complete(row: list[str]) -> bool:
-        filled = all(i < len(row) and number(row[i]) is not None for i in numeric)
-        return filled and (numeric[0] >= 2 or _is_sample_row(row, width))
+        filled = all(i < len(row) and _meant_as_number(row[i]) for i in numeric)
+        return filled and (numeric[0] >= 2 or _is_sample_row(row, numeric))
 
     start = next((i for i, row in enumerate(rows) if numeric and complete(row)), None)
     if start is None:
-        raise NotAWaveformError("it has no table of numbers, with one sample a row")
+        raise NotAWaveformError(_NO_TABLE)
     for earlier in reversed(range(start)):
-        if _is_sample_row(rows[earlier], width):
+        row, before = rows[earlier], rows[earlier - 1] if earlier else []
+        if _is_sample_row(row, numeric) or _is_spoilt_row(row, before, width):
             start = earlier
-        elif rows[earlier]:
+        elif row:
             break
     return Head(delimiter, lines[:start], rows[start:], numeric, max(width, numeric[-1] + 1), notes)

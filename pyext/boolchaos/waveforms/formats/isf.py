@@ -1,7 +1,6 @@
 """Tektronix `.isf`: curves, each a text preamble with long or short keys and a block of samples."""
 
 import re
-import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -44,8 +43,9 @@ class _Curve:
 
     def codes(self, path: Path) -> NDArray[Any]:
         if self.size is None:
-            with common.library(".isf"), warnings.catch_warnings(action="error"):
-                return np.fromfile(path, np.float64, sep=",", offset=self.first_byte)
+            with path.open("rb") as file, common.library(".isf"):
+                file.seek(self.first_byte)
+                return np.fromfile(file, np.float64, sep=",")
         width = self.number("BYT_N")
         kind = f"{_KINDS.get(self.word('BN_F') or 'RI')}{width:g}"
         order = {"LSB": "<", "MSB": ">", "": ">"}.get(self.word("BYT_O"))

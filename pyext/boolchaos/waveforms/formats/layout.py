@@ -95,7 +95,7 @@ class _Facts:
 
     def interval(self, place: int) -> float | None:
         text, unit = self._entry("interval", place)
-        digits, suffix = re.fullmatch(r"(.*?)\s*([^\d\s]*)", text).groups()  # type: ignore[union-attr]
+        digits, suffix, *_ = [*re.split(r"(?<=\d)\s*(?=\D+$)", text[:100]), ""]
         power = units.of_seconds(suffix or unit or self.word("time unit", place) or "s")
         value = number(digits)
         return None if not value or power is None else units.scaled(value, power)
@@ -123,14 +123,18 @@ def _headings(rows: list[list[str]], head: Head) -> list[list[str]]:
                 "with decimal commas, part the cells by semicolons"
             )
         return []
-    name, unit = units.split(rows[-1][head.numeric[0]])
+    if len(rows) == 1 or not covers(rows[-2]):
+        return rows[-1:]
+    upper, lower = (row[head.numeric[0]] for row in rows[-2:])
+    name, unit = units.split(lower)
     of_units = (unit and not name) or name.lower() == "sequence"
-    return rows[-2:] if of_units and len(rows) > 1 and covers(rows[-2]) else rows[-1:]
+    under_headings = units.heads_column(upper) and not units.heads_column(lower)
+    return rows[-2:] if of_units or under_headings else rows[-1:]
 
 
 def _column(place: int, headings: list[list[str]]) -> Column:
-    name, unit = units.split(headings[0][place][:200]) if headings else ("", "")
-    if len(headings) == 2:
+    name, unit = units.split(headings[0][place]) if headings else ("", "")
+    if len(headings) == 2 and not units.is_unit(unit):
         unit = headings[1][place].strip("()[] ") or unit
     return Column(place, name, unit)
 

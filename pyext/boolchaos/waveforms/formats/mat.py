@@ -4,11 +4,11 @@ scipy reads it. tm_data_types would do so too, but then rounds the volts to 16 b
 """
 
 import struct
-import warnings
-from collections.abc import Sequence
+import zlib
+from collections.abc import Iterator, Sequence
 from math import prod
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any, NamedTuple
 
 from boolchaos.errors import InputError
 from boolchaos.waveforms.formats import common, timebase
@@ -17,32 +17,41 @@ from boolchaos.waveforms.waveform import Waveform
 
 _HEADER_BYTES = 128
 _HDF5 = 0x0200
-_MATRIX, _COMPRESSED = 14, 15
+_VARIABLE_HEAD = 4096
+_COMPRESSED = 15
 _PLAIN_TYPES = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18}
-_NUMERIC = ("double", "single", "int", "uint", "logical")
+_CLASS = 0x08FF  # with the flag of complex numbers, which are then of no class that we read
+_TEXT, _NUMBERS = 4, range(6, 16)
 _TIMES = ("time", "t")
 _INTERVALS = ("sampleinterval", "dt")
 _FACTS = (*_INTERVALS, "recordlength", "waveformsource", "waveformtype", "horizontalunits")
 
 
-def _check_elements(file: BinaryIO, order: str, end: int, nested: bool = False) -> None:
-    """scipy crashes on an element of unknown type, and allocates whatever size one claims."""
-    while file.tell() + 8 <= end:
-        kind, size = struct.unpack(f"{order}2I", file.read(8))
-        if kind >> 16:  # a small element, held in its own tag
-            kind, size = kind & 0xFFFF, 0
-        stop = file.tell() + size
-        if stop > end:
-            raise InputError(f"truncated or damaged: a variable needs {stop:,} bytes of {end:,}")
-        if kind == _MATRIX and not nested:
-            _check_elements(file, order, stop, nested=True)
-        elif kind not in {*_PLAIN_TYPES, _MATRIX, _COMPRESSED}:
-            raise InputError(f"damaged: a variable has the unknown type {kind}")
-        file.seek(stop if kind == _COMPRESSED else stop + -size % 8)
+class _Variable(NamedTuple):
+    name: str
+    shape: tuple[int, ...]
+    kind: int
 
 
-def _check_file(path: Path) -> None:
-    with path.open("rb") as file:
+def _describe(head: bytes, order: str) -> _Variable:
+    """A variable from its first bytes. scipy crashes on values of an unknown type."""
+    end, flags = struct.unpack_from(f"{order}4xI8xI", head)
+    place, parts = 24, []
+    # Its shape, its name and then its values, of which `head` may hold only the start.
+    for _ in range(3 if flags & _CLASS in (_TEXT, *_NUMBERS) else 2):
+        kind, size = struct.unpack_from(f"{order}2I", head, place)
+        small = kind >> 16  # the size of an element that fits in its own tag
+        start, size = (place + 4, small) if small else (place + 8, size)
+        if kind & 0xFFFF not in _PLAIN_TYPES or start + size > end + 8:
+            raise InputError("truncated or damaged: a variable does not hold what its header says")
+        parts.append(head[start : start + size])
+        place = start + size + -(start + size) % 8
+    shape = struct.unpack_from(f"{order}{len(parts[0]) // 4}I", parts[0])
+    return _Variable(parts[1].decode("latin-1"), shape, flags & _CLASS)
+
+
+def _variables(path: Path) -> Iterator[_Variable]:
+    with path.open("rb") as file, common.library(".mat"):
         head = file.read(_HEADER_BYTES)
         if not b"MATLAB".startswith(head[:6]):
             raise NotAWaveformError("not a MATLAB file of version 5 to 7")
@@ -50,28 +59,33 @@ def _check_file(path: Path) -> None:
         order = "<" if head[126:] == b"IM" else ">"
         if struct.unpack_from(f"{order}H", head, 124)[0] == _HDF5:
             raise NotAWaveformError("a MATLAB 7.3 file; save it with the option -v7")
-        _check_elements(file, order, path.stat().st_size)
+        place = _HEADER_BYTES
+        while head := file.read(_VARIABLE_HEAD):
+            kind, size = struct.unpack_from(f"{order}2I", head)
+            common.check_size(path, place := place + 8 + size)
+            if kind == _COMPRESSED:
+                head = zlib.decompressobj().decompress(head[8:], _VARIABLE_HEAD)
+            yield _describe(head, order)
+            file.seek(place)
 
 
 def _load(path: Path, names: Sequence[str]) -> dict[str, Any]:
     from scipy.io import loadmat
 
-    with path.open("rb") as file, common.library(".mat"), warnings.catch_warnings(action="error"):
+    with path.open("rb") as file, common.library(".mat"):
         found = loadmat(file, variable_names=names)
         return {name: found[name] for name in names}
 
 
 def _survey(path: Path) -> tuple[dict[str, str], str | None, dict[str, Any]]:
     """The variable of each channel, that of the times, and the one-value variables we know."""
-    from scipy.io import whosmat
-
-    _check_file(path)
-    with path.open("rb") as file, common.library(".mat"):
-        listed = whosmat(file)
-    numeric = {name: shape for name, shape, kind in listed if kind.startswith(_NUMERIC)}
-    single = [
-        n for n, shape, kind in listed if prod(shape) == 1 and (n in numeric or kind == "char")
-    ]
+    listed = list(_variables(path))
+    if len({variable.name for variable in listed}) < len(listed):
+        raise InputError("damaged: two variables have one name")
+    # MATLAB keeps its objects in a variable without a name.
+    numeric = {name: shape for name, shape, kind in listed if name and kind in _NUMBERS}
+    single = [name for name, shape in numeric.items() if prod(shape) == 1]
+    single += [name for name, shape, kind in listed if kind == _TEXT and prod(shape) < 100]
     known = _load(path, [name for name in single if name.lower() in _FACTS])
     facts = {name.lower(): value.item() for name, value in known.items() if value.size == 1}
     kind = str(facts.get("waveformtype", "analog")).lower()

@@ -1,6 +1,5 @@
 """NumPy `.npy`: one channel, or a table of them whose longer side is time."""
 
-import warnings
 from collections.abc import Sequence
 from math import prod
 from pathlib import Path
@@ -19,7 +18,7 @@ _HEAD_SAMPLES = 1024
 
 def _rows(path: Path) -> tuple[NDArray[Any] | None, NDArray[Any]]:
     """The times, if the array starts with them, and one row a channel. Nothing is read yet."""
-    with path.open("rb") as file, common.library(".npy"), warnings.catch_warnings(action="ignore"):
+    with path.open("rb") as file, common.library(".npy", on_warning="ignore"):
         if not npy.MAGIC_PREFIX.startswith(file.read(len(npy.MAGIC_PREFIX))):
             raise NotAWaveformError("not a NumPy .npy file")
         file.seek(0)

@@ -12,11 +12,13 @@ from numpy.typing import NDArray
 from boolchaos.errors import InputError
 from boolchaos.text import open_text
 from boolchaos.waveforms.formats import common
-from boolchaos.waveforms.formats.dialect import COMMENT_MARKS, LONGEST_LINE, PADDING, cells
+from boolchaos.waveforms.formats.dialect import COMMENT_MARKS, ERROR_CELL, LONGEST_LINE, PADDING, cells
 from boolchaos.waveforms.formats.layout import Layout
 
 _BLOCK = 1 << 24
 _ROWS_COMPARED = 16
+# 1,234 may be a thousand and more. These may not.
+_DECIMAL_COMMA = r"\b0,\d|,\d{1,2}(?:\D|$)|,\d{4}|\d{4},|,\d+[eE]"
 
 
 @dataclass
@@ -72,6 +74,7 @@ def _parse_plain(block: str, layout: Layout, places: list[int]) -> pl.DataFrame 
     spare = [layout.width, layout.width + 1]
     if any(mark in block for mark in COMMENT_MARKS) or (delimiter == " " and "  " in block):
         return None
+    commas = delimiter != "," and "." not in block and re.search(_DECIMAL_COMMA, block[:10_000])
     try:
         table = (
             pl.scan_csv(
@@ -80,7 +83,7 @@ def _parse_plain(block: str, layout: Layout, places: list[int]) -> pl.DataFrame 
                 separator=delimiter,
                 quote_char=None,
                 schema=schema,
-                decimal_comma=delimiter != "," and "." not in block,
+                decimal_comma=bool(commas),
                 missing_columns="insert",
             )
             .select(map(str, [*places, *spare]))
@@ -125,21 +128,27 @@ def _parse_any(rows: pl.DataFrame, layout: Layout, names: Mapping[int, str]) -> 
         comma, point = (cell.str.contains(mark, literal=True) for mark in ",.")
         mixed = (comma.cum_sum() > 0) & (point.cum_sum() > 0)
         _refuse(rows, mixed, cell, f"in {name} mixes decimal commas and decimal points")
+        grouped = comma & ~comma.all() & ~cell.str.contains(_DECIMAL_COMMA).any()
+        _refuse(rows, grouped, cell, f"in {name} may have a thousands separator; save it without")
     return rows
 
 
 def _check_last_row(block: str, delimiter: str) -> None:
-    """A last row without a line end is suspect if it stops short of the form of the others."""
-    *before, last = (cells(line, delimiter) for line in block.rsplit("\n", _ROWS_COMPARED + 1)[1:])
+    """A last row without a line end was cut if it stops short of the form of those before it."""
+    *lines, line = block.rsplit("\n", _ROWS_COMPARED + 1)[1:]
+    before, last = [row for x in lines if (row := cells(x, delimiter))], cells(line, delimiter)
+    if not last or len(before) < _ROWS_COMPARED // 2:
+        return
 
-    def form(row: list[str]) -> str:
-        """The number of cells, and how the last ends: 2.86e+00 as `.00e00`."""
-        return "," * len(row) + re.sub(r"\d", "0", re.sub(r"^\W?\d*|[-+]", "", row[-1]))
+    def ending(row: list[str]) -> str:
+        """2.86e+00 and -1.50e-02 both end in `.00e00`."""
+        return re.sub(r"\d", "0", re.sub(r"^[-+]?\d*|[-+]", "", row[-1]))
 
-    forms = {form(row) for row in before if row}
-    if last and len(before) == _ROWS_COMPARED and len(forms) == 1:
-        if form(last) not in forms and forms.pop().startswith(form(last)):
-            raise InputError(f"truncated: its last row stops at {delimiter.join(last)!r:.80}")
+    usual, *others = {ending(row) for row in before}
+    short_cell = not others and usual != ending(last) and usual.startswith(ending(last))
+    short_row = len(last) < min(map(len, before))
+    if (short_cell or short_row) and not line.endswith(delimiter):
+        raise InputError(f"truncated: its last row stops at {line!r:.80}")
 
 
 def read_columns(
@@ -163,8 +172,9 @@ def read_columns(
             content = pl.col("text").str.strip_chars(PADDING + delimiter)
             if first_blank is None:
                 first_blank = rows.filter(content == "")["line"].first()
-            rows = rows.filter(content != "", ~content.str.contains(f"^[{COMMENT_MARKS}]"))
-            table = _parse_any(rows, layout, names)
+            comment = content.str.contains(f"^[{COMMENT_MARKS}]")
+            comment &= ~content.str.contains(f"^{ERROR_CELL}")
+            table = _parse_any(rows.filter(content != "", ~comment), layout, names)
         if len(table):
             last_row = table["line"][-1]
         for place, column in columns.items():

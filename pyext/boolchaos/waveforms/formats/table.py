@@ -34,7 +34,7 @@ def _interval(
     clock: Column, stated: float | None, first: float, spacing: timebase.Spacing, notes: list[str]
 ) -> float | None:
     """The stated interval, which is not rounded, unless the times rule it out."""
-    named = clock.unit or clock.name.lower() not in ("", "x")
+    named = clock.unit or (stated is None and clock.name.lower() not in ("", "x"))
     if units.names_index(clock.unit) or (
         not named and timebase.counts_samples(first, spacing.step)
     ):
@@ -45,6 +45,8 @@ def _interval(
     if spacing.step <= 0:
         raise InputError("its times do not rise; save them in order, with more digits")
     dt = units.scaled(spacing.step, power)
+    if clock.name and not (clock.unit or units.names_time(clock.name)):
+        notes.append(f"took column '{clock.name}' as seconds; a heading such as 'time (ns)' is read")
     if stated is not None:
         notes.append(
             f"its header gives {stated:g} s a sample and its times {dt:g} s; took {dt:g} s"

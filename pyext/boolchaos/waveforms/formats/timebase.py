@@ -14,6 +14,7 @@ from boolchaos.waveforms.formats import common
 
 _BLOCK = 1 << 20
 _PROBES, _PROBE_LENGTH = 32, 16
+_FINEST_POWER = -60
 _FLOAT32_STEP = 2.0**-23
 
 
@@ -45,7 +46,7 @@ class _Rounding:
         written = [Decimal(f"{t:.14e}").normalize().as_tuple() for t in probed if t]
         return cls(
             digits=max((len(number.digits) for number in written), default=1),
-            finest=10.0 ** min((int(number.exponent) for number in written), default=0),
+            finest=10.0 ** max(min((int(n.exponent) for n in written), default=0), _FINEST_POWER),
             relative=_FLOAT32_STEP if times.dtype == np.float32 else 0.0,
         )
 

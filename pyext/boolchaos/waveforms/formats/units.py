@@ -1,7 +1,9 @@
 """Column headings and units, in any letter case: `Time (ns)`, `t/µs`, `CH1 [mV]`, `Second`."""
 
 import re
+import unicodedata
 
+_LONGEST_HEADING = 100
 _BRACKETED = re.compile(r"(.*?)\s*[(\[{]\s*(?:in\s+)?([^()\[\]{}]*?)\s*[)\]}]")
 _SUFFIXED = re.compile(r"(.+?)(?:\s+in\s+|\s*[/_,-]\s*|\s+)([^\s/_,-]+)", re.IGNORECASE)
 # µ is the one prefix outside ASCII, so it is known whatever a code page has made of it.
@@ -15,7 +17,7 @@ _INDEX = re.compile(r"sequence|index|idx|samples?|points?|n|no\.?|nr\.?")
 
 def _power(unit: str, base: str) -> int | None:
     for prefix, power in _PREFIXES.items():
-        if re.fullmatch(f"(?:{prefix})(?:{base})", unit, re.IGNORECASE):
+        if re.fullmatch(f"(?:{prefix}) ?(?:{base})", unit, re.IGNORECASE):
             return power
     return None
 
@@ -42,11 +44,14 @@ def names_index(name: str) -> bool:
 
 def is_unit(text: str) -> bool:
     """Whether `text` is a unit of time or of voltage."""
+    if text[-1:].isdigit():
+        return False
     return of_seconds(text) is not None or of_volts(text) is not None
 
 
 def split(heading: str) -> tuple[str, str]:
     """A heading's name and unit. Either may be empty."""
+    heading = unicodedata.normalize("NFKC", heading[:_LONGEST_HEADING])
     if bracketed := _BRACKETED.fullmatch(heading):
         return bracketed[1], bracketed[2]
     if suffixed := _SUFFIXED.fullmatch(heading):
@@ -54,6 +59,12 @@ def split(heading: str) -> tuple[str, str]:
         if is_unit(unit) or (name.lower() == "time" and len(unit) <= 3):
             return name, unit
     return ("", heading) if is_unit(heading) else (heading, "")
+
+
+def heads_column(cell: str) -> bool:
+    """Whether a cell is a word for time, a unit, or a name with a unit."""
+    name, unit = split(cell)
+    return names_time(name) or is_unit(unit)
 
 
 def scaled(value: float, power: int) -> float:

@@ -70,7 +70,7 @@ def read(path: Path, picks: Sequence[int]) -> list[Waveform]:
     from tm_data_types import AnalogWaveform, read_file
 
     order, frames = _check_header(path)
-    with common.library(".wfm"), np.errstate(all="ignore"):
+    with common.library(".wfm", on_warning="ignore"):
         record = read_file(str(path))
         if not isinstance(record, AnalogWaveform):
             raise NotAWaveformError(common.NOT_IN_TIME)
