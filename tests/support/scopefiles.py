@@ -132,7 +132,9 @@ def trc(codes, *, order="<", width=2, segments=1, source=1):
     """Volts = code × GAIN − 0.5."""
     block, triggers = codes.astype(f"{order}i{width}").tobytes(), 16 * segments * (segments > 1)
     head = bytearray(b"WAVEDESC".ljust(16, b"\0") + b"LECROY_2_3".ljust(330, b"\0"))
-    struct.pack_into(f"{order}2H7I", head, 32, width - 1, order == "<", 346, 0, 0, triggers, 0, 0, len(block))  # fmt: skip
+    struct.pack_into(
+        f"{order}2HI8xI8xI", head, 32, width - 1, order == "<", 346, triggers, len(block)
+    )
     struct.pack_into(f"{order}I", head, 116, len(codes))
     struct.pack_into(f"{order}I8x2f12xf", head, 144, segments, GAIN, 0.5, DT)
     struct.pack_into(f"{order}H", head, 344, source)
@@ -142,7 +144,9 @@ def trc(codes, *, order="<", width=2, segments=1, source=1):
 
 def wfm(frames, *, order="<", version=3, summary=False):
     """Rows of `frames` with 16 samples of padding at each end. Volts = code × GAIN + 0.5."""
-    vertical, horizontal, curve = {1: (166, 478, 790), 2: (168, 480, 792), 3: (168, 488, 808)}[version]
+    vertical, horizontal, curve = {1: (166, 478, 790), 2: (168, 480, 792), 3: (168, 488, 808)}[
+        version
+    ]
     frames = np.atleast_2d(frames)
     count, width = len(frames), frames.dtype.itemsize
     padded = np.pad(frames, ((0, 0), (16, 16)), constant_values=99)

@@ -23,9 +23,13 @@ if cfg.bench.kind == "files" and cfg.files.path is not None:
 
     @cache
     def user_content(shard):
-        """Snakemake misses a file that is replaced by an older one, so a param tracks its content."""
+        """Snakemake misses a file that an older one replaces, so a param tracks its content."""
         files = user_files(shard)
         return dict(zip(files, checksums(files.values(), Path(COPIES.format(shard=shard)))))
+
+    def declared_files(wildcards):
+        """Snakemake takes a name's braces for a wildcard. The param alone tracks such a file."""
+        return [path for path in map(str, user_files(wildcards.shard).values()) if "{" not in path]
 
     def import_memory(wildcards):
         """Samples take 8 bytes each, and a text file may spend as few as 2 on one."""
@@ -34,7 +38,7 @@ if cfg.bench.kind == "files" and cfg.files.path is not None:
 
     rule import_files:
         input:
-            files=lambda w: list(map(str, user_files(w.shard).values())),
+            files=declared_files,
         output:
             traces=TRACES.replace("{recording}", "files"),
         log:
@@ -46,7 +50,8 @@ if cfg.bench.kind == "files" and cfg.files.path is not None:
         params:
             **stage(
                 "import_files",
-                nodes=lambda w: list(LISTING.shard(int(w.shard), SHARDS).items()),
+                folder=LISTING.folder,
+                nodes=lambda w: LISTING.shard(int(w.shard), SHARDS),
                 content=lambda w: user_content(w.shard),
                 copies=lambda w: COPIES.format(shard=w.shard),
                 dt=cfg.files.dt,

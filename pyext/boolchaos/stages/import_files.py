@@ -13,17 +13,18 @@ from boolchaos.waveforms.index import TraceIndex
 
 def main(
     *,
-    files: list[Path],
     traces: Path,
-    nodes: list[tuple[str, dict[int, str]]],
+    folder: Path,
+    nodes: dict[str, dict[int, str]],
     content: dict[str, str],
     copies: Path,
     dt: float | None,
 ) -> None:
-    """Copy the samples and write their index. `nodes` has each file's name and channels."""
+    """Copy the samples and write their index. `nodes` has each file's channels, by node."""
     store = Copies(copies, readers=json.dumps(module_digests("boolchaos.waveforms.copies")))
     found = []
-    for file, (name, channels) in track(list(zip(files, nodes, strict=True)), "files imported"):
+    for name, channels in track(nodes.items(), "files imported"):
+        file = folder / name
         found += store.take(file, name, channels, dt)
         if found[-1].file_sha256 != content[name]:
             raise InputError(f"{file}: it has changed since the run began; run again")

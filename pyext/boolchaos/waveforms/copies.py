@@ -7,7 +7,6 @@ from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
-from numpy.lib import format as npy
 
 from boolchaos.errors import InputError
 from boolchaos.storage import Record, atomic, sha256
@@ -45,13 +44,9 @@ def checksums(files: Collection[Path], folder: Path) -> list[str]:
 
 
 def _store(waveform: Waveform, path: Path) -> _Copy:
-    first = waveform.frames[0]
-    shape = (len(waveform.frames), len(first))
-    with atomic(path) as scratch, scratch.open("wb") as file:
-        header = {"descr": first.dtype.str, "fortran_order": False, "shape": shape}
-        npy.write_array_header_1_0(file, header)
-        for frame in waveform.frames:
-            file.write(np.ascontiguousarray(frame).data)
+    frames = waveform.frames
+    with atomic(path) as scratch:
+        np.save(scratch, frames[0][np.newaxis] if len(frames) == 1 else np.stack(frames))
     copy = _Copy(
         sha256=sha256(path),
         dt=waveform.dt,

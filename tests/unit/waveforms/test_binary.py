@@ -47,7 +47,9 @@ def test_wfm(tmp_path, version, order, dtype, frames):
 def test_fastframe_as_tektronix_writes_it(tmp_path):
     from tm_data_types import FastFrameAnalogWaveform, write_file
 
-    record = FastFrameAnalogWaveform.create_fastframe(4, 100, x_axis_spacing=DT, y_axis_spacing=GAIN)
+    record = FastFrameAnalogWaveform.create_fastframe(
+        4, 100, x_axis_spacing=DT, y_axis_spacing=GAIN
+    )
     for number, frame in enumerate(CODES.astype(np.int16).reshape(4, 100)):
         record.fill_frame(number, frame)
     write_file(str(tmp_path / "a.wfm"), record)
@@ -138,7 +140,11 @@ def sound(folder, suffix):
     elif suffix == ".npy":
         np.save(path, CODES)
     else:
-        writers = {".wfm": lambda c: scope.wfm(c.reshape(2, -1)), ".isf": scope.isf, ".trc": scope.trc}
+        writers = {
+            ".wfm": lambda c: scope.wfm(c.reshape(2, -1)),
+            ".isf": scope.isf,
+            ".trc": scope.trc,
+        }
         path.write_bytes(writers[suffix](CODES))
     return path.read_bytes()
 
@@ -188,7 +194,9 @@ def test_a_header_that_claims_too_much_is_refused_from_the_header(tmp_path, suff
 
 @pytest.mark.parametrize("kind", [0, 14, 15, 200])
 def test_a_mat_file_that_would_crash_scipy_is_refused(tmp_path, kind):
-    content = sound(tmp_path, ".mat").replace(struct.pack("<2I", 9, 320), struct.pack("<2I", kind, 320))
+    content = sound(tmp_path, ".mat").replace(
+        struct.pack("<2I", 9, 320), struct.pack("<2I", kind, 320)
+    )
     with pytest.raises(InputError, match="damaged"):
         read(tmp_path, "a.mat", content)
 

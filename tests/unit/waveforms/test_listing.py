@@ -85,7 +85,8 @@ def test_nothing_to_list(tmp_path):
         SHEET.replace("7,", "7.0,").replace("CH", ""),
         unicodedata.normalize("NFD", SHEET),
         "Which file is each node\n\n" + SHEET.replace("\n", "\n\n") + "# 4,raw/gone.csv\n,,\n",
-        'Remark,Channel,File name,Node #\n"a, b",CH2,raw/été 1.csv,7\n,1,raw/été 1.csv,2\n,,raw/b.npy,3',
+        'Remark,Channel,File name,Node #\n"a, b",CH2,raw/été 1.csv,7\n'
+        ",1,raw/été 1.csv,2\n,,raw/b.npy,3",
     ],
 )
 def test_a_sheet_reads_the_same_however_it_was_saved(raw, content):

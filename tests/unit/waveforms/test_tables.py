@@ -203,7 +203,9 @@ def test_an_empty_cell_at_the_edge_of_a_block_is_refused(save, monkeypatch):
 
 
 def test_a_bad_cell_spoils_only_its_own_channel(save):
-    path = save("time,A,B\n" + "".join(f"{i},{v},{v if i != 90 else 'x'}\n" for i, v in enumerate(ONE)))
+    path = save(
+        "time,A,B\n" + "".join(f"{i},{v},{v if i != 90 else 'x'}\n" for i, v in enumerate(ONE))
+    )
     assert read_waveform(path, "A").samples == len(ONE)
     with pytest.raises(InputError, match="line 92: 'x' in channel B"):
         read_waveform(path, "B")
@@ -267,7 +269,9 @@ def test_channels_and_dt(save, caplog):
 @settings(max_examples=150)
 @given(
     layout=st.sampled_from(scope.CSV_LAYOUTS),
-    edits=st.lists(st.tuples(st.integers(0, 700), st.text(',;"\n\t .-e09#(\0µ', max_size=3)), max_size=4),
+    edits=st.lists(
+        st.tuples(st.integers(0, 700), st.text(',;"\n\t .-e09#(\0µ', max_size=3)), max_size=4
+    ),
 )
 def test_garbled_text_is_read_or_refused(tmp_path_factory, layout, edits):
     text = layout(ONE[:24])

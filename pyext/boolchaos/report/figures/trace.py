@@ -104,10 +104,9 @@ def _widths(axes: Axes, waveform: Waveform, pulses: Pulses) -> None:
 def plot_trace(waveform: Waveform, pulses: Pulses, title: str, path: Path) -> None:
     """Write the figure, in the format of the path's suffix."""
     figure = style.new_figure(4.6)
-    figure.suptitle(title, parse_math=False, wrap=False)
-    top, bottom = figure.subfigures(2)
-    record, levels = top.subplots(1, 2, sharey=True, width_ratios=(4, 1))
-    detail, widths = bottom.subplots(1, 2, width_ratios=(3, 2))
+    figure.suptitle(title, parse_math=False)
+    record, levels, detail, widths = figure.subplot_mosaic("aaaab;cccdd").values()
+    levels.sharey(record)
     style.label_panel(record, "a", _record(record, waveform))
     _levels(levels, waveform)
     if len(pulses.widths):

@@ -97,7 +97,7 @@ def waveform(
     if not (1e-30 < abs(gain) < 1e30 and abs(offset) < 1e30):
         raise InputError(f"damaged: its vertical scale is {gain:g} and its offset {offset:g}")
     with np.errstate(all="ignore"):
-        codes = np.require(codes, _kernel_type(codes), "CAE").reshape(-1)
+        codes = np.require(codes, _kernel_type(codes), ("C", "A", "E")).reshape(-1)
         if codes.dtype.kind == "f" and not max(-codes.min(), codes.max()) < LARGEST_VALUE:
             first = int(np.argmin(np.abs(codes) < LARGEST_VALUE))
             cause = "missing" if math.isnan(codes[first]) else "out of range"

@@ -6,12 +6,13 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.lib import format as npy
 from numpy.typing import NDArray
 
 from boolchaos.waveforms.formats import common, timebase
 from boolchaos.waveforms.formats.common import NotAWaveformError
 from boolchaos.waveforms.waveform import Waveform
+
+npy: Any = np.lib.format  # numpy does not annotate it
 
 _HEAD_SAMPLES = 1024
 

@@ -12,7 +12,13 @@ from numpy.typing import NDArray
 from boolchaos.errors import InputError
 from boolchaos.text import open_text
 from boolchaos.waveforms.formats import common
-from boolchaos.waveforms.formats.dialect import COMMENT_MARKS, ERROR_CELL, LONGEST_LINE, PADDING, cells
+from boolchaos.waveforms.formats.dialect import (
+    COMMENT_MARKS,
+    ERROR_CELL,
+    LONGEST_LINE,
+    PADDING,
+    cells,
+)
 from boolchaos.waveforms.formats.layout import Layout
 
 _BLOCK = 1 << 24

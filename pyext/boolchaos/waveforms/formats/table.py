@@ -46,7 +46,9 @@ def _interval(
         raise InputError("its times do not rise; save them in order, with more digits")
     dt = units.scaled(spacing.step, power)
     if clock.name and not (clock.unit or units.names_time(clock.name)):
-        notes.append(f"took column '{clock.name}' as seconds; a heading such as 'time (ns)' is read")
+        notes.append(
+            f"took column '{clock.name}' as seconds; a heading such as 'time (ns)' is read"
+        )
     if stated is not None:
         notes.append(
             f"its header gives {stated:g} s a sample and its times {dt:g} s; took {dt:g} s"
