@@ -30,7 +30,7 @@ def test_a_folder_is_imported_and_only_what_changed_is_imported_again(cli, tmp_p
     data, work = tmp_path / "work {dir}" / "mes données", tmp_path / "work {dir}"
     data.mkdir(parents=True)
     (data / AWKWARD).write_text(scope.keysight_csv(scope.volts(), scope.volts()[::-1]))
-    for node in (10, 14):
+    for node in (10, 11):
         np.save(data / f"node{node}.npy", scope.telegraph(seed=node))
     (data / "screen.png").touch()
     before = {path: (path.read_bytes(), path.stat().st_mtime_ns) for path in data.iterdir()}
@@ -42,13 +42,13 @@ def test_a_folder_is_imported_and_only_what_changed_is_imported_again(cli, tmp_p
         (1, AWKWARD, 1),
         (2, AWKWARD, 2),
         (3, "node10.npy", 1),
-        (4, "node14.npy", 1),
+        (4, "node11.npy", 1),
     ]
     assert "screen.png" in str(Findings.read(work / "results/findings/imported_files.json").remarks)
     indexes = sorted(work.glob("results/traces/files/*.json"))
     assert [int(trace.acquisition) for trace in read_traces(indexes)] == [1, 1, 3, 4]
     shard = {t.file: index.stem for index in indexes for t in read_traces([index])}
-    assert shard["node10.npy"] != shard["node14.npy"]
+    assert shard["node10.npy"] != shard["node11.npy"]
 
     (data / AWKWARD).touch()
     assert "Nothing to be done" in run("capture", "-n")
@@ -59,8 +59,8 @@ def test_a_folder_is_imported_and_only_what_changed_is_imported_again(cli, tmp_p
     (data / AWKWARD).write_text(scope.keysight_csv(scope.volts(), scope.volts()))
     assert imports(run("capture", "-n")) == [shard[AWKWARD]]
     (data / AWKWARD).write_bytes(before[data / AWKWARD][0])
-    (data / "node14.npy").unlink()
-    assert imports(run("capture", "-n")) == [shard["node14.npy"]]
+    (data / "node11.npy").unlink()
+    assert imports(run("capture", "-n")) == [shard["node11.npy"]]
 
 
 def test_a_bad_sheet_stops_the_run_before_any_job(cli, tmp_path):

@@ -1,8 +1,8 @@
 """Which file and channel is which node, from a folder or a sample sheet. Only headers are read."""
 
+import hashlib
 import os
 import re
-import zlib
 from collections.abc import Collection
 from dataclasses import dataclass
 from itertools import count
@@ -31,7 +31,7 @@ class Listing:
         return {
             name: nodes
             for name, nodes in self.files.items()
-            if zlib.crc32(name.encode()) % shards == shard - 1
+            if int.from_bytes(hashlib.sha256(name.encode()).digest(), "little") % shards == shard - 1
         }
 
 

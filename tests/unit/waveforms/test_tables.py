@@ -86,6 +86,7 @@ def test_small_blocks_give_the_same(save, monkeypatch, layout):
         ("", "{v}", None),
         ("volts\n", "{comma}", None),
         ("", "{comma}", None),
+        ("Run 7, probe A\n", "{comma}", None),
         ("", "{i},{v}", None),
         ("sample,level\n", "{i},{v}", None),
         (",0\n", "{i},{v}", None),
@@ -117,6 +118,16 @@ def test_plain_columns(save, head, row, dt):
 def test_a_rising_channel_is_not_taken_for_time(save):
     path = save("CH1,CH2\n" + "".join(f"{i / 10},{v}\n" for i, v in enumerate(ONE)))
     assert channel_names(path) == ["CH1", "CH2"]
+
+
+def test_channels_keep_their_own_names_and_time_bases(save):
+    named = "Source,CH2,CH4\nSecond,Volt,Volt\n" + "".join(f"{i},{v},0\n" for i, v in enumerate(ONE))
+    np.testing.assert_array_equal(read_waveform(save(named), "CH2").volts(), ONE)
+    beside = "Record Length,200,,Record Length,100\nTIME,CH1,,TIME,MATH1\n" + "".join(
+        f"{i}e-9,{ONE[i]},," + (f"{2 * i}e-9,{TWO[i]}\n" if i < 100 else ",\n") for i in range(200)
+    )
+    found = read_channels(save(beside), ["CH1", "MATH1"])
+    assert [(w.samples, w.dt, w.notes) for w in found] == [(200, 1e-9, ()), (100, 2e-9, ())]
 
 
 def test_frames_stay_apart(save):

@@ -75,7 +75,7 @@ def _levels(axes: Axes, waveform: Waveform) -> None:
     axes.stairs(share, edges, orientation="horizontal", fill=True, color=style.BLUE)
     axes.set_xlabel("Samples (%)")
     axes.tick_params(labelleft=False)
-    axes.locator_params(axis="x", nbins=3, prune="lower")
+    axes.locator_params(axis="x", nbins=3)
 
 
 def _widths(axes: Axes, waveform: Waveform, pulses: Pulses) -> None:

@@ -40,7 +40,7 @@ def number(cell: str) -> float | None:
 
 def _meant_as_number(cell: str) -> bool:
     """Thousands separators are refused later, by line, rather than taken for text."""
-    return number(cell) is not None or _GROUPED.fullmatch(cell) is not None
+    return bool(_NUMBER.fullmatch(cell) or _NOT_FINITE.fullmatch(cell) or _GROUPED.fullmatch(cell))
 
 
 def cells(line: str, delimiter: str) -> list[str]:
@@ -119,9 +119,10 @@ def _delimiter(lines: list[str], likely: list[str]) -> tuple[str, tuple[str, ...
     # `3,25` is one number or two.
     heading = next((line for line in lines[: lines.index(likely[0])][::-1] if line.strip()), "")
     firsts = [number(line.partition(",")[0].strip(PADDING)) or 0 for line in likely]
-    if len(cells(heading, ",")) == 2 or timebase.looks_like_time(firsts):
+    padded = any(re.search(r",0\d", line) for line in likely)
+    if not padded and (len(cells(heading, ",")) == 2 or timebase.looks_like_time(firsts)):
         return ",", ()
-    if any(re.search(r",0\d|^[^,]*$|,\d+[eE]", line) for line in likely):
+    if padded or any(re.search(r"^[^,]*$|,\d+[eE]", line) for line in likely):
         return ";", ()
     guess = f"took rows such as {likely[0].strip()} as one number with a decimal comma"
     return ";", (f"{guess}; if they are two columns, name them in a first row",)
@@ -152,8 +153,8 @@ def read_head(path: Path) -> Head:
             raise InputError("truncated: it has a header but no samples")
         raise NotAWaveformError(_NO_TABLE)
     delimiter, notes = _delimiter(lines, likely)
-    rows = [cells(line, delimiter) for line in lines]
-    seen = [cells(line, delimiter) for line in likely]
+    split = {line: cells(line, delimiter) for line in lines}
+    rows, seen = [split[line] for line in lines], [split[line] for line in likely]
     counts = Counter(i for row in seen for i, cell in enumerate(row) if _meant_as_number(cell))
     numeric = sorted(column for column, count in counts.items() if 2 * count >= len(seen))
     width = Counter(map(len, seen[::-1])).most_common(1)[0][0]

@@ -24,7 +24,7 @@ from boolchaos.waveforms.formats.dialect import (
 _KEYS = {
     "interval": ("sampleinterval", "samplinginterval", "increment", "tinc", "dt"),
     "length": ("recordlength", "segmentsize", "numberofdatapoints"),
-    "frames": ("fastframecount", "segments"),
+    "frames": ("fastframecount", "fastframes", "segments"),
     "time unit": ("horizontalunits", "horizontalunit", "timeunits", "timeunit"),
     "unit": ("verticalunits", "verticalunit"),
     "source": ("source",),
@@ -113,7 +113,7 @@ def _headings(rows: list[list[str]], head: Head) -> list[list[str]]:
     def covers(row: list[str]) -> bool:
         # A title is no heading: split at spaces, it seldom has one word a column.
         fits = len(row) == head.width if head.delimiter == " " else len(row) > head.numeric[-1]
-        return fits and not _meaning(re.split("[:=]", row[0])[0])
+        return fits and _meaning(re.split("[:=]", row[0])[0]) in (None, "source")
 
     if not rows or not covers(rows[-1]):
         short = rows[-1] if rows and head.delimiter == "," else []

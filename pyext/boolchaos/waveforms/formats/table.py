@@ -91,7 +91,7 @@ def read(path: Path, picks: Sequence[int]) -> list[Waveform]:
             notes.append(f"passed over blank rows, first at line {blank_line:,}, as no samples")
         if column.skipped:
             notes.append(f"{column.name} starts with empty cells; left out {column.skipped:,} rows")
-        if column.first_empty:
+        if column.first_empty and not channel.length:
             notes.append(f"{column.name} is empty or truncated from line {column.first_empty:,} on")
         if power := units.of_volts(channel.column.unit):
             values /= 10.0**-power
