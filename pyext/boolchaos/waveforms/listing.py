@@ -31,7 +31,8 @@ class Listing:
         return {
             name: nodes
             for name, nodes in self.files.items()
-            if int.from_bytes(hashlib.sha256(name.encode()).digest(), "little") % shards == shard - 1
+            if int.from_bytes(hashlib.sha256(name.encode()).digest(), "little") % shards
+            == shard - 1
         }
 
 

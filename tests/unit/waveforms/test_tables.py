@@ -121,7 +121,9 @@ def test_a_rising_channel_is_not_taken_for_time(save):
 
 
 def test_channels_keep_their_own_names_and_time_bases(save):
-    named = "Source,CH2,CH4\nSecond,Volt,Volt\n" + "".join(f"{i},{v},0\n" for i, v in enumerate(ONE))
+    named = "Source,CH2,CH4\nSecond,Volt,Volt\n" + "".join(
+        f"{i},{v},0\n" for i, v in enumerate(ONE)
+    )
     np.testing.assert_array_equal(read_waveform(save(named), "CH2").volts(), ONE)
     beside = "Record Length,200,,Record Length,100\nTIME,CH1,,TIME,MATH1\n" + "".join(
         f"{i}e-9,{ONE[i]},," + (f"{2 * i}e-9,{TWO[i]}\n" if i < 100 else ",\n") for i in range(200)
