@@ -76,7 +76,8 @@ fn decays(rate: f64, length: usize) -> Vec<f32> {
 fn hash(index: u32, key: [u32; 2]) -> u32 {
     let mut bits = index.wrapping_add(key[0]).wrapping_mul(0x9e37_79b1);
     bits = (bits ^ bits >> 16 ^ key[1]).wrapping_mul(0x85eb_ca6b);
-    (bits ^ bits >> 15).wrapping_mul(0xc2b2_ae35)
+    bits = (bits ^ bits >> 13).wrapping_mul(0xc2b2_ae35);
+    bits ^ bits >> 16
 }
 
 /// The sum of four uniform bytes, less its mean: near Gaussian, and bounded at 3.45 σ.

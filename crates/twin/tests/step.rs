@@ -1,0 +1,81 @@
+//! The vector engine equals, bit for bit, a loop over one node and one step at a time. So no vector
+//! width, chunking or thread count can show in its results.
+
+mod common;
+
+use boolchaos_twin::chip::Gate;
+use boolchaos_twin::record::Engine;
+use common::{NS, gates, record, seeded};
+use proptest::prelude::*;
+
+const STEP: f64 = 0.02 * NS;
+
+struct Lag {
+    x: u32,
+    kept: u32,
+}
+
+impl Lag {
+    fn new(lag: f64, high: bool) -> Self {
+        Self {
+            x: if high { 65_535 } else { 0 },
+            kept: ((-STEP / lag).exp() * 65_536.0).round() as u32,
+        }
+    }
+
+    fn step(&mut self, drive: bool) -> bool {
+        self.x = self.x * self.kept / 65_536 + if drive { 65_536 - self.kept } else { 0 };
+        self.x >= 32_768
+    }
+}
+
+fn reference(gates: &[Gate], warm_up: usize, end: usize) -> Vec<(bool, Vec<u64>)> {
+    let mut lags: Vec<Lag> = gates.iter().map(|g| Lag::new(g.lag, g.start)).collect();
+    let mut outputs = vec![Vec::new(); gates.len()];
+    for step in 0..end {
+        for (node, gate) in gates.iter().enumerate() {
+            let mut drive = gate.xnor;
+            for link in &gate.links {
+                drive ^= match step.checked_sub((link.delay / STEP) as usize + 1) {
+                    Some(then) => outputs[link.source][then],
+                    None => gates[link.source].start,
+                };
+            }
+            outputs[node].push(lags[node].step(drive));
+        }
+    }
+    let through_chain = |(gate, mut levels): (&Gate, Vec<bool>)| {
+        for &lag in &gate.readout {
+            let mut stage = Lag::new(lag, gate.start);
+            levels = levels.into_iter().map(|level| stage.step(level)).collect();
+        }
+        levels.insert(0, gate.start);
+        let levels = &levels[warm_up..];
+        let edges = (1..levels.len()).filter(|&i| levels[i] != levels[i - 1]);
+        (levels[0], edges.map(|i| i as u64 - 1).collect())
+    };
+    gates.iter().zip(outputs).map(through_chain).collect()
+}
+
+fn recorded(gates: &[Gate], warm_up: usize, end: usize, threads: usize) -> Vec<(bool, Vec<u64>)> {
+    let window = warm_up as f64 * STEP..end as f64 * STEP;
+    record(gates, Engine::Step(STEP), window, threads)
+}
+
+proptest! {
+    #![proptest_config(seeded(24))]
+
+    #[test]
+    fn equals_a_scalar_loop(gates in gates(1..150), warm_up in 0..300_usize) {
+        prop_assert_eq!(recorded(&gates, warm_up, 2000, 1), reference(&gates, warm_up, 2000));
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(1))]
+
+    #[test]
+    fn equals_it_across_chunks_on_two_threads(gates in gates(130..140)) {
+        prop_assert!(recorded(&gates, 100, 200_000, 2) == reference(&gates, 100, 200_000));
+    }
+}
