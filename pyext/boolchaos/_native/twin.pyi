@@ -19,9 +19,7 @@ class Chip:
 
 @final
 class Recorder:
-    def __new__(
-        cls, chip: Chip, step: float | None, warm_up: float, duration: float
-    ) -> Self: ...
+    def __new__(cls, chip: Chip, step: float | None, warm_up: float, duration: float) -> Self: ...
     @property
     def tick(self) -> float: ...
     @property

@@ -67,7 +67,7 @@ class Edges:
     def read(cls, path: Path) -> Self:
         """Load stored edges."""
         try:
-            with path.open("rb") as file, np.lib.npyio.NpzFile(file) as stored:
+            with path.open("rb") as file, np.load(file) as stored:
                 version = int(stored["version"])
                 if version <= _VERSION:
                     return cls._from_arrays(stored)

@@ -46,7 +46,7 @@ class TwinSettings(Section):
     )
     step: _Time = Field(default=20e-12, description="time step of the step engine, s")
     warm_up: float = Field(
-        default=0.2e-6, ge=0, le=1e-3, description="simulated before a record starts, s"
+        default=0.2e-6, ge=0, le=1e-4, description="simulated before a record starts, s"
     )
 
     @property
@@ -71,7 +71,7 @@ class TwinSettings(Section):
             return self
         means = (self.gate_lag, self.readout_lag) if self.readout_stages else (self.gate_lag,)
         lags = [mean * (1 + side * self.gate_spread) for mean in means for side in (-1, 1)]
-        finest = max(max(lags) / _STEPS_IN_LAG[1], self.longest_delay / _MOST_STEPS_IN_WIRE)
+        finest = max(1e-12, max(lags) / _STEPS_IN_LAG[1], self.longest_delay / _MOST_STEPS_IN_WIRE)
         coarsest = min(min(lags) / _STEPS_IN_LAG[0], self.shortest_delay)
         if not finest <= self.step <= coarsest:
             mend = f"set it from {finest:.3g} to {coarsest:.3g} s, or " if finest < coarsest else ""

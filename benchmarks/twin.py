@@ -1,0 +1,123 @@
+"""The twin beside Icarus Verilog. Run as a module, it shows how cost grows with the job."""
+
+import resource
+import subprocess
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from benchmarks.race import Race
+from boolchaos.lattice.graph import build_network
+from boolchaos.lattice.network import Network
+from boolchaos.lattice.settings import LatticeSettings
+from boolchaos.twin.chip import Chip, draw_chip
+from boolchaos.twin.edges import Edges
+from boolchaos.twin.settings import TwinSettings
+from boolchaos.twin.simulate import simulate
+
+SEED = 1
+SETTINGS = TwinSettings(warm_up=0)
+DURATION = 20e-6
+PEER_DURATION = 0.5e-6
+RING = Network(inputs=tuple(((n - 1) % 9,) for n in range(9)), xnor=(True,) + (False,) * 8)
+
+
+def verilog(chip: Chip, duration: float) -> str:
+    """The same gates and wires from reset, printing each node's count of edges.
+
+    A gate's inertial delay is τ·ln 2, which is both its delay from rest and the shortest pulse
+    that it passes. Wires pass every pulse.
+    """
+    nodes = range(chip.network.nodes)
+    lines = ["`timescale 1ps/1ps", "module bench;", "reg on = 0;"]
+    lines += [f"wire n{node};" for node in nodes]
+    for node in nodes:
+        terms = ["1'b1"] if chip.network.xnor[node] else []
+        for source, delay in zip(chip.network.inputs[node], chip.delays[node], strict=True):
+            terms.append(wire := f"w{source}_{node}")
+            lines.append(
+                f"reg {wire}; always @(n{source}) {wire} <= #{delay * 1e12:.0f} n{source};"
+            )
+        lag = chip.lags[node] * np.log(2) * 1e12
+        lines.append(f"assign #{lag:.0f} n{node} = on ? {' ^ '.join(terms)} : 1'b0;")
+        lines.append(f"integer c{node}; always @(n{node}) c{node} = c{node} + 1;")
+    lines.append("initial begin #1000 on = 1;")
+    lines += [f"c{node} = 0;" for node in nodes]
+    lines.append(f"#{duration * 1e12:.0f};")
+    lines += [f'$display("%0d", c{node});' for node in nodes]
+    return "\n".join([*lines, "$finish; end", "endmodule"])
+
+
+def icarus(network: Network, folder: Path) -> Callable[[], NDArray[np.float64]]:
+    """Compile a network. The result runs it, and gives each node's edges a second."""
+    source = folder / f"bench{network.nodes}.v"
+    source.write_text(verilog(draw_chip(network, SETTINGS, SEED), PEER_DURATION))
+    program = source.with_suffix(".vvp")
+    subprocess.run(["iverilog", "-o", program, source], check=True)
+
+    def run() -> NDArray[np.float64]:
+        lines = subprocess.check_output(["vvp", "-n", program], text=True).splitlines()
+        return np.array([int(line) for line in lines if line.isdigit()]) / PEER_DURATION
+
+    return run
+
+
+def inner_rates(network: Network) -> NDArray[np.float64]:
+    """What the twin gives for the run that Icarus makes."""
+    settings = TwinSettings(warm_up=0, readout_stages=0, engine="step")
+    return simulate(network, settings, PEER_DURATION, SEED, start="reset").rates()
+
+
+def races() -> Iterator[Race]:
+    """The paper's lattice. Only our time includes readout chains, and Icarus's has no compiling."""
+    network = build_network(LatticeSettings())
+    with tempfile.TemporaryDirectory() as folder:
+
+        def check(ours: Edges, peer: NDArray[np.float64]) -> None:
+            # In a slow ring the two models are the same, so the rates must be.
+            np.testing.assert_allclose(inner_rates(RING), icarus(RING, Path(folder))(), rtol=0.03)
+            # In the lattice they are not: a lag that is still near its threshold passes pulses
+            # that an inertial delay swallows. Icarus so has fewer edges to simulate.
+            assert len(peer) == ours.nodes
+            assert min(peer.min(), ours.rates().min()) > 1e8
+            assert 1 < inner_rates(network).mean() / peer.mean() < 3
+
+        yield Race(
+            work=f"Twin, {network.nodes} nodes, {DURATION * 1e6:g} µs",
+            peer_name="Icarus Verilog, inertial delays",
+            ours=lambda threads: simulate(network, SETTINGS, DURATION, SEED, threads=threads),
+            peer=icarus(network, Path(folder)),
+            check=check,
+            target=30,
+            threaded=True,
+            peer_share=PEER_DURATION / DURATION,
+        )
+
+
+def cost(lattice: LatticeSettings, duration: float) -> tuple[float, float]:
+    """CPU seconds and added peak memory in MB (on Linux) of one simulation on one thread."""
+    network = build_network(lattice)
+    start, before = time.process_time(), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    simulate(network, SETTINGS, duration, SEED, threads=1)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return time.process_time() - start, (peak - before) / 1024
+
+
+def scaling() -> None:
+    """Print the cost of a job, of ten times its length and of ten times its nodes."""
+    paper, large = LatticeSettings(), LatticeSettings(rows=72, cols=80)
+    print("| Nodes | µs | CPU (s) | Memory (MB) |\n|--:|--:|--:|--:|")
+    for lattice, duration in ((paper, DURATION), (paper, 10 * DURATION), (large, DURATION)):
+        # A process each, since a peak of memory cannot be reset.
+        with ProcessPoolExecutor(1) as process:
+            seconds, megabytes = process.submit(cost, lattice, duration).result()
+        print(f"| {lattice.nodes} | {duration * 1e6:g} | {seconds:.2f} | {megabytes:.0f} |")
+
+
+if __name__ == "__main__":
+    scaling()
