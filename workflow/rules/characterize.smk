@@ -136,6 +136,24 @@ rule all_pairs:
         STAGE
 
 
+rule array_rates:
+    input:
+        pulses=shards(PULSES, "array") if "array" in RECORDINGS else [],
+    output:
+        rates="results/characterize/array_rates.csv",
+        findings=findings("array_rates"),
+    log:
+        "results/logs/array_rates.log",
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        **stage("array_rates", lattice=cfg.array.lattice, source=cfg.source),
+    shell:
+        STAGE
+
+
 rule figure2:
     input:
         traces=shards(TRACES, "characterize"),
@@ -200,6 +218,7 @@ TARGETS["characterize"] += [
     *rules.node_tables.output,
     *rules.pair_nmi.output,
     *rules.all_pairs.output,
+    *rules.array_rates.output,
     *rules.figure2.output,
     *rules.figure_every_node.output,
     *rules.figure_between_nodes.output,
@@ -207,23 +226,6 @@ TARGETS["characterize"] += [
 
 
 if "array" in RECORDINGS:
-
-    rule array_rates:
-        input:
-            pulses=shards(PULSES, "array"),
-        output:
-            rates="results/characterize/array_rates.csv",
-            findings=findings("array_rates"),
-        log:
-            "results/logs/array_rates.log",
-        threads: 1
-        resources:
-            mem_mb=1000,
-            runtime=10,
-        params:
-            **stage("array_rates", lattice=cfg.array.lattice, source=cfg.source),
-        shell:
-            STAGE
 
     rule figure_array_rates:
         input:
@@ -241,4 +243,4 @@ if "array" in RECORDINGS:
         shell:
             STAGE
 
-    TARGETS["characterize"] += [*rules.array_rates.output, *rules.figure_array_rates.output]
+    TARGETS["characterize"] += rules.figure_array_rates.output

@@ -53,8 +53,8 @@ def _histogram(train: PulseTrain, edges: NDArray[Any]) -> Histogram:
 
 
 def linear_histogram(train: PulseTrain, bins: int) -> Histogram:
-    """At most `bins` equal bins that hold all the widths, of which there must be some."""
-    longest = float(train.widths.max())
+    """At most `bins` equal bins. They leave out the odd pulse that is far longer than the rest."""
+    longest = float(min(train.widths.max(), 2 * np.quantile(train.widths, 0.999)))
     step = longest * 1.001 / bins if train.widths.dtype.kind == "f" else math.ceil(longest / bins)
     start = 0 if train.widths.dtype.kind == "f" else 1
     return _histogram(train, start + step * np.arange((longest - start) // step + 2))

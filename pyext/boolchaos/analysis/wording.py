@@ -7,7 +7,7 @@ from typing import Literal
 # Tables give times in this unit, and rates and frequencies in its inverse.
 TimeUnit = Literal["s", "sample"]
 
-_MOST_NAMED = 8
+_MOST_NAMED = 12
 _PREFIXES = ("p", "n", "µ", "m", "", "k", "M", "G", "T")
 
 
@@ -19,9 +19,9 @@ def time_base(dt: float | None) -> tuple[float, TimeUnit]:
 def name_nodes(nodes: Iterable[int]) -> str:
     """Such as "node 3", "nodes 1, 4" or "nodes 1, 2, … and 30 more"."""
     ordered = sorted(set(nodes))
-    named = ", ".join(map(str, ordered[:_MOST_NAMED]))
-    more = f" and {len(ordered) - _MOST_NAMED} more" if len(ordered) > _MOST_NAMED else ""
-    return f"node{'s' if len(ordered) > 1 else ''} {named}{more}"
+    named = ordered if len(ordered) <= _MOST_NAMED else ordered[: _MOST_NAMED // 2]
+    more = f" and {len(ordered) - len(named):,} more" if named != ordered else ""
+    return f"node{'s' if len(ordered) > 1 else ''} {', '.join(map(str, named))}{more}"
 
 
 def counted(count: int, noun: str) -> str:

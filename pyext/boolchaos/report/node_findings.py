@@ -17,6 +17,13 @@ Summary = dict[str, dict[str, Any]]
 
 _log = logging.getLogger(__name__)
 
+_UNTESTED: Claims = {
+    **dict.fromkeys(("rate", "rate_spread"), (None, "no trace has a time base")),
+    **dict.fromkeys(("bandwidth", "bandwidth_spread"), (None, "no trace has a bandwidth in hertz")),
+    "aggregate_rate": (None, "this run has another number of nodes, or no time base"),
+    **dict.fromkeys(("log_reduces_skew", "lag_nmi"), (None, "no trace has enough pulses")),
+}
+
 
 def _speed(overall: Summary, unit: str) -> tuple[Claims, list[str]]:
     claims: Claims = {}
@@ -97,7 +104,7 @@ def node_findings(tables: NodeTables, summary: pl.DataFrame, source: Source) -> 
     left_out = _left_out(tables, unit)
     for remark in left_out:
         _log.warning("%s", remark)
-    claims = speed | _skew(tables.nodes) | memory
+    claims = _UNTESTED | speed | _skew(tables.nodes) | memory
     return Findings(
         claims={key: Finding(value=v, source=source, note=n) for key, (v, n) in claims.items()},
         remarks=(*remarks, *on_memory, *left_out),

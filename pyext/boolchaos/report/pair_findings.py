@@ -29,8 +29,8 @@ def _overview(pairs: pl.DataFrame, asked: Sequence[int]) -> list[str]:
     together = int(pairs["together"].sum())
     if together < len(pairs):
         remarks.append(
-            f"Of these, {counted(len(pairs) - together, 'pair')} were not captured together. "
-            "Traces taken at different times show the estimator's floor, not how nodes interact."
+            f"Not captured together: {counted(len(pairs) - together, 'pair')}. Traces taken at "
+            "different times cannot show how nodes interact."
         )
     if missing := set(asked) - nodes:
         remarks.append(f"Left out, with too few or too uniform pulses: {name_nodes(missing)}.")
@@ -70,11 +70,13 @@ def pair_findings(
     """The claim and remarks on the matrix of figure 2(d), for which `nodes` were taken."""
     pairs = pairs.drop_nulls(["nmi", "shuffled"])
     if pairs.is_empty():
-        return Findings(claims={}, remarks=(_NO_PAIR,))
+        untested = Finding(value=None, source=source, note="no two nodes have enough pulses")
+        return Findings(claims={"pair_nmi": untested}, remarks=(_NO_PAIR,))
+    together = pairs["together"]
+    how = "each pair" if together.min() else "not all pairs" if together.max() else "not"
     note = (
         f"shuffled floor {pairs['shuffled'].to_numpy().max():.4f}; "
-        f"{counted(len(_nodes(pairs)), 'node')}, "
-        f"{'each pair' if pairs['together'].min() else 'not all pairs'} captured together"
+        f"{counted(len(_nodes(pairs)), 'node')}, {how} captured together"
     )
     return Findings(
         claims={"pair_nmi": Finding(value=pairs["nmi"].to_numpy().max(), source=source, note=note)},
@@ -97,7 +99,7 @@ def all_pairs_findings(
     if len(nodes) > max_nodes:
         remarks.append(f"Left out, beyond nmi.max_nodes: {name_nodes(nodes[max_nodes:])}.")
     if lattice is None:
-        remarks.append("The nodes are not those of `lattice`, so their distances are unknown.")
+        remarks.append("The nodes do not fill the configured lattice, so distances are unknown.")
     elif source is Source.FILES:
         remarks.append(f"Distances and maps take the nodes to be those of the {lattice} lattice.")
     return Findings(claims={}, remarks=tuple(remarks))

@@ -15,8 +15,13 @@ from boolchaos.report.findings import Finding, Findings
 from boolchaos.source import Source
 from boolchaos.tables import write_table
 
+_CLAIMS = ("array_rate", "array_rate_spread", "array_aggregate_rate")
+
 
 def _findings(table: pl.DataFrame, lattice: LatticeSettings, source: Source) -> Findings:
+    if table.is_empty():
+        untested = Finding(value=None, source=source, note="no array was captured")
+        return Findings(claims=dict.fromkeys(_CLAIMS, untested))
     rates, nodes = table["rate"].to_numpy(), counted(len(table), "node")
     mean, spread, total = float(rates.mean()), float(rates.std()), float(rates.sum())
     noise = math.sqrt(np.mean(table["counting_noise"].to_numpy() ** 2))
@@ -44,7 +49,7 @@ def _findings(table: pl.DataFrame, lattice: LatticeSettings, source: Source) -> 
 def main(
     *, pulses: list[Path], rates: Path, findings: Path, lattice: LatticeSettings, source: Source
 ) -> None:
-    """Write a row a node, and the findings."""
+    """Write a row a node, and the findings. Without an array there are no `pulses`."""
     trains = sorted(read_trains(pulses), key=lambda train: train.node)
     table = pl.DataFrame(
         {

@@ -137,7 +137,7 @@ def test_a_copy_stands_out_above_the_floor_and_pairs_apart_are_labelled(whole):
     assert pairs["distance"].value_counts().sort("distance").rows() == [(1, 12), (2, 12), (3, 4)]
     np.testing.assert_allclose(pairs["nmi"], whole.table("pair_pairs")["nmi"], atol=1e-6)
     assert pairs["shuffled"].max() < 0.05
-    assert "24 pairs were not captured together" in whole.remarks("all_")
+    assert "Not captured together: 24 pairs" in whole.remarks("all_")
     assert "not all pairs captured together" in whole.findings("pair_").claims["pair_nmi"].note
     peak = whole.table("pair_levels").sort("nmi").row(-1, named=True)
     assert (peak["lag"], peak["nmi_max"], peak["pairs"]) == pytest.approx((3e-9, 1, 4))
@@ -202,7 +202,8 @@ def test_a_ragged_set_is_analysed_as_far_as_it_goes(tmp_path, caplog):
 
 def test_one_trace_without_a_time_base_claims_no_rate(tmp_path):
     run = Run(tmp_path, [(1, "a", telegraph(60_000, 20, 1), None)])
-    assert set(run.findings().claims) == {"log_reduces_skew", "lag_nmi"}
+    tested = {key for key, found in run.findings().claims.items() if found.value is not None}
+    assert tested == {"log_reduces_skew", "lag_nmi"}
     assert "times are in samples" in run.remarks()
     assert run.table("summary").filter(quantity="rate")["unit"].item() == "1/sample"
     assert run.panels() == ["abc", "abcdefg", ""]

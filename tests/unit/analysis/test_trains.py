@@ -74,6 +74,13 @@ def test_histograms_hold_every_pulse(width, interpolate):
         assert (found.high.sum(), found.low.sum()) == (train.high.sum(), (~train.high).sum())
 
 
+def test_one_long_pause_does_not_squeeze_the_linear_histogram():
+    train = train_of(np.concatenate([telegraph(30_000, 5, 1), np.ones(9000), [0]]))
+    found = linear_histogram(train, 80)
+    assert found.edges[-1] < 100
+    assert found.high.sum() + found.low.sum() == len(train.widths) - 1
+
+
 def test_counting_noise_is_the_spread_of_equal_nodes():
     trains = [train_of(telegraph(10_000, 25, seed)) for seed in range(400)]
     rates = [pulse_rate(train) for train in trains]

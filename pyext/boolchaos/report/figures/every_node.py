@@ -47,9 +47,7 @@ def _spectra(axes: Axes, table: pl.DataFrame, unit: str) -> pl.DataFrame:
     level = "V²/Hz" if unit == "s" else "V²·sample"
     axes.set(xscale="log", xlabel=f"Frequency ({per})", ylabel=f"Density (dB re 1 {level})")
     nodes = counted(table["node"].n_unique(), "node")
-    data = _band(axes, table, "frequency", "density", style.BLUE, nodes, factor)
-    axes.axhline(data["mean"][0] - 10, color=style.GREY, linestyle=":", label="10 dB down")
-    return data
+    return _band(axes, table, "frequency", "density", style.BLUE, nodes, factor)
 
 
 def _autocorrelation(axes: Axes, table: pl.DataFrame, unit: str) -> pl.DataFrame:

@@ -61,7 +61,9 @@ def _widths(axes: Axes, train: PulseTrain, log: bool) -> pl.DataFrame:
     axes.stairs(both, edges / factor, fill=True, color="#BBBBBB", linewidth=0, label="both")
     axes.stairs(high, edges / factor, color=style.RED, linewidth=1, label="high")
     axes.stairs(low, edges / factor, color=style.BLUE, linewidth=1, linestyle="--", label="low")
-    axes.legend(loc="upper left" if log else "upper right")
+    beyond = len(train.widths) - found.high.sum() - found.low.sum()
+    title = f"{beyond} longer not shown" if beyond else None
+    axes.legend(loc="upper left" if log else "upper right", title=title)
     heights = {"both": both, "high": high, "low": low}
     bins = {"x": edges[:-1], "x_to": edges[1:]}
     return pl.concat(pl.DataFrame({"series": key, **bins, "y": y}) for key, y in heights.items())
