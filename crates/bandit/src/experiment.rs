@@ -1,3 +1,5 @@
+use std::ops::Range;
+
 use rayon::prelude::*;
 
 use crate::error::{Error, check_shape};
@@ -70,6 +72,12 @@ impl Machines<'_> {
     #[inline]
     pub(crate) fn pays(&self, arm: usize, play: usize) -> bool {
         self.rewards.uniform(play) < self.probabilities[arm]
+    }
+
+    /// How many of these plays the arm wins.
+    #[inline]
+    pub(crate) fn wins(&self, arm: usize, plays: Range<usize>) -> u32 {
+        self.rewards.count_below(self.probabilities[arm], plays)
     }
 }
 

@@ -1,3 +1,6 @@
+use std::ops::Range;
+
+const STEPS: f64 = (1u64 << 53) as f64;
 const GOLDEN_GAMMA: u64 = 0x9e37_79b9_7f4a_7c15;
 
 /// SplitMix64, read by position: a shortcut that skips a draw disturbs no later one, and five
@@ -30,7 +33,16 @@ impl Stream {
     /// The play's number in [0, 1).
     #[inline]
     pub fn uniform(self, play: usize) -> f64 {
-        (self.bits(play as u64) >> 11) as f64 / (1u64 << 53) as f64
+        (self.bits(play as u64) >> 11) as f64 / STEPS
+    }
+
+    /// How many of these plays have a number below `probability`.
+    #[inline]
+    pub(crate) fn count_below(self, probability: f64, plays: Range<usize>) -> u32 {
+        let bound = (probability * STEPS).ceil() as u64;
+        plays
+            .map(|play| u32::from(self.bits(play as u64) >> 11 < bound))
+            .sum()
     }
 
     /// Which of `count` tied arms, in ascending order, the play takes.

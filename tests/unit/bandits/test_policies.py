@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import bandits as plain
 
 from boolchaos import thompson, tug_of_war, ucb1_tuned
 from boolchaos.bandits.problems import benchmark, with_best_moved
+from support import bandits as plain
 
 SIGNALS = plain.log_widths((4000, 64))
 seeds = st.integers(0, 2**64 - 1)

@@ -7,14 +7,15 @@
 //! on condition that they are below it. The bar depends on past plays alone, so it affects only
 //! the speed.
 
+mod hazards;
 mod posterior;
 
-use rand::{RngExt, SeedableRng};
-use rand_distr::Exp1;
+use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use crate::error::Error;
 use crate::experiment::{Arm, Experiment};
+use hazards::Hazards;
 use posterior::{Point, Posterior, Tail};
 
 /// An arm that may pass the bar more often than this is a contender.
@@ -31,41 +32,6 @@ pub fn play(experiment: &Experiment, choices: &mut [Arm]) -> Result<(), Error> {
             *choice = best.arm as Arm;
         }
     })
-}
-
-/// A binary tree of sums, with a leaf an arm.
-struct Hazards(Vec<f64>);
-
-impl Hazards {
-    fn leaves(&self) -> usize {
-        self.0.len() / 2
-    }
-
-    fn total(&self) -> f64 {
-        self.0[1]
-    }
-
-    fn set(&mut self, arm: usize, hazard: f64) {
-        let (mut node, mut sum) = (self.leaves() + arm, hazard);
-        while node > 0 {
-            self.0[node] = sum;
-            sum += self.0[node ^ 1];
-            node /= 2;
-        }
-    }
-
-    /// The arm at `position` when all hazards are laid end to end. Rounding can land on an
-    /// empty leaf, which is no arm.
-    fn find(&self, mut position: f64) -> Option<usize> {
-        let mut node = 1;
-        while node < self.leaves() {
-            let left = self.0[2 * node];
-            let right = position >= left;
-            position -= left * f64::from(u8::from(right));
-            node = 2 * node + usize::from(right);
-        }
-        (self.0[node] > 0.0).then(|| node - self.leaves())
-    }
 }
 
 #[derive(Clone, Copy)]
@@ -103,7 +69,7 @@ impl Player {
             bar: Point::new(1.0),
             contenders: Vec::new(),
             tails: vec![None; arms],
-            hazards: Hazards(vec![0.0; 2 * arms.next_power_of_two()]),
+            hazards: Hazards::new(arms),
             lowest: 1.0,
             epoch_plays: 0,
         };
@@ -122,7 +88,7 @@ impl Player {
         let chance = tail.area();
         if chance < CONTENDER_CHANCE {
             self.tails[arm] = Some(tail);
-            self.hazards.set(arm, -(-chance).ln_1p());
+            self.hazards.set(arm, chance);
         } else {
             self.tails[arm] = None;
             self.hazards.set(arm, 0.0);
@@ -146,22 +112,15 @@ impl Player {
     }
 
     fn draw_above_bar(&mut self, best: &mut Draw) {
-        let (rng, mut previous) = (&mut self.rng, None);
-        let mut position: f64 = rng.sample(Exp1);
-        while position < self.hazards.total() {
-            let found = self.hazards.find(position);
-            // An arm's chance is that of one hit or more, so a second hit counts for nothing.
-            if found != previous
-                && let Some(arm) = found
-                && let Some(tail) = &self.tails[arm]
-            {
-                let value = tail.propose(self.bar, rng);
-                if value > best.value && tail.accepts(&self.posteriors[arm], self.bar, value, rng) {
-                    *best = Draw { arm, value };
-                }
+        let rng = &mut self.rng;
+        for arm in self.hazards.strike(rng) {
+            let Some(tail) = &self.tails[arm] else {
+                continue;
+            };
+            let value = tail.propose(self.bar, rng);
+            if value > best.value && tail.accepts(&self.posteriors[arm], self.bar, value, rng) {
+                *best = Draw { arm, value };
             }
-            previous = found;
-            position += rng.sample::<f64, _>(Exp1);
         }
     }
 

@@ -25,10 +25,8 @@ impl Posterior {
     }
 
     pub fn draw(&self, rng: &mut impl Rng) -> f64 {
-        let [wins, losses] = [self.wins, self.losses].map(|count| {
-            let gamma = Gamma::new(count + 1.0, 1.0).expect("the shape is positive");
-            gamma.sample(rng)
-        });
+        let gamma = |count: f64| Gamma::new(count + 1.0, 1.0).expect("the shape is positive");
+        let (wins, losses) = (gamma(self.wins).sample(rng), gamma(self.losses).sample(rng));
         wins / (wins + losses)
     }
 
@@ -85,7 +83,14 @@ impl Tail {
 
     /// A value distributed as the curve.
     pub fn propose(&self, bar: Point, rng: &mut impl Rng) -> f64 {
-        bar.value + (rng.random::<f64>() * self.growth).ln_1p() / self.slope
+        let change = rng.random::<f64>() * self.growth;
+        // `ln` is several times as fast as `ln_1p`, and as good unless the curve is nearly level.
+        let log = if self.growth.abs() > 0.01 {
+            (1.0 + change).ln()
+        } else {
+            change.ln_1p()
+        };
+        bar.value + log / self.slope
     }
 
     /// True with probability density / curve, which turns proposals into the posterior's draws.

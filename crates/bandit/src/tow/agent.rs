@@ -8,7 +8,9 @@ use crate::experiment::{Arm, Machines, check_arms};
 use crate::random::Stream;
 
 /// How far ω may fall before the bound on the rivals is worked out again. Affects speed alone.
-const OMEGA_SLACK: f64 = 1.0 / 128.0;
+const OMEGA_SLACK: f64 = 1.0 / 32.0;
+/// The plays that a leader far ahead is given at once. Affects speed alone.
+const STRIDE: usize = 32;
 
 /// How ω follows from the two highest estimated win probabilities.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -56,11 +58,27 @@ impl Leader {
         self.has_ceiling() && signal + self.bias() > extent.highest + self.ceiling
     }
 
+    /// Whether the next `plays` plays are the leader's, whatever their signals and rewards.
     #[inline]
-    fn learn(&mut self, won: bool) {
-        let win = f64::from(u8::from(won));
-        self.wins += win;
-        self.losses += 1.0 - win;
+    fn is_safe_for(&self, plays: f64, extent: Extent) -> bool {
+        let total = self.wins + self.losses + plays;
+        let worst = self.rival_estimates.with(self.wins / total);
+        let best = self.rival_estimates.with((self.wins + plays) / total);
+        let (a, b) = (self.sign * worst.second, self.sign * best.second);
+        let (lesser, greater) = if a < b { (a, b) } else { (b, a) };
+        let harshest = Weights {
+            omega: best.first + greater,
+            ..self.weights
+        };
+        let bias = harshest.bias(self.wins, self.losses + plays);
+        worst.first + lesser >= self.lowest_omega
+            && extent.lowest + bias > extent.highest + self.ceiling
+    }
+
+    #[inline]
+    fn learn(&mut self, wins: u32, plays: u32) {
+        self.wins += f64::from(wins);
+        self.losses += f64::from(plays - wins);
         let top = self.rival_estimates.with(self.estimate());
         self.weights.omega = top.first + self.sign * top.second;
     }
@@ -122,8 +140,9 @@ impl TugOfWar {
     }
 
     /// Takes the outcome of the arm chosen last.
+    #[inline]
     pub fn learn(&mut self, won: bool) {
-        self.leader.learn(won);
+        self.leader.learn(won.into(), 1);
         self.plays += 1;
     }
 
@@ -154,26 +173,26 @@ impl TugOfWar {
         let arms = self.wins.len();
         let mut done = 0;
         while done < choices.len() {
-            // Local copies stay in registers; most plays of a study are made in this loop.
-            let (mut leader, mut play) = (self.leader, self.plays);
-            let arm = leader.arm;
-            while done < choices.len()
-                && leader.is_out_of_reach(rows[done * arms + arm].into(), extent)
+            let (arm, play) = (self.leader.arm, self.plays);
+            let stride = STRIDE.min(choices.len() - done);
+            if self.leader.has_ceiling() && self.leader.is_safe_for(stride as f64, extent) {
+                self.leader
+                    .learn(machines.wins(arm, play..play + stride), stride as u32);
+                choices[done..done + stride].fill(arm as Arm);
+                self.plays += stride;
+                done += stride;
+                continue;
+            }
+            let row = &rows[done * arms..][..arms];
+            if !self.leader.is_out_of_reach(row[arm].into(), extent)
+                && self.scan(row, extent) == arm
+                && !self.leader.has_ceiling()
             {
-                leader.learn(machines.pays(arm, play));
-                choices[done] = arm as Arm;
-                (done, play) = (done + 1, play + 1);
+                self.bound_rivals();
             }
-            (self.leader, self.plays) = (leader, play);
-            if done < choices.len() {
-                let chosen = self.scan(&rows[done * arms..][..arms], extent);
-                if chosen == arm && !self.leader.has_ceiling() {
-                    self.bound_rivals();
-                }
-                self.learn(machines.pays(chosen, play));
-                choices[done] = chosen as Arm;
-                done += 1;
-            }
+            self.learn(machines.pays(self.leader.arm, play));
+            choices[done] = self.leader.arm as Arm;
+            done += 1;
         }
     }
 

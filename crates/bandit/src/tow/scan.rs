@@ -31,6 +31,7 @@ impl Signal for f64 {
 /// Bounds on some signals.
 #[derive(Clone, Copy, Debug)]
 pub struct Extent {
+    pub lowest: f64,
     pub highest: f64,
     magnitude: f32,
 }
@@ -53,6 +54,7 @@ pub fn extent<T: Signal>(signals: &[T]) -> Result<Extent, Error> {
         return Err(Error::Signal);
     }
     Ok(Extent {
+        lowest: low.next_down().into(),
         highest: high.next_up().into(),
         magnitude: high.max(-low),
     })
