@@ -2,6 +2,9 @@
 
 import numpy as np
 
+from boolchaos.analysis.pulses import Frame
+from boolchaos.analysis.trains import PulseTrain, write_trains
+
 _GAMMA = np.uint64(0x9E3779B97F4A7C15)
 
 
@@ -95,3 +98,15 @@ def widths(shape, seed=0):
 def log_widths(shape, seed=0):
     """Quantised signals, in which ties are common."""
     return np.log2(0.16 * widths(shape, seed))
+
+
+def write_pulses(path, lengths, seed=0):
+    """A file of pulse trains, with `lengths[node]` widths for each node."""
+    trains = [
+        PulseTrain(
+            node, str(node), widths(count, (seed, node)), 0.16e-9, frames=(Frame(0, count, True),)
+        )
+        for node, count in lengths.items()
+    ]
+    write_trains(trains, path)
+    return [path]

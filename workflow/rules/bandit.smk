@@ -1,1 +1,234 @@
-"""bandit"""
+# The bandit study: the k sweep, the baselines, the controls, their laws and their figures.
+
+BANDIT = cfg.bandit
+BANDIT_PULSES = shards(PULSES, "bandit")
+PAPER_K = {arms: k for arms, k in BANDIT.paper_k.items() if arms <= BANDIT.arms[-1]}
+BASELINES = dict(plays=BANDIT.plays, runs=BANDIT.runs, seed=cfg.seed)
+TUG_OF_WAR = dict(
+    plays=BANDIT.plays,
+    plays_per_arm=BANDIT.plays_per_arm,
+    omega=BANDIT.omega,
+    seed=cfg.seed,
+    source=cfg.source,
+)
+# Four bytes a signal, in a record of up to twice the longest run, and two bytes a choice.
+BANDIT_MB = 1500 + BANDIT.longest_run * (6 * BANDIT.most_arms + 4 * BANDIT.runs) // 10**6
+
+
+rule bandit_baselines:
+    output:
+        points="results/bandit/baselines.csv",
+        curves="results/bandit/baselines_curves.csv",
+    log:
+        "results/logs/bandit_baselines.log",
+    threads: 2
+    resources:
+        mem_mb=1500,
+        runtime=30,
+    params:
+        **stage("bandit_baselines", arms=BANDIT.arms, **BASELINES),
+    shell:
+        STAGE
+
+
+rule bandit_sweep:
+    input:
+        pulses=BANDIT_PULSES,
+    output:
+        points="results/bandit/tow.csv",
+        sweep="results/bandit/tow_sweep.csv",
+        curves="results/bandit/tow_curves.csv",
+        example="results/bandit/example.csv",
+        findings=findings("tug_of_war"),
+    log:
+        "results/logs/bandit_sweep.log",
+    threads: 2
+    resources:
+        mem_mb=BANDIT_MB,
+        runtime=60,
+    params:
+        **stage(
+            "bandit_sweep",
+            arms=BANDIT.arms,
+            runs=BANDIT.runs,
+            paper_k=PAPER_K,
+            ks=BANDIT.sweep,
+            shown=BANDIT.example,
+            **TUG_OF_WAR,
+        ),
+    shell:
+        STAGE
+
+
+rule bandit_controls:
+    input:
+        pulses=BANDIT_PULSES,
+    output:
+        points="results/bandit/controls.csv",
+        sweep="results/bandit/controls_sweep.csv",
+        ratios="results/bandit/controls_ratios.csv",
+        findings=findings("bandit_controls"),
+    log:
+        "results/logs/bandit_controls.log",
+    threads: 2
+    resources:
+        mem_mb=BANDIT_MB,
+        runtime=60,
+    params:
+        **stage("bandit_controls", arms=BANDIT.arms, controls=BANDIT.controls, **TUG_OF_WAR),
+    shell:
+        STAGE
+
+
+rule bandit_scaling:
+    input:
+        points=[
+            rules.bandit_sweep.output.points,
+            rules.bandit_baselines.output.points,
+            rules.bandit_controls.output.points,
+        ],
+        curves=[rules.bandit_sweep.output.curves, rules.bandit_baselines.output.curves],
+    output:
+        scaling="results/bandit/scaling.csv",
+        laws="results/bandit/laws.csv",
+        findings=findings("bandit_scaling"),
+    log:
+        "results/logs/bandit_scaling.log",
+    threads: 1
+    resources:
+        mem_mb=500,
+        runtime=5,
+    params:
+        **stage("bandit_scaling", entropy_arms=BANDIT.entropy_arms, source=cfg.source),
+    shell:
+        STAGE
+
+
+TARGETS["bandit"] += rules.bandit_scaling.output
+
+
+rule figure3:
+    input:
+        example=rules.bandit_sweep.output.example,
+    output:
+        figure=figure("figure3", "Bandits"),
+    log:
+        "results/logs/figure3.log",
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=5,
+    params:
+        **stage("figure3", source=cfg.source),
+    shell:
+        STAGE
+
+
+rule figure4:
+    input:
+        scaling=rules.bandit_scaling.output.scaling,
+        laws=rules.bandit_scaling.output.laws,
+        curves=rules.bandit_scaling.input.curves,
+    output:
+        figure=figure("figure4", "Bandits"),
+    log:
+        "results/logs/figure4.log",
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=5,
+    params:
+        **stage("figure4", entropy_arms=BANDIT.entropy_arms, source=cfg.source),
+    shell:
+        STAGE
+
+
+rule figure_regret_against_k:
+    input:
+        sweep=rules.bandit_sweep.output.sweep,
+    output:
+        figure=figure("regret_against_k", "Bandits"),
+    log:
+        "results/logs/figure_regret_against_k.log",
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=5,
+    params:
+        **stage("figure_regret_against_k", paper_k=PAPER_K, source=cfg.source),
+    shell:
+        STAGE
+
+
+rule figure_controls:
+    input:
+        ratios=rules.bandit_controls.output.ratios,
+        sweep=rules.bandit_controls.output.sweep,
+    output:
+        figure=figure("controls", "Bandits"),
+    log:
+        "results/logs/figure_controls.log",
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=5,
+    params:
+        **stage("figure_controls", source=cfg.source),
+    shell:
+        STAGE
+
+
+if BANDIT.probabilities:
+
+    use rule bandit_baselines as bandit_own_baselines with:
+        output:
+            points="results/bandit/own/baselines.csv",
+            curves="results/bandit/own/baselines_curves.csv",
+        log:
+            "results/logs/bandit_own_baselines.log",
+        params:
+            **stage("bandit_baselines", probabilities=BANDIT.probabilities, **BASELINES),
+
+    rule bandit_own:
+        input:
+            pulses=BANDIT_PULSES,
+        output:
+            points="results/bandit/own/tow.csv",
+            sweep="results/bandit/own/tow_sweep.csv",
+            curves="results/bandit/own/tow_curves.csv",
+            findings=findings("own_problem"),
+        log:
+            "results/logs/bandit_own.log",
+        threads: 2
+        resources:
+            mem_mb=BANDIT_MB,
+            runtime=60,
+        params:
+            **stage(
+                "bandit_own",
+                probabilities=BANDIT.probabilities,
+                runs=BANDIT.runs,
+                ks=BANDIT.sweep,
+                **TUG_OF_WAR,
+            ),
+        shell:
+            STAGE
+
+    rule figure_own_problem:
+        input:
+            curves=[rules.bandit_own.output.curves, rules.bandit_own_baselines.output.curves],
+            sweep=rules.bandit_own.output.sweep,
+        output:
+            figure=figure("own_problem", "Bandits"),
+        log:
+            "results/logs/figure_own_problem.log",
+        threads: 1
+        resources:
+            mem_mb=1000,
+            runtime=5,
+        params:
+            **stage("figure_own_problem", source=cfg.source),
+        shell:
+            STAGE
+
+    TARGETS["bandit"] += [*rules.bandit_own.output, *rules.bandit_own_baselines.output]

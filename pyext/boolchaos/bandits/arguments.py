@@ -24,7 +24,8 @@ def as_seed(seed: int) -> int:
 def reals(name: str, values: ArrayLike, *, keep_single: bool = False) -> NDArray[Any]:
     """`values` as float64 in C order, or float32 if so given and wanted; copied only if need be."""
     array = np.asarray(values)
-    if array.dtype.kind not in "biuf" or np.ma.is_masked(values):
+    masked = isinstance(values, np.ma.MaskedArray) and values.mask.any()
+    if array.dtype.kind not in "biuf" or masked:
         raise InputError(f"{name} must be real numbers, with none missing")
     single = keep_single and array.dtype == np.float32
     return np.require(array, np.float32 if single else np.float64, ["C", "A"])

@@ -1,5 +1,8 @@
 """Win probabilities to play against."""
 
+from collections.abc import Collection, Iterable
+from math import log
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -18,3 +21,10 @@ def with_best_moved(problem: NDArray[np.float64], runs: int, seed: int) -> NDArr
     rows[:, problem.argmax()] = problem[places]
     rows[np.arange(runs), places] = problem.max()
     return rows
+
+
+def nearest(wanted: Iterable[int], sizes: Collection[int]) -> list[int]:
+    """For each wanted size the closest of `sizes` by ratio, in order and without repeats."""
+    if not sizes:
+        return []
+    return sorted({min(sorted(sizes), key=lambda size: abs(log(size / w))) for w in wanted})

@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
-from support import bandits as plain
 
 from boolchaos import TugOfWar, tug_of_war
 from boolchaos.bandits.problems import benchmark
+from support import bandits as plain
 
 
 def test_it_chooses_as_the_first_run_of_a_batch_and_shows_the_papers_bias():

@@ -1,0 +1,31 @@
+"""One run, play by play, for figure 3."""
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from boolchaos.bandits import rows
+from boolchaos.bandits.live import TugOfWar
+from boolchaos.bandits.problems import benchmark
+from boolchaos.bandits.settings import Omega
+
+EXAMPLE = rows.columns(
+    play=int, arm=int, probability=float, signal=float, biased=float, chosen=bool, k=float
+)
+FOLLOWED_ARMS = 4
+
+
+def example_run(signals: NDArray[np.float32], k: float, omega: Omega, seed: int) -> pl.DataFrame:
+    """At each play the first four arms and the chosen one; at the last play, every arm."""
+    plays, arms = signals.shape
+    problem, player = benchmark(arms), TugOfWar(arms, k, omega=omega, seed=seed)
+    luck, found = np.random.default_rng(seed).random(plays), []
+    for play, row in enumerate(signals.astype(np.float64), start=1):
+        biased, chosen = row + player.bias, player.choose(row)
+        player.update(luck[play - 1] < problem[chosen])
+        shown = {*range(arms if play == plays else min(arms, FOLLOWED_ARMS)), chosen}
+        found += [
+            (play, arm + 1, problem[arm], row[arm], biased[arm], arm == chosen, k)
+            for arm in sorted(shown)
+        ]
+    return pl.DataFrame(found, EXAMPLE, orient="row")

@@ -1,0 +1,99 @@
+"""Choosing k, and judging the choice on runs that had no part in it."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from boolchaos.bandits import rows
+from boolchaos.bandits.bootstrap import resample
+from boolchaos.bandits.policies import tug_of_war
+from boolchaos.bandits.result import CONVERGED_CDR, BanditResult
+from boolchaos.bandits.settings import Omega
+from boolchaos.progress import track
+from boolchaos.seeds import derive
+
+
+def sweep_k(
+    policy: str, arms: int, play: Callable[[float], BanditResult], ks: Sequence[float]
+) -> tuple[float, pl.DataFrame]:
+    """The k of least final regret, and the rows of `rows.SWEEP`.
+
+    A k whose last CDR is under 0.95 has not converged, and is taken only if none has.
+    """
+    tried = []
+    for k in track(ks, f"k sweep of {policy}, {arms} arms"):
+        result = play(k)
+        converged = bool(result.cdr[-1] >= CONVERGED_CDR)
+        tried.append((policy, arms, k, result.n95, result.regret[-1], result.cdr[-1], converged))
+    table = pl.DataFrame([(*row, False) for row in tried], rows.SWEEP, orient="row")
+    best: float = table.sort(~pl.col("converged"), "last_regret", "k")["k"][0]
+    return best, table.with_columns(best=pl.col("k") == best)
+
+
+class Tables(NamedTuple):
+    """Rows of `rows.POINTS`, `rows.SWEEP` and `rows.CURVES`."""
+
+    points: pl.DataFrame
+    sweep: pl.DataFrame
+    curves: pl.DataFrame
+
+    @classmethod
+    def stack(cls, parts: Sequence["Tables"]) -> "Tables":
+        """Several problems' tables as one."""
+        return cls(
+            rows.stack((part.points for part in parts), rows.POINTS),
+            rows.stack((part.sweep for part in parts), rows.SWEEP),
+            rows.stack((part.curves for part in parts), rows.CURVES),
+        )
+
+
+@dataclass(frozen=True)
+class Study:
+    """The paper's procedure, with what all its sizes share."""
+
+    runs: int
+    regret_play: int
+    omega: Omega
+    seed: int
+    threads: int
+
+    def solve(
+        self,
+        signals: NDArray[np.float32],
+        problem: NDArray[np.float64],
+        horizon: int,
+        ks: Sequence[float],
+        given: dict[str, float | None],
+    ) -> Tables:
+        """Sweep k, then report the best on the sweep's own runs and on fresh ones.
+
+        Each of `given` is a further policy for the fresh runs, with its k or else the best.
+        """
+        arms = len(problem)
+        play = partial(
+            tug_of_war,
+            signals,
+            problem,
+            plays=horizon,
+            runs=self.runs,
+            threads=self.threads,
+            omega=self.omega,
+        )
+        own, fresh, shuffle = (
+            derive(self.seed, "bandit", use, arms) for use in ("sweep", "fresh", "bootstrap")
+        )
+        best, sweep = sweep_k("tow", arms, partial(play, seed=own), ks)
+        reports = [("tow", best, fresh), ("tow_own_runs", best, own)]
+        reports += [(policy, k or best, fresh) for policy, k in given.items()]
+        points, curves = [], []
+        for policy, k, seed in reports:
+            result = play(k, seed=seed)
+            resamples = resample(result, self.regret_play, shuffle)
+            points.append(rows.point(policy, result, resamples, self.regret_play, k))
+            curves.append(rows.curves(policy, result))
+        return Tables(pl.concat(points), sweep, pl.concat(curves))

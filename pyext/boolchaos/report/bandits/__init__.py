@@ -1,0 +1,1 @@
+"""What the bandit study found, as claims and in words."""

@@ -1,0 +1,74 @@
+"""Findings of the controls: does the chaos matter?"""
+
+from collections.abc import Iterator
+
+import polars as pl
+
+from boolchaos.bandits.controls import (
+    BEST_MOVED,
+    GAUSSIAN,
+    LABELS,
+    PRINTED_OMEGA,
+    SHUFFLED,
+    UNIFORM,
+    ControlTables,
+)
+from boolchaos.bandits.laws import Estimate
+from boolchaos.report.bandits.words import estimate, listed
+from boolchaos.report.findings import Finding, Findings
+from boolchaos.source import Source
+
+_STAND_INS = (SHUFFLED, GAUSSIAN, UNIFORM)
+_CLAIMED_ARMS = 64
+
+
+def _overall(ratios: pl.DataFrame, control: str, metric: str) -> Estimate:
+    row = ratios.filter(pl.col("arms").is_null(), policy=control, metric=metric)
+    return row.select("ratio", "low", "high").row(0)
+
+
+def _answer(ratios: pl.DataFrame) -> str:
+    """A stand-in is better or worse only if the whole interval of its regret says so."""
+    outcomes: dict[str, list[str]] = {}
+    for control in _STAND_INS:
+        _, low, high = _overall(ratios, control, "regret")
+        outcome = "cannot be told from"
+        if low is not None and low > 1:
+            outcome = "did worse than"
+        elif high is not None and high < 1:
+            outcome = "did better than"
+        outcomes.setdefault(outcome, []).append(LABELS[control])
+    verdict = "Yes" if set(outcomes) == {"did worse than"} else "No advantage shows"
+    parts = [
+        f"{listed(names)} {outcome} the recorded widths" for outcome, names in outcomes.items()
+    ]
+    return f"Does the chaos matter? {verdict}: {'; '.join(parts)}."
+
+
+def _remarks(tables: ControlTables) -> Iterator[str]:
+    printed = tables.points.filter(policy=PRINTED_OMEGA)
+    yield _answer(tables.ratios)
+    for metric, name in (("regret", "R_f"), ("n95", "N95")):
+        ratios = [
+            f"{LABELS[control]} {estimate(*_overall(tables.ratios, control, metric))}"
+            for control in (*_STAND_INS, BEST_MOVED)
+        ]
+        yield f"{name} over that of the recorded widths: {', '.join(ratios)}."
+    yield (
+        f"These are geometric means over {listed(printed['arms'])} arms, from "
+        f"{printed['runs'][0]:,} fresh runs each. Their 95% intervals cover the runs, but not the "
+        "choice of k, which was tuned for each control on other runs."
+    )
+    rates = [f"{cdr:.2f} at {arms} arms" for arms, cdr in printed["arms", "last_cdr"].iter_rows()]
+    yield f"With ω as printed and its best k, the CDR at the last play is {listed(rates)}."
+
+
+def control_findings(tables: ControlTables, source: Source) -> Findings:
+    """The claim on ω as printed, and the outcome of the other controls."""
+    if tables.points.is_empty():
+        return Findings(claims={}, remarks=("The controls were not run.",))
+    claimed = tables.points.filter(policy=PRINTED_OMEGA, arms=_CLAIMED_ARMS)
+    claims = {}
+    for cdr, k in claimed["last_cdr", "k"].iter_rows():
+        claims["printed_omega"] = Finding(value=cdr, source=source, note=f"at its best k, {k:g}")
+    return Findings(claims=claims, remarks=tuple(_remarks(tables)))

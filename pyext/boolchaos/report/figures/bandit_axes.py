@@ -1,0 +1,80 @@
+"""What the bandit figures share: colours, axes, and curves by policy."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import polars as pl
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.ticker import LogLocator, NullLocator, StrMethodFormatter
+
+from boolchaos.report.bandits.words import POLICIES
+from boolchaos.report.figures.panels import join_panels
+from boolchaos.report.style import BLUE, GREEN, ORANGE, RED
+
+NOT_PLAYED = "Too few nodes or pulses\nto play tug-of-war"
+COLOURS = {"tow": BLUE, "ucb1_tuned": ORANGE, "thompson": GREEN}
+LINES = {"tow": "-", "ucb1_tuned": "--", "thompson": "-."}
+
+
+def arms_axis(axes: Axes, sizes: Iterable[int]) -> None:
+    """A logarithmic x axis with a tick at each size that has room for its label."""
+    ordered, ticks = sorted(set(sizes)), list[int]()
+    for size in ordered:
+        if not ticks or size / ticks[-1] >= (ordered[-1] / ordered[0]) ** (1 / 9):
+            ticks.append(size)
+    axes.set(xscale="log", xlabel="Arms M")
+    axes.set_xticks(ticks, map(str, ticks))
+    axes.xaxis.set_minor_locator(NullLocator())
+
+
+def label_logarithms(axis: Axis) -> None:
+    """Plain numbers on a logarithmic axis: 1, 2, 5, 10… if it is short, else each decade."""
+    low, high = axis.get_data_interval()
+    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 50 * low else (1,), numticks=12))
+    axis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
+    axis.set_minor_locator(NullLocator())
+
+
+def play_axis(axes: Axes) -> None:
+    """A logarithmic x axis of plays."""
+    axes.set(xscale="log", xlabel="Play", xmargin=0)
+    label_logarithms(axes.xaxis)
+
+
+def draw_policies(axes: Axes, curves: pl.DataFrame, column: str) -> pl.DataFrame:
+    """A line for each policy, and the rows that it shows."""
+    shown = curves.filter(pl.col("policy").is_in(POLICIES)).drop_nulls(column)
+    for policy, name in POLICIES.items():
+        if len(line := shown.filter(policy=policy)):
+            axes.plot(line["play"], line[column], LINES[policy], color=COLOURS[policy], label=name)
+    play_axis(axes)
+    return shown.select("policy", "arms", "play", column, "source")
+
+
+def draw_sweep(axes: Axes, sweep: pl.DataFrame) -> None:
+    """Final regret against k, with the best k ringed."""
+    dot: dict[str, Any] = {"linestyle": "none", "marker": "o", "markersize": 2.5}
+    kinds = (
+        ("Converged", sweep.filter("converged"), dot | {"color": BLUE}),
+        (
+            "Not converged",
+            sweep.filter(~pl.col("converged")),
+            dot | {"color": ORANGE, "marker": "x", "mew": 0.8},
+        ),
+        (
+            "Best k",
+            sweep.filter("best"),
+            dot | {"mec": RED, "mfc": "none", "mew": 1, "markersize": 7},
+        ),
+    )
+    for label, some, look in kinds:
+        axes.plot(some["k"], some["last_regret"], label=label, **look)
+    axes.set_ylim(bottom=0)
+
+
+def with_sources(panels: dict[str, pl.DataFrame]) -> pl.DataFrame:
+    """The panels' data, in which each row keeps its own source."""
+    kept = {letter: data.rename({"source": "origin"}) for letter, data in panels.items()}
+    joined = join_panels(kept)
+    return joined.select(pl.exclude("origin"), source="origin") if len(joined) else joined

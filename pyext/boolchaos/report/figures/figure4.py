@@ -1,0 +1,147 @@
+"""Figure 4: how tug-of-war and the baselines scale."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import polars as pl
+import seaborn as sns
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from boolchaos.bandits.problems import nearest
+from boolchaos.report.bandits.words import POLICIES
+from boolchaos.report.figures.bandit_axes import (
+    COLOURS,
+    NOT_PLAYED,
+    arms_axis,
+    draw_policies,
+    label_logarithms,
+    play_axis,
+    with_sources,
+)
+from boolchaos.report.paper import CITED_LAWS, CLAIMS
+from boolchaos.report.style import PURPLE, SEQUENTIAL, label_panel, leave_empty, new_figure
+
+_MARKERS = {"tow": "o", "ucb1_tuned": "s", "thompson": "^"}
+_OTHER_KS = {
+    "tow_paper_k": ("x", "Tug-of-war with the paper's k"),
+    "tow_own_runs": ("+", "Best k on the runs that chose it"),
+}
+_CITED_LOOKS = (("black", (0, (1, 1.5))), (PURPLE, (0, (5, 1.5, 1, 1.5))))
+
+
+def _by_size(axes: Axes, curves: pl.DataFrame, column: str) -> pl.DataFrame:
+    shown = curves.filter(policy="tow_paper_k").select("policy", "arms", "play", column, "source")
+    if shown.is_empty():
+        leave_empty(axes, NOT_PLAYED)
+        return shown
+    lines = shown.partition_by("arms")
+    for line, colour in zip(lines, sns.color_palette(SEQUENTIAL, len(lines)), strict=True):
+        axes.plot(line["play"], line[column], color=colour, lw=0.9, label=str(line["arms"][0]))
+    play_axis(axes)
+    return shown
+
+
+def _published(axes: Axes, metric: str, sizes: Sequence[int]) -> None:
+    ends = np.array([min(sizes), max(sizes)])
+    for policy, colour in COLOURS.items():
+        a, b = (CLAIMS[f"{policy}_{metric}_{part}"].value for part in ("prefactor", "exponent"))
+        axes.plot(ends, a * ends**b, "--", color=colour, lw=0.7)
+    axes.plot([], [], "--", color="black", lw=0.7, label="The paper's laws, in the same colours")
+    for (name, cited), (colour, dashes) in zip(CITED_LAWS.items(), _CITED_LOOKS, strict=True):
+        if metric in cited:
+            a, b = cited[metric]
+            axes.plot(ends, a * ends**b, color=colour, linestyle=dashes, lw=0.8, label=name)
+
+
+def _scaling(axes: Axes, points: pl.DataFrame, laws: pl.DataFrame, metric: str) -> pl.DataFrame:
+    shown = points.filter(pl.col("policy").is_in([*POLICIES, *_OTHER_KS]))
+    ends = f"{metric}_low", f"{metric}_high"
+    _published(axes, metric, shown["arms"].to_list())
+    handles = []
+    for policy, name in POLICIES.items():
+        own, colour = shown.filter(policy=policy), COLOURS[policy]
+        for law in laws.filter(policy=policy, metric=metric).iter_rows(named=True):
+            sizes = np.array([law["fewest_arms"], law["most_arms"]])
+            axes.plot(sizes, law["prefactor"] * sizes ** law["exponent"], color=colour, lw=1)
+            name += f", {law['prefactor']:.3g} $M^{{{law['exponent']:.2f}}}$"
+        # An interval with no upper end is drawn as far as the runs went.
+        low, high = own[ends[0]], own[ends[1]].fill_null(own["last_play"])
+        axes.vlines(own["arms"], low.to_numpy(), high, color=colour, lw=0.8)
+        # A hollow point had not converged; for N95 it marks how long it was given.
+        settled = (own["n95"] <= own["last_play" if metric == "n95" else "regret_play"]).fill_null(
+            False
+        )
+        values = own[metric].fill_null(own["last_play"])
+        for fill, which in (("white", ~settled), (colour, settled)):
+            x, y = own["arms"].filter(which), values.filter(which)
+            (handle,) = axes.plot(x, y, _MARKERS[policy], ms=3.5, mec=colour, mew=0.7, mfc=fill)
+        handles += [(handle, name)] if len(own) else []
+    for policy, (marker, label) in _OTHER_KS.items():
+        if len(other := shown.filter(policy=policy)):
+            axes.plot(
+                other["arms"], other[metric], marker, color="black", ms=3.5, mew=0.5, label=label
+            )
+    arms_axis(axes, shown["arms"])
+    axes.set_yscale("log")
+    label_logarithms(axes.yaxis)
+    axes.set_ylim(top=axes.get_ylim()[1] * 1.5)
+    axes.legend(
+        *zip(*handles, strict=True),
+        loc="upper left",
+        fontsize=6.5,
+        handletextpad=0.1,
+        borderaxespad=0.1,
+    )
+    return shown.select("policy", "arms", "k", metric, *ends, "source")
+
+
+def _entropy(axes: Axes, letter: str, curves: pl.DataFrame, arms: int | None) -> pl.DataFrame:
+    label_panel(axes, letter, "" if arms is None else f"Selection entropy, {arms} arms")
+    shown = draw_policies(axes, curves.filter(arms=arms or 0), "entropy")
+    if shown.is_empty():
+        axes.set_xscale("linear")
+        leave_empty(axes, "No second size" if arms is None else "Runs are shorter than 5·M plays")
+    else:
+        axes.set(ylabel="Entropy, last 5·M plays (bits)", ylim=(0, None))
+        axes.legend(loc="upper right", fontsize=6.5)
+    return shown
+
+
+def draw(
+    points: pl.DataFrame, laws: pl.DataFrame, curves: pl.DataFrame, entropy_arms: Sequence[int]
+) -> tuple[Figure, pl.DataFrame]:
+    """The figure and its data."""
+    figure = new_figure(8.2)
+    a, b, c, d, key, e, f = figure.subplot_mosaic(
+        "ab;cd;kk;ef", height_ratios=(1, 1.35, 0.12, 1)
+    ).values()
+    label_panel(a, "a", "CDR with the paper's k")
+    label_panel(b, "b", "Regret with the paper's k")
+    label_panel(c, "c", "Plays to a CDR of 0.95")
+    label_panel(d, "d", "Final regret")
+    a.set(ylabel="Correct decision rate", ylim=(0, 1.02))
+    b.set_ylabel("Regret")
+    c.set_ylabel("$N_{95}$ (plays)")
+    read_at = points.filter(pl.col("policy").is_in(POLICIES))["regret_play"].unique(
+        maintain_order=True
+    )
+    d.set_ylabel(f"$R_f$ at play {' or '.join(f'{play:,}' for play in read_at)}")
+    panels = {
+        "a": _by_size(a, curves, "cdr"),
+        "b": _by_size(b, curves, "regret"),
+        "c": _scaling(c, points, laws, "n95"),
+        "d": _scaling(d, points, laws, "regret"),
+    }
+    if len(panels["b"]):
+        b.set_ylim(bottom=0)
+        b.legend(title="Arms", loc="upper left", ncols=2, fontsize=6.5, handlelength=1.2)
+    key.set_axis_off()
+    key.legend(*c.get_legend_handles_labels(), loc="center", ncols=3, fontsize=6.5)
+    played, baselines = (
+        set(points.filter(policy=policy)["arms"]) for policy in ("tow", "thompson")
+    )
+    sizes = [*nearest(entropy_arms, played & baselines or baselines), None]
+    for letter, axes, arms in zip("ef", (e, f), sizes, strict=False):
+        panels[letter] = _entropy(axes, letter, curves, arms)
+    return figure, with_sources(panels)

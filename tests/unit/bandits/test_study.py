@@ -1,0 +1,249 @@
+"""The stages, from files of pulses to tables, findings and figures."""
+
+from importlib import import_module
+
+import numpy as np
+import polars as pl
+import pytest
+
+from boolchaos.bandits import rows
+from boolchaos.bandits.controls import LABELS, RATIOS, ControlTables
+from boolchaos.bandits.feed import open_feed
+from boolchaos.bandits.laws import fit_laws
+from boolchaos.config import load_config
+from boolchaos.errors import InputError
+from boolchaos.report.bandits.controls import control_findings
+from boolchaos.report.bandits.scaling import scaling_findings
+from boolchaos.report.findings import Findings
+from boolchaos.report.paper import CLAIMS
+from boolchaos.report.style import FigureFiles
+from boolchaos.source import Source
+from boolchaos.tables import read_table
+from support import bandits as plain
+
+SMALL = ["bandit.runs=30", "bandit.controls={runs: 60, tuning_runs: 10, k: {step: 0.2}}"]
+
+
+def run_stage(name, **arguments):
+    import_module(f"boolchaos.stages.{name}").main(**arguments)
+
+
+def study(folder, lengths, *assignments, source=Source.VIRTUAL, threads=1):
+    """Run the computing stages; return all claims and remarks."""
+    bandit = load_config(assignments=[*SMALL, *assignments]).bandit
+
+    def files(stem, *names):
+        return {name: folder / f"{stem}_{name}.csv" for name in names}
+
+    common = {"arms": bandit.arms, "plays": bandit.plays, "seed": 1, "threads": threads}
+    run_stage("bandit_baselines", **files("base", "points", "curves"), runs=bandit.runs, **common)
+    common |= {"pulses": plain.write_pulses(folder / "1.npz", lengths), "source": source}
+    common |= {"plays_per_arm": bandit.plays_per_arm, "omega": bandit.omega}
+    run_stage(
+        "bandit_sweep",
+        **files("tow", "points", "sweep", "curves", "example"),
+        findings=folder / "tow.json",
+        runs=bandit.runs,
+        paper_k=bandit.paper_k,
+        ks=bandit.sweep,
+        shown=bandit.example,
+        **common,
+    )
+    run_stage(
+        "bandit_controls",
+        **files("control", "points", "sweep", "ratios"),
+        findings=folder / "control.json",
+        controls=bandit.controls,
+        **common,
+    )
+    run_stage(
+        "bandit_scaling",
+        points=[folder / f"{stem}_points.csv" for stem in ("tow", "base", "control")],
+        curves=[folder / f"{stem}_curves.csv" for stem in ("tow", "base")],
+        **files("all", "scaling", "laws"),
+        findings=folder / "all.json",
+        entropy_arms=bandit.entropy_arms,
+        source=source,
+    )
+    found = [Findings.read(path) for path in sorted(folder.glob("*.json"))]
+    claims = {key: claim for part in found for key, claim in part.claims.items()}
+    return claims, " ".join(remark for part in found for remark in part.remarks)
+
+
+def draw_all(folder):
+    """Draw the figures; return the panels that have data, by figure."""
+    curves = [folder / "tow_curves.csv", folder / "base_curves.csv"]
+    scaling = {"scaling": folder / "all_scaling.csv", "laws": folder / "all_laws.csv"}
+    controls = {"ratios": folder / "control_ratios.csv", "sweep": folder / "control_sweep.csv"}
+    panels = {}
+    for name, inputs in {
+        "figure3": {"example": folder / "tow_example.csv"},
+        "figure4": scaling | {"curves": curves, "entropy_arms": (16, 128)},
+        "figure_regret_against_k": {"sweep": folder / "tow_sweep.csv", "paper_k": {4: 0.15}},
+        "figure_controls": controls,
+    }.items():
+        files = FigureFiles(*(folder / f"{name}.{end}" for end in ("png", "pdf", "csv")))
+        run_stage(name, figure=files, source=Source.VIRTUAL, **inputs)
+        panels[name] = "".join(sorted(set(read_table(files.data).to_dict().get("panel", ""))))
+    return panels
+
+
+def test_a_study_of_sizes_that_the_paper_lacks(tmp_path):
+    lengths = dict.fromkeys(range(1, 65), 5000)
+    options = "bandit.arms=[64, 4, 6, 7]", "bandit.plays=2500", "bandit.paper_k.7=0.3"
+    claims, remarks = study(tmp_path, lengths, *options)
+    table = read_table(tmp_path / "all_scaling.csv")
+    assert not table["policy", "arms"].is_duplicated().any()
+    sizes = dict(table.group_by("policy").agg("arms").iter_rows())
+    policies = ("tow", "tow_own_runs", "tow_paper_k", "ucb1_tuned", "thompson")
+    assert sizes == {p: [4, 6, 7, 64] for p in policies} | {c: [7, 64] for c in LABELS}
+    computed = set(table.filter(source=Source.COMPUTED.value)["policy"])
+    assert computed == {"ucb1_tuned", "thompson", "control_gaussian", "control_uniform"}
+
+    fresh, own, paper = (table.filter(policy=policy) for policy in policies[:3])
+    best = read_table(tmp_path / "tow_sweep.csv").filter("best")
+    assert own["k", "regret"].rows() == best["k", "last_regret"].rows()
+    assert fresh["k"].equals(own["k"])
+    assert (fresh["regret"] != own["regret"]).all()
+    assert paper["k"].to_list() == [0.15, fresh["k"][1], 0.3, 0.64]
+    assert table["regret"].is_between(table["regret_low"], table["regret_high"]).all()
+
+    assert set(claims) <= set(CLAIMS)
+    assert sum(key.endswith(("_prefactor", "_exponent")) for key in claims) == 13
+    assert claims["final_cdr"].value == pytest.approx(paper["last_cdr"].min())
+    assert claims["best_k_64"].value == fresh["k"][3]
+    assert claims["printed_omega"].value < 0.3
+    assert claims["entropy_drops_first"].value == 1
+    assert "windows overlap" in remarks
+    assert "no k for 6 arms" in remarks
+    panels = draw_all(tmp_path)
+    assert (panels["figure3"], panels["figure4"]) == ("bcde", "abcdef")
+
+
+def test_tables_are_the_same_bytes_on_one_thread_and_two(tmp_path):
+    for threads in (1, 2):
+        lengths, folder = dict.fromkeys(range(1, 9), 900), tmp_path / str(threads)
+        study(folder, lengths, "bandit.arms=[4, 8]", "bandit.plays=600", threads=threads)
+    for path in (tmp_path / "1").iterdir():
+        assert path.read_bytes() == (tmp_path / "2" / path.name).read_bytes()
+
+
+def test_one_short_trace_leaves_the_baselines(tmp_path):
+    claims, remarks = study(
+        tmp_path, {1: 4}, "bandit.arms=[4]", "bandit.plays=9", source=Source.FILES
+    )
+    assert set(read_table(tmp_path / "all_scaling.csv")["policy"]) == {"ucb1_tuned", "thompson"}
+    assert all(claim.value is None for claim in claims.values())
+    assert "left out node 1" in remarks
+    assert draw_all(tmp_path)["figure4"] == "cde"
+
+
+def test_files_shrink_the_study_and_say_how(tmp_path):
+    lengths = {2: 30, 3: 5, 7: 23, 9: 40}
+    _, remarks = study(
+        tmp_path, lengths, "bandit.arms=[4, 8]", "bandit.plays=200", source=Source.FILES
+    )
+    table = read_table(tmp_path / "all_scaling.csv")
+    assert table.filter(policy="tow")["arms", "last_play"].rows() == [(3, 23)]
+    for words in ("left out node 3", "left out 4, 8 arms", "has 23 pulses", "No k reached"):
+        assert words in remarks
+    assert draw_all(tmp_path)["figure3"] == "bcde"
+
+
+def test_arm_i_takes_the_ith_node_present(tmp_path):
+    paths = plain.write_pulses(tmp_path / "1.npz", {10: 60, 2: 50, 9: 70})
+    signals = open_feed(paths, [3], 40, 0, Source.LAB).signals(3)
+    for column, node in zip(signals.T, (2, 9, 10), strict=True):
+        np.testing.assert_allclose(column, plain.log_widths(50, (0, node)), atol=1e-6)
+
+
+def test_a_capture_too_small_for_the_study_is_an_error(tmp_path):
+    paths = plain.write_pulses(tmp_path / "1.npz", {1: 60, 2: 50, 3: 70, 4: 1})
+    with pytest.raises(
+        InputError, match=r"node 2 has 50 pulses, but a run takes 51.*bandit.plays,"
+    ):
+        open_feed(paths, [3], 51, 0, Source.VIRTUAL)
+    with pytest.raises(InputError, match=r"takes 60.*bandit.plays_per_arm"):
+        open_feed(paths, [3], 40, 20, Source.VIRTUAL)
+    with pytest.raises(InputError, match="5 arms need as many nodes"):
+        open_feed(paths, [5], 1, 0, Source.VIRTUAL)
+
+
+def test_large_sizes_play_on_while_the_regret_is_read_at_the_same_play(tmp_path):
+    options = "bandit.arms=[4, 32]", "bandit.plays=200", "bandit.plays_per_arm=40"
+    study(tmp_path, dict.fromkeys(range(1, 33), 2000), *options)
+    small, large = read_table(tmp_path / "tow_points.csv").filter(policy="tow").rows(named=True)
+    assert (small["last_play"], large["last_play"]) == (200, 1280)
+    assert large["regret_play"] == 200 < large["n95"]
+    assert large["regret"] < large["last_regret"]
+
+
+@pytest.mark.parametrize(
+    ("spans", "answer"),
+    [
+        ([(1.1, 1.3)] * 3, "Yes: shuffled widths, Gaussian noise and uniform noise did worse"),
+        (
+            [(0.9, 1.1), (1.1, 1.3), (0.7, 0.9)],
+            "No advantage shows: shuffled widths cannot be told",
+        ),
+        ([(0.7, 0.9)] * 3, "uniform noise did better"),
+    ],
+)
+def test_the_answer_on_chaos_falls_either_way(spans, answer):
+    ratios = [
+        (control, metric, None, sum(span) / 2, *span)
+        for control, span in zip(list(LABELS)[1:], [*spans, (1, 1), (9, 9)], strict=True)
+        for metric in ("regret", "n95")
+    ]
+    points = pl.DataFrame(
+        [{"policy": "control_printed_omega", "arms": 8, "last_cdr": 0.2, "runs": 9}], rows.POINTS
+    )
+    tables = ControlTables(points, None, pl.DataFrame(ratios, RATIOS, orient="row"))
+    assert answer in control_findings(tables, Source.VIRTUAL).remarks[0]
+
+
+def test_sizes_beyond_1024_test_the_law():
+    n95 = {16: 163, 64: 630, 256: 2600, 1024: 10_100, 2048: 20_400, 4096: 70_000}
+    found = [
+        {
+            "policy": "tow",
+            "arms": arms,
+            "n95": n,
+            "regret": n / 9,
+            "last_regret": min(n, 41_000) / 9,
+        }
+        for arms, n in n95.items()
+    ]
+    points = pl.DataFrame(found, rows.POINTS).with_columns(regret_play=18_000)
+    findings = scaling_findings(
+        points, fit_laws(points), rows.CURVES.to_frame(), (16, 128), Source.LAB
+    )
+    assert "N95 fails at 4096 arms" in findings.remarks[-2]
+    assert "final regret holds" in findings.remarks[-1]
+
+
+@pytest.mark.parametrize(
+    ("assignment", "message"),
+    [
+        ("bandit.arms=[1, 4]", "bandit.arms"),
+        ("bandit.arms=[]", "bandit.arms"),
+        ("bandit.probabilities=[0.5]", "two arms"),
+        ("bandit.probabilities=[0.5, 1.2]", "bandit.probabilities"),
+        ("bandit.sweep.small.high=0.05", "below low"),
+        ("bandit.sweep.large.step=1e-5", "the limit is 1,000"),
+        ("bandit.paper_k.8=-1", "bandit.paper_k"),
+        ("bandit.plays=5000000", "controls.runs × plays"),
+    ],
+)
+def test_impossible_settings_are_refused(assignment, message):
+    with pytest.raises(InputError, match=message):
+        load_config(assignments=[assignment])
+
+
+def test_the_sweep_covers_the_papers_ranges_and_the_own_problem_needs_nodes():
+    bandit = load_config(
+        assignments=["bandit.arms=4", "bandit.probabilities=[0, 0, 0, 1, 1]"]
+    ).bandit
+    assert bandit.sweep.values(32) == [n / 100 for n in range(10, 71)]
+    assert bandit.sweep.values(64) == [n / 100 for n in range(50, 91)]
+    assert bandit.most_arms == 5

@@ -1,0 +1,11 @@
+# Beyond the paper: up to 5120 arms, from its 10 × 512-node lattice. See docs/bandits.md.
+lattice: { rows: 16, cols: 16, copies: 10 }
+capture:
+  characterize: { duration: 4e-6 }
+  bandit: { duration: 280e-6 }
+pairs: { enabled: false }
+array: { enabled: false }
+bandit:
+  arms: [4, 8, 16, 32, 64, 128, 256, 512, 1024, 2048, 4096, 5120]
+  # R_f stays at play 18,000, but the largest sizes need far longer to reach N95.
+  plays_per_arm: 22
