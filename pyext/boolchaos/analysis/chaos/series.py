@@ -5,6 +5,7 @@ from numbers import Integral
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from boolchaos.analysis.arrays import as_series
 from boolchaos.errors import InputError
 
 Series = NDArray[np.float64]
@@ -12,16 +13,9 @@ Series = NDArray[np.float64]
 
 def standardise(series: ArrayLike, shortest: int) -> tuple[Series, float]:
     """The series with mean 0 and standard deviation 1, and the standard deviation that it had."""
-    if np.ma.is_masked(series):
-        raise InputError("the series has masked samples; pass a stretch without gaps")
-    values = np.asarray(series)
-    if values.ndim != 1 or values.dtype.kind not in "biuf":
-        raise InputError(
-            f"the series must be 1-D and real, not {values.dtype} of shape {values.shape}"
-        )
+    values = as_series(series, "the series").astype(np.float64)
     if len(values) < shortest:
         raise InputError(f"the series has {len(values):,} points and needs {shortest:,}")
-    values = values.astype(np.float64)
     if not (finite := np.isfinite(values)).all():
         raise InputError(f"the series has NaN or infinity at index {finite.argmin()}")
     if values.min() == values.max():

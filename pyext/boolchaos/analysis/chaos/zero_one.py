@@ -49,7 +49,8 @@ def zero_one_test(
     """Call a series stochastic, periodic or chaotic.
 
     It is stochastic if its permutation entropy lies among those of its `surrogates` of either
-    kind, and K is above 0.5. Otherwise it is chaotic if the median K over random `frequencies` is above `cutoff`.
+    kind, and K is above 0.5. Otherwise it is chaotic if K is above `cutoff`. K is the median over
+    random `frequencies`.
     """
     check_whole("frequencies", frequencies, 1, 100_000)
     check_whole("surrogates", surrogates, 2, 100_000)
