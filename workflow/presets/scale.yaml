@@ -2,7 +2,7 @@
 lattice: { rows: 16, cols: 16, copies: 10 }
 capture:
   characterize: { duration: 4e-6 }
-  bandit: { duration: 280e-6 }
+  bandit: { duration: 300e-6 }
 pairs: { enabled: false }
 array: { enabled: false }
 bandit:

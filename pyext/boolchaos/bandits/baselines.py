@@ -8,7 +8,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from boolchaos.bandits import rows
-from boolchaos.bandits.bootstrap import Resamples, interval, resample
+from boolchaos.bandits.bootstrap import Resamples, n95_interval, resample
 from boolchaos.bandits.policies import thompson, ucb1_tuned
 from boolchaos.bandits.result import BanditResult
 from boolchaos.progress import track
@@ -25,12 +25,12 @@ _MOST_CHOICES = 400_000_000
 def _play_out(
     play: Callable[[int], BanditResult], arms: int, plays: int, runs: int, seed: int
 ) -> tuple[BanditResult, Resamples]:
-    """Runs of at least `plays` plays, doubled in length until N95's whole interval is reached."""
+    """Runs of at least `plays` plays, doubled in length until N95 has an interval."""
     first, longest = max(plays, _FIRST_PLAYS_PER_ARM * arms), max(plays, _MOST_CHOICES // runs)
     for horizon in sorted({min(first << times, longest) for times in range(_DOUBLINGS + 1)}):
         result = play(horizon)
         resamples = resample(result, plays, seed)
-        if None not in interval(resamples.n95):
+        if None not in n95_interval(result.n95, resamples.n95):
             break
     return result, resamples
 

@@ -61,3 +61,15 @@ def interval(values: NDArray[np.float64]) -> tuple[float | None, float | None]:
     """The central 95% of resampled values; None for an end that is infinite or undefined."""
     low, high = np.quantile(values, [0.025, 0.975], method="inverted_cdf")
     return (float(low) if np.isfinite(low) else None, float(high) if np.isfinite(high) else None)
+
+
+def n95_interval(n95: int | None, resampled: NDArray[np.float64]) -> tuple[int | None, int | None]:
+    """The central 95%, made to reach at least as far above N95, by ratio, as it does below.
+
+    A resample's CDR is noisier than the sample's, so it touches 0.95 early. For the baselines,
+    whose CDR hovers there, the central 95% alone often lies wholly below N95.
+    """
+    low, high = interval(resampled)
+    if low is None or high is None or n95 is None:
+        return (None if low is None else int(low)), None
+    return min(int(low), n95), round(max(high, n95, n95**2 / low))

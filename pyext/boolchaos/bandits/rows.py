@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from boolchaos.bandits.bootstrap import Resamples, interval
+from boolchaos.bandits.bootstrap import Resamples, interval, n95_interval
 from boolchaos.bandits.result import BanditResult
 from boolchaos.tables import read_table
 
@@ -78,7 +78,7 @@ def point(
     """One row of `POINTS`."""
     row: tuple[Any, ...] = (
         *(policy, result.probabilities.shape[1], k),
-        *(result.n95, *(end and int(end) for end in interval(resamples.n95))),
+        *(result.n95, *n95_interval(result.n95, resamples.n95)),
         *(result.regret[regret_play - 1], *interval(resamples.regret), regret_play),
         *(len(result.cdr), result.regret[-1], result.cdr[-1], len(result.choices)),
     )

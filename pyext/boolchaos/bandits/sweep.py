@@ -1,7 +1,7 @@
 """Choosing k, and judging the choice on runs that had no part in it."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple
 
@@ -10,7 +10,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from boolchaos.bandits import rows
-from boolchaos.bandits.bootstrap import resample
+from boolchaos.bandits.bootstrap import n95_interval, resample
 from boolchaos.bandits.policies import tug_of_war
 from boolchaos.bandits.result import CONVERGED_CDR, BanditResult
 from boolchaos.bandits.settings import Omega
@@ -75,15 +75,15 @@ class Study:
         Each of `given` is a further policy for the fresh runs, with its k or else the best.
         """
         arms = len(problem)
-        play = partial(
-            tug_of_war,
-            signals,
-            problem,
-            plays=horizon,
-            runs=self.runs,
-            threads=self.threads,
-            omega=self.omega,
-        )
+
+        def play(k: float, seed: int, extra: int = 0) -> BanditResult:
+            """`extra` plays go round the record's end, and leave the others as they were."""
+            record = np.concatenate([signals, signals[:extra]]) if extra else signals
+            plays = horizon + extra
+            return tug_of_war(
+                record, problem, k, plays, self.runs, seed, self.threads, omega=self.omega
+            )
+
         own, fresh, shuffle = (
             derive(self.seed, "bandit", use, arms) for use in ("sweep", "fresh", "bootstrap")
         )
@@ -92,8 +92,13 @@ class Study:
         reports += [(policy, k or best, fresh) for policy, k in given.items()]
         points, curves = [], []
         for policy, k, seed in reports:
-            result = play(k, seed=seed)
+            result = play(k, seed)
             resamples = resample(result, self.regret_play, shuffle)
+            # Like the baselines, it may play on for its N95, if the record is long enough.
+            if None in n95_interval(result.n95, resamples.n95) and 2 * horizon <= len(signals):
+                longer = play(k, seed, extra=horizon)
+                result = replace(result, n95=longer.n95)
+                resamples = resample(longer, self.regret_play, shuffle)
             points.append(rows.point(policy, result, resamples, self.regret_play, k))
             curves.append(rows.curves(policy, result))
         return Tables(pl.concat(points), sweep, pl.concat(curves))

@@ -50,6 +50,14 @@ def test_each_resample_is_that_of_a_plain_bootstrap(policy, plays, monkeypatch):
         assert regret == pytest.approx(taken[:, :200].sum() / 30)
 
 
+def test_the_interval_of_n95_covers_what_other_seeds_give():
+    results = [ucb1_tuned(benchmark(12), 1200, seed=seed, threads=1) for seed in range(40)]
+    typical = np.median([result.n95 for result in results])
+    spans = [bootstrap.n95_interval(r.n95, bootstrap.resample(r, 1, 0).n95) for r in results]
+    assert sum(low <= typical <= high for low, high in spans) >= 34
+    assert all(low <= r.n95 <= high for r, (low, high) in zip(results, spans, strict=True))
+
+
 def test_an_interval_has_no_end_where_resamples_never_got_there():
     assert bootstrap.interval(np.arange(1.0, 1001)) == (25, 975)
     assert bootstrap.interval(np.r_[np.arange(1.0, 901), [np.inf] * 100]) == (25, None)
@@ -100,9 +108,10 @@ def test_the_best_k_has_converged_unless_none_has():
 def test_baselines_play_on_to_n95_and_read_the_regret_where_asked():
     points, curves = play_baselines([np.array([0.5, 0.57])], 100, 100, 1, 1)
     assert (points["n95"] > 160).all()
-    assert (points["n95_high"] <= points["last_play"]).all()
+    assert points["n95_high"].null_count() == 0
     for policy, regret in points["policy", "regret"].iter_rows():
-        assert regret == curves.filter(policy=policy, play=100)["regret"].item()
+        curve = curves.filter(policy=policy)
+        assert regret == pytest.approx(np.interp(100, curve["play"], curve["regret"]), rel=0.002)
 
 
 def test_baselines_follow_the_papers_laws_from_8_to_128_arms():

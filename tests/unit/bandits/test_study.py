@@ -6,10 +6,13 @@ import numpy as np
 import polars as pl
 import pytest
 
+from boolchaos import tug_of_war
 from boolchaos.bandits import rows
 from boolchaos.bandits.controls import LABELS, RATIOS, ControlTables
 from boolchaos.bandits.feed import open_feed
 from boolchaos.bandits.laws import fit_laws
+from boolchaos.bandits.problems import benchmark
+from boolchaos.bandits.sweep import Study
 from boolchaos.config import load_config
 from boolchaos.errors import InputError
 from boolchaos.report.bandits.controls import control_findings
@@ -17,6 +20,7 @@ from boolchaos.report.bandits.scaling import scaling_findings
 from boolchaos.report.findings import Findings
 from boolchaos.report.paper import CLAIMS
 from boolchaos.report.style import FigureFiles
+from boolchaos.seeds import derive
 from boolchaos.source import Source
 from boolchaos.tables import read_table
 from support import bandits as plain
@@ -176,6 +180,17 @@ def test_large_sizes_play_on_while_the_regret_is_read_at_the_same_play(tmp_path)
     assert (small["last_play"], large["last_play"]) == (200, 1280)
     assert large["regret_play"] == 200 < large["n95"]
     assert large["regret"] < large["last_regret"]
+
+
+def test_playing_on_for_n95_changes_nothing_else():
+    signals, problem = plain.log_widths((3000, 32)).astype(np.float32), benchmark(32)
+    points = Study(50, 400, "sum", 1, 1).solve(signals, problem, 400, [0.3], {}).points
+    row = points.row(0, named=True)
+    short = tug_of_war(signals, problem, 0.3, 400, 50, derive(1, "bandit", "fresh", 32))
+    assert short.n95 is None
+    assert row["last_play"] == 400 < row["n95"] <= 800
+    assert (row["regret"], row["last_cdr"]) == (short.regret[-1], short.cdr[-1])
+    assert row["regret_low"] < row["regret"] < row["regret_high"]
 
 
 @pytest.mark.parametrize(

@@ -27,17 +27,18 @@ def _overall(ratios: pl.DataFrame, control: str, metric: str) -> Estimate:
     return row.select("ratio", "low", "high").row(0)
 
 
+def _outcome(ratios: pl.DataFrame, control: str) -> str:
+    """A control is better or worse only if the whole interval of its regret says so."""
+    _, low, high = _overall(ratios, control, "regret")
+    if low is not None and low > 1:
+        return "did worse than"
+    return "did better than" if high is not None and high < 1 else "cannot be told from"
+
+
 def _answer(ratios: pl.DataFrame) -> str:
-    """A stand-in is better or worse only if the whole interval of its regret says so."""
     outcomes: dict[str, list[str]] = {}
     for control in _STAND_INS:
-        _, low, high = _overall(ratios, control, "regret")
-        outcome = "cannot be told from"
-        if low is not None and low > 1:
-            outcome = "did worse than"
-        elif high is not None and high < 1:
-            outcome = "did better than"
-        outcomes.setdefault(outcome, []).append(LABELS[control])
+        outcomes.setdefault(_outcome(ratios, control), []).append(LABELS[control])
     verdict = "Yes" if set(outcomes) == {"did worse than"} else "No advantage shows"
     parts = [
         f"{listed(names)} {outcome} the recorded widths" for outcome, names in outcomes.items()
@@ -48,6 +49,10 @@ def _answer(ratios: pl.DataFrame) -> str:
 def _remarks(tables: ControlTables) -> Iterator[str]:
     printed = tables.points.filter(policy=PRINTED_OMEGA)
     yield _answer(tables.ratios)
+    yield (
+        f"With the best arm moved at random, tug-of-war {_outcome(tables.ratios, BEST_MOVED)} "
+        "itself with the best arm on the third node."
+    )
     for metric, name in (("regret", "R_f"), ("n95", "N95")):
         ratios = [
             f"{LABELS[control]} {estimate(*_overall(tables.ratios, control, metric))}"

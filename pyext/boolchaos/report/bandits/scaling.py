@@ -79,7 +79,7 @@ def _left_out_remarks(points: pl.DataFrame) -> Iterator[str]:
             yield f"{name} never reached N95 at {listed(never)} arms, which its laws leave out."
         if late := own.filter(pl.col("n95") > pl.col("regret_play"))["arms"].to_list():
             yield (
-                f"{name} was still exploring at play {own['regret_play'][0]:,} with "
+                f"{name} had not reached N95 by play {own['regret_play'][0]:,} with "
                 f"{listed(late)} arms, which the law of its R_f leaves out."
             )
 

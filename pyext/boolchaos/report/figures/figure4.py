@@ -66,12 +66,11 @@ def _scaling(axes: Axes, points: pl.DataFrame, laws: pl.DataFrame, metric: str) 
             axes.plot(sizes, law["prefactor"] * sizes ** law["exponent"], color=colour, lw=1)
             name += f", {law['prefactor']:.3g} $M^{{{law['exponent']:.2f}}}$"
         # An interval with no upper end is drawn as far as the runs went.
-        low, high = own[ends[0]], own[ends[1]].fill_null(own["last_play"])
+        low, high = own[ends[0]], own[ends[1]].fill_null(own["last_play"].clip(own[metric]))
         axes.vlines(own["arms"], low.to_numpy(), high, color=colour, lw=0.8)
         # A hollow point had not converged; for N95 it marks how long it was given.
-        settled = (own["n95"] <= own["last_play" if metric == "n95" else "regret_play"]).fill_null(
-            False
-        )
+        limit = np.inf if metric == "n95" else own["regret_play"]
+        settled = (own["n95"] <= limit).fill_null(False)
         values = own[metric].fill_null(own["last_play"])
         for fill, which in (("white", ~settled), (colour, settled)):
             x, y = own["arms"].filter(which), values.filter(which)
