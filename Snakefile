@@ -1,6 +1,7 @@
 # From a lattice description to the paper's figures. `boolchaos run --help` lists the options.
 
-from boolchaos.pipeline.settings import workflow_config
+from boolchaos.config.checks import check_feasible
+from boolchaos.pipeline.settings import plain_errors, workflow_config
 from boolchaos.pipeline.summary import summarise
 
 cfg = workflow_config(workflow)
@@ -29,6 +30,11 @@ include: "workflow/rules/characterize.smk"
 include: "workflow/rules/chaos.smk"
 include: "workflow/rules/bandit.smk"
 include: "workflow/rules/report.smk"
+
+
+onstart:
+    with plain_errors():
+        check_feasible(cfg, workflow.dag_settings.targets)
 
 
 onsuccess:

@@ -13,3 +13,4 @@ bandit:
   arms: [4, 8, 16, 32]
   runs: 40
   plays: 2000
+  controls: { arms: [8, 32], runs: 200, tuning_runs: 40 }

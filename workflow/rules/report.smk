@@ -6,7 +6,7 @@ if REPLAY:
         if f"results/findings/{path.name}" not in FINDINGS:
             FINDINGS.append(str(path))
 
-STAGES = ["hdl", "capture", "characterize", "bandit", "figures"]
+STAGES = ["capture", "characterize", "bandit", "figures", *(["hdl"] if RECORDINGS else [])]
 RESULTS = sorted({str(path) for name in STAGES for path in TARGETS[name]})
 
 

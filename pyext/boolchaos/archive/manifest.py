@@ -7,6 +7,7 @@ from boolchaos.storage import Record
 
 MANIFEST = "manifest.json"
 CONFIG = "config.yaml"
+BOARD = "source/board.toml"
 CRATE = "ro-crate-metadata.json"
 
 
@@ -19,18 +20,11 @@ class Output(BaseModel, frozen=True):
     inputs: dict[str, str]
 
 
-class RawFile(BaseModel, frozen=True):
-    """A file of waveforms. `member` is its name in the archive, if it went in whole."""
-
-    sha256: str
-    member: str | None
-
-
 class Manifest(Record):
-    """`files` has the SHA-256 of every other member; `outputs` and `raw` go by their run's path."""
+    """`files` has the SHA-256 of every other member, and `raw` of every waveform, member or not."""
 
     source: Source
     versions: dict[str, str]
     files: dict[str, str]
     outputs: dict[str, Output]
-    raw: dict[str, RawFile]
+    raw: dict[str, str]

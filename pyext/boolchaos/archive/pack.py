@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from boolchaos.archive.crate import describe_crate
-from boolchaos.archive.manifest import CRATE, MANIFEST, Manifest, Output, RawFile
+from boolchaos.archive.manifest import CRATE, MANIFEST, Manifest, Output
 from boolchaos.archive.settings import ArchiveSettings
 from boolchaos.errors import BoolchaosError
 from boolchaos.pipeline.provenance import JobRecord
@@ -47,7 +47,7 @@ def pack(
     path: Path,
     members: Mapping[str, Path | bytes],
     *,
-    raw: Mapping[str, RawFile],
+    raw: Mapping[str, str],
     jobs: Mapping[str, JobRecord],
     source: Source,
     versions: dict[str, str],
@@ -59,8 +59,8 @@ def pack(
         name: sha256(member) if isinstance(member, Path) else hashlib.sha256(member).hexdigest()
         for name, member in sorted(members.items())
     }
-    for origin, file in raw.items():
-        if file.member is not None and files[file.member] != file.sha256:
+    for origin, digest in raw.items():
+        if files.get(origin, digest) != digest:
             raise BoolchaosError(
                 f"{origin}: no longer the file that was analysed (SHA-256 differs)"
             )

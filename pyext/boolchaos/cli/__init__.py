@@ -30,7 +30,7 @@ app = typer.Typer(
 app.command(cls=run.RunCommand)(run.run)
 app.command()(init.init)
 app.command()(lattice.lattice)
-app.command()(pulses.pulses)
+app.command(cls=pulses.PulsesCommand)(pulses.pulses)
 app.command()(export.export)
 app.command()(calibrate.calibrate)
 app.command()(program.program)

@@ -1,17 +1,24 @@
 """Combinations of settings that no run could finish, refused before any job starts."""
 
+import re
 from collections.abc import Collection
 
 from boolchaos.config.model import Config
 from boolchaos.errors import InputError
+from boolchaos.fpga.placement import misfit
 
-_BUILD_TARGETS = {"hdl", "bitstream"}
+_CHIP_TARGET = re.compile(r"hdl|bitstream|results/(hdl|bitstream)/.*")
 
 
 def check_feasible(config: Config, targets: Collection[str]) -> None:
-    """Raise if `targets` (none means all) cannot be made with `config`."""
-    asked = set(targets) or {"all"}
-    if asked <= _BUILD_TARGETS:
+    """Raise if `targets` (none means all) cannot be made with `config` in the current folder."""
+    analyses = {target for target in targets or ["all"] if not _CHIP_TARGET.fullmatch(target)}
+    if analyses and config.bench.kind == "lab":
+        config.bench.require_addresses()
+        _check_fit(config, config.designs)
+    elif {"hdl", "bitstream"}.intersection(targets):
+        _check_fit(config, ["main"])
+    if not analyses:
         return
     if config.bench.kind == "files":
         if config.files.path is None:
@@ -21,22 +28,33 @@ def check_feasible(config: Config, targets: Collection[str]) -> None:
         raise InputError(
             f"chaos.node is {config.chaos.node}, but the last node is {config.lattice.nodes}"
         )
-    if not asked <= _BUILD_TARGETS | {"characterize"}:
+    if analyses != {"characterize"}:
         _check_bandits(config)
+
+
+def _check_fit(config: Config, designs: Collection[str]) -> None:
+    board = config.fpga.load_board()
+    for name in designs:
+        if reason := misfit(config.designs[name], board):
+            if name == "main":
+                raise InputError(f"lattice: {reason}")
+            raise InputError(f"{name}.lattice: {reason}; `{name}.enabled: false` leaves it out")
 
 
 def _check_bandits(config: Config) -> None:
     bandit, nodes, window = config.bandit, config.lattice.nodes, config.capture.bandit
     if bandit.most_arms > nodes:
+        key = "bandit.arms" if bandit.most_arms in bandit.arms else "bandit.probabilities"
         raise InputError(
-            f"bandit.arms asks for {bandit.most_arms} arms, but each arm needs a node and the "
-            f"{config.lattice} lattice has {nodes}; keep bandit.arms at {nodes} or below, "
+            f"{key} asks for {bandit.most_arms} arms, but each arm needs a node and the "
+            f"{config.lattice} lattice has {nodes}; ask for {nodes} at most, "
             "or raise lattice.rows and lattice.cols"
         )
-    rate = min(config.capture.expected_pulse_rate, window.sample_rate)
-    if window.duration * rate < bandit.plays:
+    rate, plays = min(config.capture.expected_pulse_rate, window.sample_rate), bandit.longest_run
+    if window.duration * rate < plays:
+        key = "bandit.plays" if plays == bandit.plays else "bandit.plays_per_arm"
         raise InputError(
             f"capture.bandit.duration is {window.duration:g} s, about "
-            f"{window.duration * rate:,.0f} pulses a node, but a run takes bandit.plays = "
-            f"{bandit.plays:,}; raise it to {1.01 * bandit.plays / rate:.3g} s, or play less"
+            f"{window.duration * rate:,.0f} pulses a node, but a run takes {plays:,}; "
+            f"raise it to {1.01 * plays / rate:.3g} s, or lower {key}"
         )

@@ -5,6 +5,7 @@ import hashlib
 import os
 import sys
 from collections.abc import Iterator, Sequence
+from contextlib import chdir, nullcontext
 from difflib import get_close_matches
 from itertools import pairwise
 from pathlib import Path
@@ -77,7 +78,8 @@ def launch(
 ) -> NoReturn:
     """Become Snakemake, so that a signal sent to this process reaches the run itself."""
     _check_targets(targets)
-    check_feasible(config, targets)
+    with chdir(directory) if directory.is_dir() else nullcontext():
+        check_feasible(config, targets)
     command = snakemake_command(config, directory, targets, flags)
     if not {"-n", "--dry-run"}.intersection(flags):
         _lock(directory)

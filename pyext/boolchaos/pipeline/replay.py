@@ -15,11 +15,12 @@ from pathlib import Path
 
 from boolchaos.archive.check import read_member
 from boolchaos.archive.compare import first_difference
-from boolchaos.archive.manifest import CONFIG, Manifest
+from boolchaos.archive.manifest import BOARD, CONFIG, Manifest
 from boolchaos.config.load import resolve, text_layer
 from boolchaos.errors import BoolchaosError, InputError
 from boolchaos.pipeline.launch import snakemake_command
 from boolchaos.storage import atomic, sha256, write_text
+from boolchaos.text import decode
 from boolchaos.waveforms.index import TraceIndex
 
 _INDEX = re.compile(r"results/traces/[a-z]+/[0-9]+\.json")
@@ -31,11 +32,9 @@ def _fetch_raw(
     archive: zipfile.ZipFile, manifest: Manifest, path: str, folder: Path, run: Path | None
 ) -> str:
     """Make one file of waveforms readable from `folder`, and give its path from there."""
-    raw = manifest.raw.get(path)
-    if raw is not None and raw.member in manifest.files:
-        suffix = re.sub(r"[^\w.]", "", Path(path).suffix)
-        name = f"raw/{hashlib.sha256(path.encode()).hexdigest()[:16]}{suffix}"
-        with atomic(folder / name) as to, to.open("wb") as out, archive.open(raw.member) as member:
+    if path in manifest.files:
+        name = f"raw/{hashlib.sha256(path.encode()).hexdigest()[:16]}.npy"
+        with atomic(folder / name) as to, to.open("wb") as out, archive.open(path) as member:
             shutil.copyfileobj(member, out)
         return name
     if run is None:
@@ -44,7 +43,7 @@ def _fetch_raw(
             "working folder that holds them, or archive the run with archive.captures: true"
         )
     file = (run / path).resolve()
-    if raw is None or not file.is_file() or sha256(file) != raw.sha256:
+    if not file.is_file() or sha256(file) != manifest.raw.get(path):
         raise InputError(f"{file}: missing, or not the file that the archive lists")
     return str(file)
 
@@ -69,9 +68,13 @@ def recompute(
     archive: zipfile.ZipFile, manifest: Manifest, folder: Path, run: Path | None = None
 ) -> None:
     """Make the archive's tables anew in `folder`. `run` is where waveforms left out of it are."""
-    config = resolve([text_layer(read_member(archive, CONFIG), f"{archive.filename}: {CONFIG}")])
     if folder.exists() and any(folder.iterdir()):
         raise InputError(f"{folder}: not empty; a rerun needs a fresh folder")
+    layers = [text_layer(read_member(archive, CONFIG), f"{archive.filename}: {CONFIG}")]
+    if BOARD in manifest.files:
+        write_text(folder / "board.toml", decode(read_member(archive, BOARD)))
+        layers.append((BOARD, {"fpga": {"board": "board.toml"}}))
+    config = resolve(layers)
     flags = []
     if config.bench.kind != "virtual":
         _restore_capture(archive, manifest, folder, run)

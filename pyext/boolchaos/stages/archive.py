@@ -2,12 +2,14 @@
 
 from pathlib import Path
 
-from boolchaos.archive.manifest import CONFIG, RawFile
+from boolchaos.archive.manifest import BOARD, CONFIG
 from boolchaos.archive.pack import pack
 from boolchaos.config import Config, yaml
+from boolchaos.fpga.board import is_board_file
 from boolchaos.paths import ASSETS
 from boolchaos.pipeline.provenance import lineage
 from boolchaos.pipeline.versions import installed_packages, uncommitted_changes, versions
+from boolchaos.report.equipment import equipment
 from boolchaos.waveforms.index import read_traces
 
 # As large as they are easy to make again; they go in with the captures.
@@ -40,17 +42,21 @@ def main(
     }
     members[CONFIG] = yaml.dump(config.model_dump(mode="json")).encode()
 
-    raw = {}
-    for trace in read_traces(traces):
-        member = f"raw/{trace.sha256}{Path(trace.path).suffix}" if whole else None
-        raw[trace.path] = RawFile(sha256=trace.sha256, member=member)
-    members |= {file.member: Path(path) for path, file in raw.items() if file.member}
+    if is_board_file(config.fpga.board):
+        members[BOARD] = Path(config.fpga.board).expanduser()
+
+    raw = {trace.path: trace.sha256 for trace in read_traces(traces)}
+    if whole:
+        records = [
+            file for folder in {Path(p).parent for p in raw} for file in folder.glob("[!.]*.json")
+        ]
+        members |= {file.as_posix(): file for file in [*map(Path, raw), *records]}
     pack(
         crate,
         members,
         raw=raw,
         jobs=jobs,
         source=config.source,
-        versions=versions(),
+        versions=versions() | equipment(jobs.values()),
         settings=config.archive,
     )

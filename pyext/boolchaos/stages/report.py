@@ -10,6 +10,7 @@ from boolchaos.paths import WORKFLOW
 from boolchaos.pipeline.provenance import lineage
 from boolchaos.pipeline.versions import versions
 from boolchaos.report.claims import gather
+from boolchaos.report.equipment import equipment
 from boolchaos.report.findings import Findings
 from boolchaos.report.page import Picture, readable, render
 from boolchaos.source import Source
@@ -31,14 +32,15 @@ def main(
 ) -> None:
     """Write the report."""
     stated = {path.stem: Findings.read(path) for path in findings}
+    jobs = lineage([*results, *findings], logs)
     defaults = Config().model_dump(mode="json", include=set(config))
     html = render(
         source=source,
         found=gather(stated.values(), source),
         remarks={readable(name): one.remarks for name, one in stated.items() if one.remarks},
         pictures=[Picture(path, _caption(path)) for path in results if path.suffix == ".png"],
-        jobs=lineage([*results, *findings], logs),
-        versions=versions(),
+        jobs=jobs,
+        versions=versions() | equipment(jobs.values()),
         config=yaml.dump(config),
         changed={
             key: json.dumps(value, ensure_ascii=False)

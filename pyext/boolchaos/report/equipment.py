@@ -1,0 +1,23 @@
+"""The instruments and FPGA tools behind a run, as its captures and builds recorded them."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from boolchaos.bench.survey import Summaries
+from boolchaos.fpga.build import Build
+from boolchaos.pipeline.provenance import JobRecord
+
+
+def equipment(jobs: Iterable[JobRecord]) -> dict[str, str]:
+    """Identities and versions, by what they are of."""
+    found: dict[str, set[str]] = {}
+    for path in (Path(output) for job in jobs for output in job.outputs):
+        if path.name == "datasets.json":
+            for recording in Summaries.read(path).recordings:
+                for used in recording.instruments:
+                    found.setdefault("oscilloscope", set()).add(used.scope)
+                    found.setdefault("board", set()).add(f"{used.board}, design {used.design_id}")
+        elif path.name == "build.json":
+            for tool, version in Build.read(path).tools.items():
+                found.setdefault(tool, set()).add(version)
+    return {name: "; ".join(sorted(values)) for name, values in found.items()}
