@@ -1,12 +1,13 @@
 """The three policies at 1024 arms, beside the loops that one would write first."""
 
 from collections.abc import Iterator
+from pathlib import Path
+from runpy import run_path
 from typing import Any
 
 import numba
 import numpy as np
 from numpy.typing import NDArray
-from tests.support.bandits import streams
 
 from benchmarks.race import Race
 from boolchaos import thompson, tug_of_war, ucb1_tuned
@@ -18,6 +19,8 @@ RECORD = 94_000
 # numpy takes as long over each play, so it makes only the first few. Ours makes them all.
 UCB_PLAYS, THOMPSON_PLAYS = ARMS + 2000, 1500
 PROBLEM = benchmark(ARMS)
+# Has the kernels' random streams. Not imported: a dependency installs a `tests` package of its own.
+REFERENCE = Path(__file__).parents[1] / "tests/support/bandits.py"
 
 Floats = NDArray[np.float64]
 Choices = NDArray[np.int64]
@@ -86,7 +89,7 @@ def same_regret(ours: BanditResult, peer: Choices) -> None:
 def races() -> Iterator[Race]:
     """The paper's largest experiment, once for each policy."""
     signals = np.random.default_rng(0).standard_normal((RECORD, ARMS), np.float32)
-    luck = streams(0, RUNS, PLAYS)[0]
+    luck = run_path(str(REFERENCE))["streams"](0, RUNS, PLAYS)[0]
     starts = np.array(tug_of_war(signals, PROBLEM, K, PLAYS, RUNS).starts)
     size = f"{ARMS} arms, {RUNS} × {PLAYS:,}"
     yield Race(

@@ -1,4 +1,4 @@
-"""Does the chaos matter? Tug-of-war with one thing changed at a time, and k tuned afresh."""
+"""Does the chaos matter? Tug-of-war with one thing changed at a time."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -85,19 +85,22 @@ def play_controls(
         rule: Omega = "difference" if control == PRINTED_OMEGA else omega
         return tug_of_war(signals, problem, k, feed.horizon(arms), runs, luck, threads, omega=rule)
 
-    points, sweeps, values = [], [], {}
+    points, sweeps, values, ks = [], [], {}, {}
     for arms in sizes:
         noise, tuning, fresh, shuffle = (
             derive(seed, "bandit controls", use, arms)
             for use in ("noise", "sweep", "fresh", "bootstrap")
         )
         for control, signals in control_signals(feed.signals(arms), noise):
-            tune = partial(play, control, signals, settings.tuning_runs, tuning)
-            k, sweep = sweep_k(control, arms, tune, settings.k.values)
+            # The moved arm keeps the k of the recorded widths, so that only its place differs.
+            if control != BEST_MOVED:
+                tune = partial(play, control, signals, settings.tuning_runs, tuning)
+                ks[control], sweep = sweep_k(control, arms, tune, settings.k.values)
+                sweeps.append(sweep)
+            k = ks.get(control, ks[RECORDED])
             result = play(control, signals, settings.runs, fresh, k)
             resamples = resample(result, feed.plays, shuffle)
             points.append(rows.point(control, result, resamples, feed.plays, k))
-            sweeps.append(sweep)
             values[control, "n95", arms] = np.r_[result.n95 or np.inf, resamples.n95]
             values[control, "regret", arms] = np.r_[result.regret[feed.plays - 1], resamples.regret]
     return ControlTables(

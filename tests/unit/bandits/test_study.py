@@ -110,6 +110,9 @@ def test_a_study_of_sizes_that_the_paper_lacks(tmp_path):
     assert fresh["k"].equals(own["k"])
     assert (fresh["regret"] != own["regret"]).all()
     assert paper["k"].to_list() == [0.15, fresh["k"][1], 0.3, 0.64]
+    moved, fixed = (table.filter(policy=f"control_{c}") for c in ("best_moved", "recorded"))
+    assert moved["k"].equals(fixed["k"])
+    assert (moved["regret"] != fixed["regret"]).all()
     assert table["regret"].is_between(table["regret_low"], table["regret_high"]).all()
 
     assert set(claims) <= set(CLAIMS)

@@ -50,8 +50,8 @@ def _remarks(tables: ControlTables) -> Iterator[str]:
     printed = tables.points.filter(policy=PRINTED_OMEGA)
     yield _answer(tables.ratios)
     yield (
-        f"With the best arm moved at random, tug-of-war {_outcome(tables.ratios, BEST_MOVED)} "
-        "itself with the best arm on the third node."
+        f"Runs with the best arm moved at random {_outcome(tables.ratios, BEST_MOVED)} those with "
+        "it in its usual place."
     )
     for metric, name in (("regret", "R_f"), ("n95", "N95")):
         ratios = [
@@ -62,7 +62,7 @@ def _remarks(tables: ControlTables) -> Iterator[str]:
     yield (
         f"These are geometric means over {listed(printed['arms'])} arms, from "
         f"{printed['runs'][0]:,} fresh runs each. Their 95% intervals cover the runs, but not the "
-        "choice of k, which was tuned for each control on other runs."
+        "choice of k, which was tuned for each signal on other runs."
     )
     rates = [f"{cdr:.2f} at {arms} arms" for arms, cdr in printed["arms", "last_cdr"].iter_rows()]
     yield f"With ω as printed and its best k, the CDR at the last play is {listed(rates)}."

@@ -47,7 +47,9 @@ def draw_policies(axes: Axes, curves: pl.DataFrame, column: str) -> pl.DataFrame
     shown = curves.filter(pl.col("policy").is_in(POLICIES)).drop_nulls(column)
     for policy, name in POLICIES.items():
         if len(line := shown.filter(policy=policy)):
-            axes.plot(line["play"], line[column], LINES[policy], color=COLOURS[policy], label=name)
+            axes.plot(
+                line["play"], line[column], LINES[policy], color=COLOURS[policy], lw=1, label=name
+            )
     play_axis(axes)
     return shown.select("policy", "arms", "play", column, "source")
 
@@ -70,7 +72,11 @@ def draw_sweep(axes: Axes, sweep: pl.DataFrame) -> None:
     )
     for label, some, look in kinds:
         axes.plot(some["k"], some["last_regret"], label=label, **look)
-    axes.set_ylim(bottom=0)
+    regrets = sweep["last_regret"].to_numpy()
+    if 0 < 5 * regrets.min() < regrets.max():
+        axes.set_yscale("log")
+        label_logarithms(axes.yaxis)
+    axes.margins(y=0.1)
 
 
 def with_sources(panels: dict[str, pl.DataFrame]) -> pl.DataFrame:

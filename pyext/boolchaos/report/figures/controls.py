@@ -32,7 +32,7 @@ def _ratios(axes: Axes, ratios: pl.DataFrame, metric: str, name: str) -> pl.Data
         axes.plot(x, own["ratio"], _MARKERS[control], color=colour, ms=3.5)
     axes.axhline(1, color="black", lw=0.6, zorder=0)
     axes.set_xticks(range(len(own)), [str(arms or "All") for arms in own["arms"]])
-    axes.set(xlabel="Arms M", ylabel=f"{name} over that of the recorded widths")
+    axes.set(xlabel="Arms M", ylabel=f"{name}, control / recorded")
     return shown
 
 
@@ -40,7 +40,7 @@ def _tuning(axes: Axes, sweep: pl.DataFrame) -> pl.DataFrame:
     sizes = sweep["arms"].unique().sort()
     shown = sweep.filter(arms=sizes[len(sizes) // 2])
     for control, label in LABELS.items():
-        own = shown.filter(policy=control)
+        own = shown.filter(policy=control)  # empty for the moved arm, which needs only its key
         form, colour = f"{_MARKERS[control]}-", _COLOURS[control]
         axes.plot(own["k"], own["last_regret"], form, color=colour, ms=2.5, lw=0.7, label=label)
     axes.set(xlabel="k", ylabel="Regret at the last play", yscale="log")

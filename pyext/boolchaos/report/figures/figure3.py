@@ -49,7 +49,8 @@ def _scheme(axes: Axes) -> None:
             "patchB": boxes[end].get_bbox_patch(),
             "connectionstyle": turns.get((start, end), "arc3"),
         }
-        axes.annotate("", boxes[end].get_position(), boxes[start].get_position(), arrowprops=arrow)
+        head, tail = boxes[end].get_position(), boxes[start].get_position()
+        axes.annotate("", head, tail, arrowprops=arrow, in_layout=False)
     axes.text(0.928, 0.3, "win or\nloss", va="center")
 
 

@@ -133,7 +133,8 @@ def draw(
         "d": _scaling(d, points, laws, "regret"),
     }
     if len(panels["b"]):
-        b.set_ylim(bottom=0)
+        b.set(yscale="log", ylim=(0.1, None))
+        label_logarithms(b.yaxis)
         b.legend(title="Arms", loc="upper left", ncols=2, fontsize=6.5, handlelength=1.2)
     key.set_axis_off()
     key.legend(*c.get_legend_handles_labels(), loc="center", ncols=3, fontsize=6.5)
