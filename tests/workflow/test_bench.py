@@ -16,11 +16,14 @@ import pytest
 
 from boolchaos.bench.expected import expected_design
 from boolchaos.bench.lock import hold_bench
+from boolchaos.bench.settings import Inputs
 from boolchaos.config import load_config
 from boolchaos.fpga.protocol import Reply
 from boolchaos.report.findings import Findings
+from boolchaos.storage import sha256
 from boolchaos.tables import read_table
 from boolchaos.waveforms.index import read_traces
+from boolchaos.waveforms.store import Acquisition
 from support.bench import as_lab, codes_of, contents, new_bench, telegraph
 
 SMALL = {
@@ -149,6 +152,32 @@ def test_nothing_but_a_new_label_takes_lab_data_again(cli, tmp_path, lab):
     assert first.items() <= stamps(tmp_path).items()
     assert len(bench.records) == taken + 24
     assert all("lab-bandit-second-" in trace.path for trace in read_traces([tmp_path / index]))
+
+
+def test_a_capture_builds_and_loads_the_design_and_warns_early(cli, tmp_path, lab, need_tools):
+    need_tools("yosys", "nextpnr-ice40", "icepack")
+    options, bench, _ = lab
+    changes = ["fpga.board=ice40-hx8k", "bench.board.program=true"]
+    cfg = load_config(tmp_path / "config.yaml", [], changes)
+    design = expected_design(cfg.lattice, cfg.fpga)[1]
+    programmer, loaded = tmp_path / "iceprog", tmp_path / "loaded"
+    programmer.write_text(f'#!/bin/sh\ncp "$1" "{loaded}"\n')
+    programmer.chmod(0o755)
+    answer = bench.board.answer
+
+    def answer_as_loaded(command):
+        if loaded.exists() and bench.board.state.design_id != design.design_id:
+            bench.board.state = Reply(design.design_id, design.nodes)
+        return answer(command)
+
+    bench.board.answer = answer_as_loaded
+    bench.scope._wiring = Inputs(channels=(1, 4))
+    env = os.environ | {"PATH": f"{tmp_path}{os.pathsep}{os.environ['PATH']}"}
+    sets = (f"--set={change}" for change in changes)
+    done = cli("run", "results/traces/bandit/1.json", *options, *sets, env=env)
+    assert "node 2 is flat, and more may be" in done.stderr
+    record = Acquisition.read(next(tmp_path.glob("captures/*/00023-00024.json")))
+    assert record.instruments.bitstream == sha256(loaded)
 
 
 def test_watch_and_doctor_in_a_lab(cli, tmp_path, lab):

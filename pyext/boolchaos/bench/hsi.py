@@ -24,7 +24,7 @@ from boolchaos.bench.waiting import polls
 _CHUNK_BYTES = 80_000  # what tekhsi asks for, so what real scopes are known to serve
 _SLOWEST_TRANSFER = 1e6  # bytes a second
 _DTYPES = {(messages.WFMTYPE_ANALOG_8, 1): "i1", (messages.WFMTYPE_ANALOG_16, 2): "<i2"}
-# Scopes leave the status of a good reply unset at times.
+# tekhsi too takes a reply with no status for a good one.
 _GOOD = (messages.WFMREPLYSTATUS_SUCCESS, messages.WFMREPLYSTATUS_UNSPECIFIED)
 _CONNECTED = (messages.CONNECTSTATUS_SUCCESS, messages.CONNECTSTATUS_UNSPECIFIED)
 
@@ -45,6 +45,7 @@ class Reader:
         # Always the same name, so that a run can end the session that a killed one left open.
         self._client = messages.ConnectRequest(name=f"boolchaos@{socket.gethostname()}")
         self._seen: set[tuple[int, int]] = set()
+        self._marker: int | None = None
         self._holding = False
 
     def connect(self) -> None:
@@ -71,13 +72,15 @@ class Reader:
     def skip_to(self, channels: tuple[int, ...], samples: int) -> None:
         """Pass over every acquisition up to one of this record length, and that one too."""
         with self._next(channels, lambda _, header: header.noofsamples == samples):
-            pass
+            self._marker = samples
 
     def read(self, channels: tuple[int, ...], window: Window) -> tuple[NDArray[Any], list[Any]]:
         """The next acquisition: a row of samples and a header for each channel."""
-        with self._next(
-            channels, lambda n, header: (n, header.dataid) not in self._seen
-        ) as headers:
+
+        def is_new(number: int, header: Any) -> bool:
+            return (number, header.dataid) not in self._seen and header.noofsamples != self._marker
+
+        with self._next(channels, is_new) as headers:
             samples = np.empty((len(channels), window.samples), _check(headers, window))
             for number, row in zip(channels, samples, strict=True):
                 self._stream(number, row.view(np.uint8).data)

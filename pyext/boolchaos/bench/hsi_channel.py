@@ -2,6 +2,7 @@
 
 import base64
 import os
+import ssl
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +10,7 @@ import grpc
 
 from boolchaos.bench.errors import BenchError
 from boolchaos.bench.settings import PASSWORD_VARIABLE, ScopeSettings
+from boolchaos.text import decode
 
 
 class _Login(grpc.AuthMetadataPlugin):
@@ -33,12 +35,16 @@ def open_channel(scope: ScopeSettings) -> grpc.Channel:
     from tekhsi.credential_store import tls_server_name_from_pem
 
     try:
-        pem = Path(scope.certificate).expanduser().read_bytes()
+        saved = Path(scope.certificate).expanduser().read_bytes()
     except OSError as error:
         raise BenchError(f"bench.scope.certificate {scope.certificate}: {error.strerror}") from None
+    text = decode(saved)
+    pem = (text if "-----BEGIN" in text else ssl.DER_cert_to_PEM_cert(saved)).encode()
     # A scope signs its own certificate, under a name that need not be the one it is reached by.
     if (name := tls_server_name_from_pem(pem)) is None:
-        raise BenchError(f"bench.scope.certificate {scope.certificate}: not a PEM certificate")
+        raise BenchError(
+            f"bench.scope.certificate {scope.certificate}: not a PEM or DER certificate"
+        )
     credentials = grpc.ssl_channel_credentials(pem)
     if password := os.environ.get(PASSWORD_VARIABLE):
         login = grpc.metadata_call_credentials(_Login(scope.username, password))

@@ -70,7 +70,7 @@ class Rig:
         attempt = 1
         while True:
             try:
-                self._session = self._session or self._connect()
+                self._session = self._session or self._connect(nodes)
                 return self._take(self._session, nodes)
             except TransientError as fault:
                 self._disconnect()
@@ -82,7 +82,7 @@ class Rig:
                 time.sleep(self._bench.scope.timeout * attempt / 10)
                 attempt += 1
 
-    def _connect(self) -> _Session:
+    def _connect(self, nodes: Selection) -> _Session:
         bench = self._bench
         link = self._open.enter_context(open_link(bench.board))
         state = link.status()
@@ -103,6 +103,7 @@ class Rig:
             bitstream=self._bitstream,
         )
         session = _Session(link, control, reader, instruments, setup)
+        link.select(*nodes)
         self._get_in_step(session)
         return session
 

@@ -10,9 +10,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from pydantic import Field
 
 from boolchaos.bench.errors import BenchError
-from boolchaos.bench.quality import Flag, flags
+from boolchaos.bench.quality import ADVICE, Flag, flags, name_nodes
 from boolchaos.bench.rig import Rig
 from boolchaos.bench.settings import WatchSettings
 from boolchaos.progress import track
@@ -46,7 +47,7 @@ class Watch(Record):
     finished: bool
     first: Conditions | None = None
     collapse: Conditions | None = None
-    looks: tuple[Look, ...]
+    looks: tuple[Look, ...] = Field(min_length=1)
 
     @property
     def seconds(self) -> float:
@@ -66,9 +67,11 @@ class Watch(Record):
             if not bad:
                 return f"No collapse in {seen}."
             return f"Collapse in {len(bad):,} of {seen}: {bad[0]}."
+        named = f" ({name_nodes(look.node for look in bad)})" if bad else ""
         return (
             f"A rehearsal on the virtual bench: {len(bad):,} of {count:,} records are flat or "
-            "periodic. All show the same simulated microseconds, so they say nothing of an hour."
+            f"periodic{named}. All show the same simulated microseconds, so they say nothing of "
+            "an hour."
         )
 
 
@@ -115,7 +118,7 @@ def watch(
                     )
                 looks += _looks(*taken, elapsed)
             if collapse is None and (bad := [look for look in looks[-2:] if look.collapsed]):
-                _log.warning("%s", bad[0])
+                _log.warning("%s: %s", bad[0], ADVICE[bad[0].flags[-1]])
                 collapse = taken[1]
                 with atomic(path.with_suffix(".npy")) as scratch:
                     np.save(scratch, taken[0])
@@ -125,6 +128,8 @@ def watch(
     except BaseException:
         save(finished=False)
         raise
+    if clipped := [look.node for look in looks if Flag.CLIPPED in look.flags]:
+        _log.warning("clipped: %s; %s", name_nodes(clipped), ADVICE[Flag.CLIPPED])
     return save(finished=True)
 
 

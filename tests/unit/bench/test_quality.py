@@ -9,6 +9,8 @@ from boolchaos.bench.capture import index_of
 from boolchaos.bench.errors import BenchError
 from boolchaos.bench.quality import Flag, flags, name_nodes
 from boolchaos.bench.settings import WatchSettings
+from boolchaos.bench.survey import Summaries
+from boolchaos.bench.virtual import scope
 from boolchaos.bench.virtual.scope import Sampling
 from boolchaos.bench.watch import Look, Watch, earlier_watches, watch
 from boolchaos.fpga.protocol import Reply
@@ -80,6 +82,13 @@ def test_nodes_are_named_in_runs():
     assert name_nodes([1, 3, 5, 6, 7], most=2) == "nodes 1, 3 and 3 more"
 
 
+def check_quality(store, folder):
+    index_of(store, RECORDING.selections()).write(folder / "1.json")
+    files = {name: folder / name for name in ("table", "summaries", "findings")}
+    capture_quality.main(traces=[folder / "1.json"], source=Source.LAB, **files)
+    return files
+
+
 def test_flagged_nodes_reach_the_table_the_warnings_and_the_remarks(tmp_path, caplog):
     def signal(nodes, output, sampling):
         node, count = nodes[output], sampling.samples
@@ -89,9 +98,7 @@ def test_flagged_nodes_reach_the_table_the_warnings_and_the_remarks(tmp_path, ca
 
     with as_lab(new_bench(signal=signal), timeout=10) as lab:
         store = capture_all(tmp_path, lab)
-    index_of(store, RECORDING.selections()).write(tmp_path / "1.json")
-    files = {name: tmp_path / name for name in ("table", "summaries", "findings")}
-    capture_quality.main(traces=[tmp_path / "1.json"], source=Source.LAB, **files)
+    files = check_quality(store, tmp_path)
 
     table = read_table(files["table"])
     flagged = {flag: table.filter(table[flag.value] > 0)["node"].to_list() for flag in Flag}
@@ -101,6 +108,20 @@ def test_flagged_nodes_reach_the_table_the_warnings_and_the_remarks(tmp_path, ca
     assert [text.split(";")[0] for text in caplog.messages] == named
     remarks = Findings.read(files["findings"]).remarks
     assert [text.lower().split(";")[0] for text in remarks[:3]] == named
+
+
+def test_a_data_set_from_two_scopes_is_warned_of(tmp_path, caplog, monkeypatch):
+    with as_lab(new_bench(), timeout=10) as lab:
+        store = capture_all(tmp_path, lab)
+        for path in store.folder.glob("00007-*"):
+            path.unlink()
+        monkeypatch.setattr(scope, "IDENTITY", "TEKTRONIX,MSO64B,B000001,2")
+        capture_all(tmp_path, lab)
+    files = check_quality(store, tmp_path)
+    assert caplog.messages[0].startswith("mixed in characterize")
+    (summary,) = Summaries.read(files["summaries"]).recordings
+    assert (summary.folder, summary.acquisitions) == (str(store.folder), 4)
+    assert summary.instruments[1].scope == scope.IDENTITY
 
 
 BRIEFLY = WatchSettings(duration=0.4, interval=0.05)

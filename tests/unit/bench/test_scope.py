@@ -5,6 +5,7 @@ import datetime
 import logging
 import select
 import socket
+import ssl
 import threading
 
 import grpc
@@ -168,6 +169,22 @@ def test_tls_and_password_as_tekhsi_sends_them_and_no_secret_is_kept(
     assert login.split()[1].encode() not in text
 
 
+@pytest.mark.parametrize(
+    "saved",
+    [
+        ssl.PEM_cert_to_DER_cert,
+        lambda text: text.replace("\n", "\r\n").encode("utf-16"),
+        lambda text: f"subject=CN=MSO64B-TEST\n{text}".encode("utf-8-sig"),
+    ],
+)
+def test_a_certificate_is_read_however_it_was_saved(saved, tmp_path):
+    path = tmp_path / "scope.crt"
+    tls = self_signed(path)
+    path.write_bytes(saved(path.read_text()))
+    with as_lab(new_bench(), tls, timeout=10, certificate=str(path)) as settings:
+        assert capture_all(tmp_path, settings).holds((7, 8))
+
+
 @pytest.mark.parametrize("password", [None, "wrong"])
 def test_a_bad_login_is_named_and_not_tried_again(password, tmp_path, monkeypatch):
     monkeypatch.setenv(PASSWORD_VARIABLE, password or "")
@@ -196,7 +213,7 @@ def test_the_password_never_travels_without_tls(tmp_path, monkeypatch):
         (None, "if the scope wants TLS"),
         ("other.pem", "is the scope's own"),
         ("absent.pem", "absent.pem: No such file"),
-        ("junk.pem", "not a PEM certificate"),
+        ("junk.pem", "not a PEM or DER certificate"),
     ],
 )
 def test_a_wrong_certificate_is_named(given, cause, tmp_path):
