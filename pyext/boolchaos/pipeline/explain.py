@@ -10,6 +10,7 @@ from boolchaos.errors import InputError
 from boolchaos.pipeline.call import parse_command
 from boolchaos.pipeline.provenance import JobRecord, record_path
 
+_MISSING = "Missing output files"
 # Snakemake's reasons, and ours for them; {} takes the files that it names.
 _REASONS = {
     "Forced execution": "it is forced",
@@ -17,7 +18,7 @@ _REASONS = {
     "Updated input files": "the content of {} changed",
     "Set of input files has changed": "it reads other files than last time",
     "Code has changed": "its rule changed",
-    "Missing output files": "{} is missing",
+    _MISSING: "{} is missing",
     "Input files updated by another job": "{} will be made anew",
 }
 _MOST_NAMED = 3
@@ -53,5 +54,7 @@ def explain(reason: str, command: str) -> str:
         causes.append(f"its code changed ({_some(edited)})")
     for theirs, ours in _REASONS.items():
         if found := re.search(rf"{theirs}(?:: ([^;]*))?", reason, re.IGNORECASE):
+            if theirs == _MISSING and causes:
+                continue  # a temporary file, which is always missing
             causes.append(ours.format(_some(sorted((found[1] or "").split(", ")), most=1)))
     return "; ".join(causes) or "its settings or code differ from its last finished run's"

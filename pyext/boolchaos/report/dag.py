@@ -3,9 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from graphlib import TopologicalSorter
+from itertools import pairwise
 from statistics import fmean
 
-_BOX_HEIGHT, _ROW, _GAP = 22, 30, 44
+_BOX_HEIGHT, _ROW, _GAP = 22, 32, 30
 _LETTER, _PADDING = 6.7, 14
 _ORDERING_SWEEPS = 4
 
@@ -22,9 +23,10 @@ class Box:
 
 @dataclass(frozen=True)
 class Drawing:
-    """Boxes by rule, and the links between them."""
+    """Boxes by rule, lanes that carry a link through a column, and the links that join them."""
 
     boxes: dict[str, Box]
+    lanes: list[Box]
     links: list[tuple[Box, Box]]
     width: float
     height: float
@@ -42,25 +44,44 @@ def direct_parents(parents: Mapping[str, set[str]]) -> dict[str, set[str]]:
     return direct
 
 
-def lay_out(parents: Mapping[str, set[str]]) -> Drawing:
-    """Place each rule one column right of its last parent, and near its neighbours."""
-    direct = direct_parents(parents)
-    depth: dict[str, int] = {}
+def _columns(direct: Mapping[str, set[str]]) -> dict[str, int]:
+    """A rule goes right of its last parent; one with no parent, just left of its first child."""
+    column: dict[str, int] = {}
     for rule, before in direct.items():
-        depth[rule] = max((depth[parent] + 1 for parent in before), default=0)
-    columns = [[rule for rule in depth if depth[rule] == n] for n in sorted(set(depth.values()))]
-    near = {rule: direct[rule] | {r for r in direct if rule in direct[r]} for rule in direct}
+        column[rule] = max((column[parent] + 1 for parent in before), default=0)
+    for rule in (rule for rule, before in direct.items() if not before):
+        column[rule] = min((column[r] - 1 for r in direct if rule in direct[r]), default=0)
+    return column
+
+
+def lay_out(parents: Mapping[str, set[str]]) -> Drawing:
+    """Place the rules in columns, each near its neighbours, with a lane for each passing link."""
+    direct = direct_parents(parents)
+    column = _columns(direct)
+    steps: set[tuple[str, str]] = set()
+    for rule, before in direct.items():
+        for parent in before:
+            lanes = {f"{parent} {n}": n for n in range(column[parent] + 1, column[rule])}
+            column |= lanes
+            steps.update(pairwise([parent, *lanes, rule]))
+    columns = [sorted(k for k in column if column[k] == n) for n in sorted(set(column.values()))]
+    near = {key: {end for step in steps if key in step for end in step} | {key} for key in column}
 
     height = _ROW * max(map(len, columns), default=1)
-    y = dict.fromkeys(direct, height / 2)
-    for column in columns * _ORDERING_SWEEPS:
-        column.sort(key=lambda rule: fmean(sorted(y[other] for other in near[rule] or {rule})))
-        y.update({rule: height * (n + 0.5) / len(column) for n, rule in enumerate(column)})
+    y = dict.fromkeys(column, height / 2)
+    for keys in columns * _ORDERING_SWEEPS:
+        keys.sort(key=lambda key: fmean(sorted(y[other] for other in near[key] - {key} or {key})))
+        y.update({key: height * (n + 0.5) / len(keys) for n, key in enumerate(keys)})
 
-    boxes, x = {}, 1.0
-    for column in columns:
-        width = _LETTER * max(map(len, column)) + _PADDING
-        boxes.update({rule: Box(x, y[rule], width) for rule in column})
+    places, x = {}, 1.0
+    for keys in columns:
+        width = _LETTER * max(len(key) for key in keys if key in direct) + _PADDING
+        places.update({key: Box(x, y[key], width) for key in keys})
         x += width + _GAP
-    links = [(boxes[parent], boxes[rule]) for rule in direct for parent in sorted(direct[rule])]
-    return Drawing(boxes, links, x - _GAP + 1, height)
+    return Drawing(
+        boxes={rule: places[rule] for rule in direct},
+        lanes=[place for key, place in places.items() if key not in direct],
+        links=[(places[left], places[right]) for left, right in sorted(steps)],
+        width=x - _GAP + 1,
+        height=height,
+    )

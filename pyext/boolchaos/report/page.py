@@ -19,8 +19,8 @@ from boolchaos.source import Source
 
 
 def readable(name: str) -> str:
-    """`figure2` as "Figure 2", `pair_nmi` as "Pair NMI"."""
-    words = re.sub(r"(?<=figure)(?=\d)|_", " ", name).capitalize()
+    """`pair_nmi` as "Pair NMI"."""
+    words = name.replace("_", " ").capitalize()
     return re.sub(r"\b[Nn]mi\b", "NMI", words)
 
 
@@ -32,14 +32,17 @@ class Picture:
     caption: str
 
     @property
-    def title(self) -> str:
-        """The figure's name."""
-        return readable(self.png.stem)
-
-    @property
     def data_url(self) -> str:
         """The image itself, to embed."""
         return "data:image/png;base64," + base64.b64encode(self.png.read_bytes()).decode()
+
+
+def _numbered(pictures: Sequence[Picture]) -> dict[str, Picture]:
+    """The paper's figures under its numbers, then the supplementary ones."""
+    named = {picture.png.stem: picture for picture in pictures}
+    papers = sorted(name for name in named if name.startswith("figure"))
+    titled = {f"Figure {name.removeprefix('figure')}": named.pop(name) for name in papers}
+    return titled | {f"Figure S{n}": picture for n, picture in enumerate(named.values(), start=1)}
 
 
 def _number(value: float | None, unit: str | None) -> str:
@@ -47,7 +50,7 @@ def _number(value: float | None, unit: str | None) -> str:
         return "none"
     if unit == "yes/no":
         return "yes" if value else "no"
-    return f"{value:.5g} {unit or ''}".rstrip()
+    return f"{value:.{5 if abs(value) >= 10 else 3}g} {unit or ''}".rstrip()
 
 
 def _by_rule(jobs: Mapping[str, JobRecord]) -> list[dict[str, Any]]:
@@ -103,7 +106,7 @@ def render(
         untested=[(CLAIMS[key].text, found[key].note) for key in found if key not in tested],
         remarks=remarks,
         warnings=sorted({text for job in jobs.values() for text in job.warnings}),
-        pictures=sorted(pictures, key=lambda p: (not p.png.stem.startswith("figure"), p.png.stem)),
+        pictures=_numbered(pictures),
         dag=lay_out(_rule_parents(jobs)),
         rules=_by_rule(jobs),
         finished=max(job.finished for job in jobs.values()),

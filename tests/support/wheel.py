@@ -1,0 +1,50 @@
+"""A copy of the source, built into a wheel and installed outside the checkout."""
+
+import os
+import shutil
+import subprocess
+import sys
+import sysconfig
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).parents[2]
+
+
+def run(*command, **options):
+    done = subprocess.run(list(map(str, command)), capture_output=True, text=True, **options)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+class Installation:
+    """boolchaos in an environment of its own, which borrows only the dependencies of this one."""
+
+    def __init__(self, folder):
+        self.source, self.environment = folder / "source", folder / "env"
+        left_out = (".*", "__pycache__", "*.so", "captures", "results", "target", "tests")
+        # Dates are kept, so that cargo recompiles just what a test edits.
+        shutil.copytree(ROOT, self.source, symlinks=True, ignore=shutil.ignore_patterns(*left_out))
+        if (ROOT / "target/release").is_dir():
+            shutil.copytree(ROOT / "target/release", self.source / "target/release")
+        venv.create(self.environment, symlinks=True)
+        (site,) = self.environment.glob("lib/python*/site-packages")
+        (site / "dependencies.pth").write_text(sysconfig.get_path("purelib"))
+        self.package = site / "boolchaos"
+        self.variables = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+        self.build()
+        self.install()
+
+    def maturin(self, *arguments):
+        run(sys.executable, "-m", "maturin", *arguments, "--out", "dist", cwd=self.source)
+
+    def build(self):
+        self.maturin("build", "--release", "--interpreter", sys.executable)
+
+    def install(self):
+        (wheel,) = self.source.glob("dist/*.whl")
+        pip = (self.environment / "bin/python", "-m", "pip", "install", "--no-index", "--no-deps")
+        run(*pip, "--force-reinstall", wheel, env=self.variables)
+
+    def boolchaos(self, *arguments):
+        return run(self.environment / "bin/boolchaos", *arguments, env=self.variables)
