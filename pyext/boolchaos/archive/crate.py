@@ -12,7 +12,7 @@ from rocrate.rocrate import ROCrate
 
 from boolchaos.archive.manifest import MANIFEST, Manifest
 from boolchaos.archive.settings import ArchiveSettings
-from boolchaos.pipeline.provenance import JobRecord
+from boolchaos.provenance import JobRecord
 
 
 def describe_crate(

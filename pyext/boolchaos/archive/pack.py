@@ -11,8 +11,8 @@ from boolchaos.archive.crate import describe_crate
 from boolchaos.archive.manifest import CRATE, MANIFEST, Manifest, Output
 from boolchaos.archive.settings import ArchiveSettings
 from boolchaos.errors import BoolchaosError
-from boolchaos.pipeline.provenance import JobRecord
 from boolchaos.progress import track
+from boolchaos.provenance import JobRecord
 from boolchaos.source import Source
 from boolchaos.storage import atomic, sha256
 

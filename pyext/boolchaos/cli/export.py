@@ -76,7 +76,7 @@ def _shards(results: Path, recording: str | None) -> list[Path]:
 
 def _source(results: Path, shard: Path) -> Source:
     """What fed a shard. Traces captured since it was cut could name another source."""
-    from boolchaos.pipeline.provenance import JobRecord, record_path
+    from boolchaos.provenance import JobRecord, record_path
     from boolchaos.waveforms.index import TraceIndex
 
     recording = shard.parent.name

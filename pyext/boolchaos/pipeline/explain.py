@@ -8,7 +8,7 @@ from typing import Any
 from boolchaos.config.changes import changes
 from boolchaos.errors import InputError
 from boolchaos.pipeline.call import parse_command
-from boolchaos.pipeline.provenance import JobRecord, record_path
+from boolchaos.provenance import JobRecord, record_path
 
 _MISSING = "Missing output files"
 # Snakemake's reasons, and ours for them; {} takes the files that it names.

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from boolchaos.bench.survey import Summaries
 from boolchaos.fpga.build import Build
-from boolchaos.pipeline.provenance import JobRecord
+from boolchaos.provenance import JobRecord
 
 
 def equipment(jobs: Iterable[JobRecord]) -> dict[str, str]:

@@ -10,7 +10,7 @@ from typing import Any
 
 import jinja2
 
-from boolchaos.pipeline.provenance import JobRecord
+from boolchaos.provenance import JobRecord
 from boolchaos.report.claims import claims_table
 from boolchaos.report.dag import lay_out
 from boolchaos.report.findings import Finding

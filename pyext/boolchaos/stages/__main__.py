@@ -16,8 +16,8 @@ from pathlib import Path
 from pydantic import validate_call
 
 from boolchaos.errors import BoolchaosError, describe
-from boolchaos.pipeline.provenance import JobRecord, checksums, record_path
 from boolchaos.progress import NOTICE
+from boolchaos.provenance import JobRecord, checksums, record_path
 
 _POOL_SIZES = ("POLARS_MAX_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS")
 _log = logging.getLogger("boolchaos")

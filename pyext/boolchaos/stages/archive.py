@@ -7,8 +7,8 @@ from boolchaos.archive.pack import pack
 from boolchaos.config import Config, yaml
 from boolchaos.fpga.board import is_board_file
 from boolchaos.paths import ASSETS
-from boolchaos.pipeline.provenance import lineage
 from boolchaos.pipeline.versions import installed_packages, uncommitted_changes, versions
+from boolchaos.provenance import lineage
 from boolchaos.report.equipment import equipment
 from boolchaos.waveforms.index import read_traces
 

@@ -7,8 +7,8 @@ from typing import Any
 from boolchaos.config import Config, yaml
 from boolchaos.config.changes import changes
 from boolchaos.paths import WORKFLOW
-from boolchaos.pipeline.provenance import lineage
 from boolchaos.pipeline.versions import versions
+from boolchaos.provenance import lineage
 from boolchaos.report.claims import gather
 from boolchaos.report.equipment import equipment
 from boolchaos.report.findings import Findings

@@ -11,7 +11,7 @@ from boolchaos.analysis.symbols import Coding, pack_words, to_symbols
 from boolchaos.analysis.trains import PulseTrain, write_trains
 from boolchaos.cli import app
 from boolchaos.errors import InputError
-from boolchaos.pipeline.provenance import JobRecord
+from boolchaos.provenance import JobRecord
 from boolchaos.source import Source
 from boolchaos.storage import sha256
 from boolchaos.waveforms.index import TraceIndex
