@@ -95,11 +95,13 @@ def _fitted(paths: Sequence[Path], sizes: Sequence[int], plays: int, plays_per_a
         )
     if not kept and len(counts) >= 2:
         kept = [len(counts)]
-    fitted = min([plays, *list(counts.values())[: max(kept, default=0)]])
-    if fitted < plays:
+    fitted, shortest = plays, min(list(counts.values())[: max(kept, default=0)], default=plays)
+    if shortest < plays:
+        # The rest is room for the runs to start in different places.
+        fitted = shortest * 3 // 4
         notes.append(
-            f"The shortest record has {fitted:,} pulses, so tug-of-war's runs end there and its "
-            f"R_f is read there; the baselines' is read at play {plays:,}."
+            f"The shortest record has {shortest:,} pulses, so tug-of-war's runs end at play "
+            f"{fitted:,} and its R_f is read there; the baselines' is read at play {plays:,}."
         )
     return Feed(paths, counts, tuple(kept), fitted, plays_per_arm, tuple(notes))
 

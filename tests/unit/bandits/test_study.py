@@ -151,7 +151,7 @@ def test_files_shrink_the_study_and_say_how(tmp_path):
         tmp_path, lengths, "bandit.arms=[4, 8]", "bandit.plays=200", source=Source.FILES
     )
     table = read_table(tmp_path / "all_scaling.csv")
-    assert table.filter(policy="tow")["arms", "last_play"].rows() == [(3, 23)]
+    assert table.filter(policy="tow")["arms", "last_play"].rows() == [(3, 17)]
     for words in ("left out node 3", "left out 4, 8 arms", "has 23 pulses", "No k reached"):
         assert words in remarks
     assert draw_all(tmp_path)["figure3"] == "bcde"

@@ -60,9 +60,10 @@ def _remarks(tables: ControlTables) -> Iterator[str]:
         ]
         yield f"{name} over that of the recorded widths: {', '.join(ratios)}."
     yield (
-        f"These are geometric means over {listed(printed['arms'])} arms, from "
-        f"{printed['runs'][0]:,} fresh runs each. Their 95% intervals cover the runs, but not the "
-        "choice of k, which was tuned for each signal on other runs."
+        f"These are geometric means over the sizes ({listed(printed['arms'])} arms), from "
+        f"{printed['runs'][0]:,} fresh runs each. The 95% intervals cover "
+        "the runs, but neither the one record that they share nor the choice of k, which was tuned "
+        "for each signal on other runs."
     )
     rates = [f"{cdr:.2f} at {arms} arms" for arms, cdr in printed["arms", "last_cdr"].iter_rows()]
     yield f"With ω as printed and its best k, the CDR at the last play is {listed(rates)}."

@@ -13,6 +13,10 @@ from boolchaos.source import Source
 
 # A k is as good as the best if its regret is within this factor.
 _NEAR_BEST = 1.1
+_OMEGA_REMARKS = {
+    "sum": "ω is the sum of the two highest estimates; the paper prints their difference.",
+    "difference": "ω is the difference of the two highest estimates, as the paper prints it.",
+}
 
 
 def _best_k(sweep: pl.DataFrame, source: Source) -> Finding:
@@ -85,7 +89,7 @@ def sweep_findings(
     note = f"at {worst['arms']} arms, k = {worst['k']:g}, play {worst['last_play']:,}"
     claims["final_cdr"] = Finding(value=worst["last_cdr"], source=source, note=note)
     remarks = [
-        f"ω is the {omega} of the two highest estimates; the paper prints their difference.",
+        _OMEGA_REMARKS[omega],
         *feed.left_out,
         *_overlap_remark(tables, feed),
         *_selection_remarks(tables.points),
