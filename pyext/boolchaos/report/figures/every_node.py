@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator, NullFormatter
+from matplotlib.ticker import MaxNLocator
 
 from boolchaos.analysis.geometry import fits
 from boolchaos.analysis.wording import counted, main_unit, scaled
@@ -123,7 +123,8 @@ def draw(
 ) -> tuple[Figure, pl.DataFrame]:
     """The figure and its data."""
     figure = style.new_figure(7.0)
-    above, below = map(figure.add_subfigure, figure.add_gridspec(2, height_ratios=(1.65, 1)))
+    rows = figure.add_gridspec(2, height_ratios=(1.65, 1))
+    above, below = figure.add_subfigure(rows[0]), figure.add_subfigure(rows[1])
     axes = dict(zip("abcdefg", [*above.subplots(2, 2).flat, *below.subplots(1, 3)], strict=True))
     unit, data = main_unit(nodes["time_unit"]), {}
     curves = (
@@ -142,7 +143,7 @@ def draw(
             axes[letter].legend()
             if axes[letter].get_xscale() == "log":
                 axes[letter].xaxis.set_major_formatter("{x:g}")
-                axes[letter].xaxis.set_minor_formatter(NullFormatter())
+                axes[letter].minorticks_off()
     known = lattice if fits(lattice, nodes["node"]) else None
     maps = (
         ("e", "Pulse rate", "rate", "S/s"),
