@@ -95,7 +95,9 @@ def play_controls(
             # The moved arm keeps the k of the recorded widths, so that only its place differs.
             if control != BEST_MOVED:
                 tune = partial(play, control, signals, settings.tuning_runs, tuning)
-                ks[control], sweep = sweep_k(control, arms, tune, settings.k.values)
+                ks[control], sweep = sweep_k(
+                    control, arms, tune, settings.k.values, settings.smoothing
+                )
                 sweeps.append(sweep)
             k = ks.get(control, ks[RECORDED])
             result = play(control, signals, settings.runs, fresh, k)

@@ -68,6 +68,9 @@ class ControlSettings(Section):
     runs: int = Field(default=2000, ge=1, le=100_000, description="fresh runs of each control")
     tuning_runs: int = Field(default=400, ge=1, le=100_000, description="runs for each k tried")
     k: KRange = Field(default=KRange(low=0.1, high=1.2, step=0.05), description="the k to try")
+    smoothing: float = Field(
+        default=0.1, ge=0, le=1e6, description="a k is judged by the mean regret of those this near"
+    )
 
 
 class ExampleSettings(Section):

@@ -19,11 +19,16 @@ from boolchaos.seeds import derive
 
 
 def sweep_k(
-    policy: str, arms: int, play: Callable[[float], BanditResult], ks: Sequence[float]
+    policy: str,
+    arms: int,
+    play: Callable[[float], BanditResult],
+    ks: Sequence[float],
+    smoothing: float = 0,
 ) -> tuple[float, pl.DataFrame]:
     """The k of least final regret, and the rows of `rows.SWEEP`.
 
-    A k whose last CDR is under 0.95 has not converged, and is taken only if none has.
+    A k whose last CDR is under 0.95 has not converged, and is taken only if none has. With
+    `smoothing`, a k is judged by the mean regret of all that are within that distance of it.
     """
     tried = []
     for k in track(ks, f"k sweep of {policy}, {arms} arms"):
@@ -31,7 +36,12 @@ def sweep_k(
         converged = bool(result.cdr[-1] >= CONVERGED_CDR)
         tried.append((policy, arms, k, result.n95, result.regret[-1], result.cdr[-1], converged))
     table = pl.DataFrame([(*row, False) for row in tried], rows.SWEEP, orient="row")
-    best: float = table.sort(~pl.col("converged"), "last_regret", "k")["k"][0]
+    regrets, near = (
+        table["last_regret"].to_numpy(),
+        np.abs(np.subtract.outer(ks, ks)) <= smoothing + 1e-9,
+    )
+    judged = table.with_columns(judged=np.array([regrets[row].mean() for row in near]))
+    best: float = judged.sort(~pl.col("converged"), "judged", "k")["k"][0]
     return best, table.with_columns(best=pl.col("k") == best)
 
 

@@ -105,6 +105,15 @@ def test_the_best_k_has_converged_unless_none_has():
     assert (best, table["best"].to_list(), table["converged"].any()) == (0.3, [True, False], False)
 
 
+def test_smoothing_passes_over_a_lucky_k():
+    regrets = {0.1: 90, 0.2: 50, 0.3: 45, 0.4: 55, 0.5: 80, 0.6: 40, 0.7: 150}
+
+    def play(k):
+        return SimpleNamespace(n95=None, regret=[regrets[k]], cdr=[1])
+
+    assert [sweep_k("tow", 4, play, list(regrets), reach)[0] for reach in (0, 0.1)] == [0.6, 0.3]
+
+
 def test_baselines_play_on_to_n95_and_read_the_regret_where_asked():
     points, curves = play_baselines([np.array([0.5, 0.57])], 100, 100, 1, 1)
     assert (points["n95"] > 160).all()
