@@ -63,9 +63,9 @@ def read_verilog(paths: Sequence[Path], outputs: Sequence[str]) -> Netlist:
     def trace(signal: Signal) -> Signal:
         net, inverted = signal
         for _ in range(len(aliases)):  # a ring of wires has no end
-            if net is None or net not in aliases:
+            if net is None or (driver := aliases.get(net)) is None:
                 break
-            net, inverted = aliases[net].source, inverted ^ aliases[net].inverted
+            net, inverted = driver.source, inverted ^ driver.inverted
         return Signal(drivers.get(net, net), inverted)
 
     luts = {}
