@@ -10,7 +10,7 @@ from boolchaos.lattice.network import Network
 from boolchaos.paths import HDL
 from support.fpga import edit, install_quartus
 
-SMALL = ("--set", "lattice={rows: 2, cols: 3}", "--set", "bandit.arms=[4]")
+SMALL = ("--set", "lattice={rows: 2, cols: 3}")
 NETWORK, RECORD = "results/hdl/main/network.json", "results/bitstream/main/build.json"
 
 
@@ -28,6 +28,20 @@ def test_a_wrong_wire_fails_the_run_until_the_file_is_deleted(cli, tmp_path):
     lattice.unlink()
     cli(*run)
     assert contents(tmp_path / "results/hdl") == before
+
+
+def test_a_change_of_toolchain_replaces_the_project(cli, tmp_path):
+    for board, constraints in (("de2-115", "*.qsf"), ("ice40-hx8k", "*.pcf")):
+        cli("run", NETWORK, "-d", tmp_path, *SMALL, "--set", f"fpga.board={board}")
+        assert list(tmp_path.rglob(constraints))
+    assert not list(tmp_path.rglob("*.qsf"))
+
+
+def test_a_design_that_does_not_fit_is_refused_before_any_job(cli, tmp_path):
+    for target in ("hdl", "bitstream"):
+        said = cli("run", target, "-d", tmp_path, "--set=lattice={rows: 76, cols: 76}", status=1)
+        assert "take 34,664 LUTs, but the usable area has 17,328" in said.stderr
+    assert not (tmp_path / "results").exists()
 
 
 def test_the_hdl_target_on_a_board_of_the_users_own(cli, tmp_path):

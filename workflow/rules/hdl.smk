@@ -1,14 +1,9 @@
 # From each lattice to an FPGA project, and back from its Verilog to the network for the twin.
 
-import sys
-
-from boolchaos.errors import BoolchaosError, describe
 from boolchaos.fpga.toolchains import project_files, sources
 
-try:
+with plain_errors():
     BOARD = cfg.fpga.load_board()
-except (BoolchaosError, OSError) as error:
-    sys.exit(f"error: fpga: {describe(error)}")
 
 PROJECT = [f"results/hdl/{{design}}/{name}" for name in project_files(BOARD)]
 DESIGN = "results/hdl/{design}/design.json"
@@ -39,6 +34,9 @@ rule write_hdl:
 rule read_hdl:
     input:
         sources=[f"results/hdl/{{design}}/{name}" for name in sources()],
+        # Snakemake compares no params of a job with an output that it has never made, as after a
+        # change of toolchain; so ask for them all. Quartus rewrites a .qsf that it opens.
+        project=ancient(PROJECT),
     output:
         network=NETWORK,
         design=DESIGN,
@@ -57,18 +55,18 @@ rule read_hdl:
 # Imported waveforms came from no chip of ours.
 if cfg.bench.kind != "files":
 
-    rule floor_plan:
+    rule figure_floor_plan:
         output:
             figure=figure("floor_plan", "FPGA"),
         log:
-            "results/logs/floor_plan.log",
+            "results/logs/figure_floor_plan.log",
         threads: 1
         resources:
             mem_mb=1000,
             runtime=10,
         params:
-            **stage("floor_plan", lattice=cfg.lattice, board=BOARD),
+            **stage("figure_floor_plan", lattice=cfg.lattice, board=BOARD),
         shell:
             STAGE
 
-    TARGETS["hdl"] += rules.floor_plan.output
+    TARGETS["hdl"] += rules.figure_floor_plan.output

@@ -27,7 +27,10 @@ class Project(NamedTuple):
     files: dict[str, str]
 
     def write(self, folder: Path) -> None:
-        """Store the files in `folder`, beside whatever else is there."""
+        """Store the files in `folder`, in place of a project for any toolchain."""
+        for toolchain in TOOLCHAINS.values():
+            for name in toolchain.constraints:
+                (folder / name).unlink(missing_ok=True)
         for name, text in self.files.items():
             write_text(folder / name, text)
 
