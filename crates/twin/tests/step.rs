@@ -10,6 +10,10 @@ use proptest::prelude::*;
 
 const STEP: f64 = 0.02 * NS;
 
+fn rail(high: bool) -> u32 {
+    if high { 65_535 } else { 0 }
+}
+
 struct Lag {
     x: u32,
     kept: u32,
@@ -18,14 +22,17 @@ struct Lag {
 impl Lag {
     fn new(lag: f64, high: bool) -> Self {
         Self {
-            x: if high { 65_535 } else { 0 },
+            x: rail(high),
             kept: ((-STEP / lag).exp() * 65_536.0).round() as u32,
         }
     }
 
-    fn step(&mut self, drive: bool) -> bool {
-        self.x = self.x * self.kept / 65_536 + if drive { 65_536 - self.kept } else { 0 };
-        self.x >= 32_768
+    /// Gives x after a step driven by `input`, a rail or the x of another lag.
+    fn step(&mut self, input: u32) -> u32 {
+        let whole = 65_536 - self.kept;
+        let push = 2 * (input + whole / 4).saturating_sub(32_768);
+        self.x = self.x * self.kept / 65_536 + push.min(whole);
+        self.x
     }
 }
 
@@ -41,14 +48,16 @@ fn reference(gates: &[Gate], warm_up: usize, end: usize) -> Vec<(bool, Vec<u64>)
                     None => gates[link.source].start,
                 };
             }
-            outputs[node].push(lags[node].step(drive));
+            outputs[node].push(lags[node].step(rail(drive)) >= 32_768);
         }
     }
-    let through_chain = |(gate, mut levels): (&Gate, Vec<bool>)| {
+    let through_chain = |(gate, levels): (&Gate, Vec<bool>)| {
+        let mut xs: Vec<u32> = levels.into_iter().map(rail).collect();
         for &lag in &gate.readout {
             let mut stage = Lag::new(lag, gate.start);
-            levels = levels.into_iter().map(|level| stage.step(level)).collect();
+            xs = xs.into_iter().map(|x| stage.step(x)).collect();
         }
+        let mut levels: Vec<bool> = xs.into_iter().map(|x| x >= 32_768).collect();
         levels.insert(0, gate.start);
         let levels = &levels[warm_up..];
         let edges = (1..levels.len()).filter(|&i| levels[i] != levels[i - 1]);

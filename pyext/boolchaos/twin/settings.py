@@ -31,10 +31,10 @@ class TwinSettings(Section):
         default=11, ge=0, le=64, description="lag stages between a node and its pad"
     )
     readout_lag: _Time = Field(
-        default=0.238e-9, description="their mean time constant, s; from `boolchaos calibrate`"
+        default=0.236e-9, description="their mean time constant, s; from `boolchaos calibrate`"
     )
     output_lag: _Time = Field(
-        default=0.216e-9, description="time constant of the pad, s; from `boolchaos calibrate`"
+        default=0.214e-9, description="time constant of the pad, s; from `boolchaos calibrate`"
     )
     pad_voltage: float = Field(default=2.5, ge=0.1, le=10, description="the pad's swing, V")
     attenuation: float = Field(default=10.0, ge=0, le=60, description="before the scope, dB")

@@ -33,6 +33,7 @@ def log_spread(edges):
         (lattice(4, 4), {"readout_stages": 0}),
         (lattice(4, 4), {"readout_stages": 5, "readout_lag": 0.3e-9}),
         (lattice(4, 4), {"lag_noise": 0.2}),
+        (lattice(4, 4), {"gate_spread": 0, "readout_lag": 0.2875e-9}),
         (lattice(6, 6, topology="square"), {}),
         (lattice(5, 7, topology="periodic-square"), {"longest_delay": 1e-9}),
     ],
@@ -41,6 +42,17 @@ def test_engines_agree_on_rate_and_spread_of_log_widths(network, changes):
     exact, fast = (simulate(network, TwinSettings(engine=e, **changes), 4e-6, 1) for e in ENGINES)
     assert fast.rates().mean() == pytest.approx(exact.rates().mean(), rel=0.05)
     assert log_spread(fast) == pytest.approx(log_spread(exact), rel=0.05)
+
+
+def test_the_step_leaves_no_comb_in_short_widths():
+    def counts(engine):
+        edges = simulate(lattice(4, 4), TwinSettings(engine=engine), 15e-6, 1)
+        bins = 10e-12 + 40e-12 * np.arange(26)
+        return np.array([np.histogram(np.diff(edges.times(n)), bins)[0] for n in range(32)])
+
+    exact, fast = map(counts, ENGINES)
+    # χ² a bin is 1 for equal distributions, and over 10 if each stage rounds its edges.
+    assert np.mean((exact - fast) ** 2 / (exact + fast)) < 2
 
 
 @pytest.mark.parametrize(("engine", "within"), [("event", 1e-4), ("step", 0.01)])
@@ -130,7 +142,7 @@ def test_refuses_a_broken_network(inputs, xnor):
     ("changes", "message"),
     [
         ({"shortest_delay": 0.5e-9}, "above longest_delay"),
-        ({"step": 0.1e-9}, "set it from 1e-12 to 4.28e-11 s"),
+        ({"step": 0.1e-9, "readout_lag": 1e-9}, "set it from 2.2e-12 to 5.4e-11 s"),
         ({"gate_lag": 0.3}, "less than or equal"),
         ({"gate_lag": 9e-8, "readout_lag": 1e-11}, "delays; set engine to event"),
     ],

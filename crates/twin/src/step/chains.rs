@@ -1,10 +1,15 @@
 //! The readout chains of a group of nodes, step by step.
+//!
+//! A chain magnifies differences between pulses near its cut-off, so edges rounded to the step at
+//! each stage would leave a comb in the widths. Instead a stage is driven for just that share of a
+//! step which follows the crossing before it. x passes one half at a known speed, so the share is
+//! a ramp in the previous stage's x, one step's travel wide.
 
 use std::array::from_fn;
 
 use multiversion::multiversion;
 
-use super::{BATCH, Chunk, GROUP, decay, rail, relax, top};
+use super::{BATCH, Chunk, GROUP, decay, decayed, rail, top};
 use crate::chip::{Chip, Gate};
 use crate::record;
 use crate::track::Track;
@@ -14,6 +19,34 @@ use crate::track::Track;
 struct Stage {
     x: [u16; GROUP],
     decay: [u16; GROUP],
+    /// What a whole step of high drive adds to x: twice x's travel in a step at the threshold.
+    push: [u16; GROUP],
+    /// The input at which the ramp begins.
+    foot: [u16; GROUP],
+}
+
+impl Stage {
+    fn new(x: [u16; GROUP], decay: [u16; GROUP]) -> Self {
+        let push = decay.map(u16::wrapping_neg);
+        let foot = push.map(|push| 0x8000 - push / 4);
+        Self {
+            x,
+            decay,
+            push,
+            foot,
+        }
+    }
+
+    /// Takes one step, and replaces `signal`, the previous stage's x, with its own.
+    #[inline(always)]
+    fn step(&mut self, signal: &mut [u16; GROUP]) {
+        for (lane, signal) in signal.iter_mut().enumerate() {
+            let above = signal.saturating_sub(self.foot[lane]);
+            let push = above.saturating_add(above).min(self.push[lane]);
+            *signal = decayed(self.x[lane], self.decay[lane]) + push;
+            self.x[lane] = *signal;
+        }
+    }
 }
 
 pub(crate) struct Chains {
@@ -36,10 +69,8 @@ impl Chains {
     fn new(first_node: usize, gates: &[Gate], step: f64) -> Self {
         let lanes = |word: &dyn Fn(&Gate) -> u16| from_fn(|lane| gates.get(lane).map_or(0, word));
         let level = lanes(&|gate| rail(gate.start));
-        let stages = (0..gates[0].readout.len()).map(|stage| Stage {
-            x: level,
-            decay: lanes(&|gate| decay(step, gate.readout[stage])),
-        });
+        let stages = (0..gates[0].readout.len())
+            .map(|stage| Stage::new(level, lanes(&|gate| decay(step, gate.readout[stage]))));
         Self {
             first_node,
             stages: stages.collect(),
@@ -58,11 +89,9 @@ fn filter(chains: &mut Chains, frame: &[u16], steps: usize) -> [u16; GROUP] {
     for step in 0..steps {
         let mut signal = inputs.map(top);
         for stage in &mut chains.stages {
-            for ((rail, x), &decay) in signal.iter_mut().zip(&mut stage.x).zip(&stage.decay) {
-                *x = relax(*x, decay, *rail);
-                *rail = top(*x);
-            }
+            stage.step(&mut signal);
         }
+        let signal = signal.map(top);
         for lane in 0..GROUP {
             changes[lane] |= (signal[lane] ^ chains.level[lane]) & 1 << step;
             inputs[lane] <<= 1;

@@ -3,7 +3,7 @@
 use multiversion::multiversion;
 
 use super::wiring::{LANES, Lanes, Layout, Tap, taps};
-use super::{BATCH, Chunk, GROUP, decay, rail, relax, top};
+use super::{BATCH, Chunk, GROUP, decay, decayed, rail, top};
 use crate::chip::{Chip, Gate, Noise};
 use crate::record::Source;
 use crate::{Error, positive, require};
@@ -116,7 +116,7 @@ impl Lattice {
         let gates = self.x.iter_mut().zip(&mut self.history[LANES..]);
         for ((x, outputs), (&drive, &decay)) in gates.zip(self.drive.iter().zip(&self.decay)) {
             for step in 0..SPAN {
-                *x = relax(*x, decay, top(drive << step));
+                *x = decayed(*x, decay) + (top(drive << step) & decay.wrapping_neg());
                 *outputs = *outputs << 1 | *x >> 15;
             }
         }

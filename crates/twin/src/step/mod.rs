@@ -43,8 +43,8 @@ fn top(word: u16) -> u16 {
     (word.cast_signed() >> 15).cast_unsigned()
 }
 
-/// x after one step towards the rail `drive`.
+/// What is left of x after one step. A high drive adds the complement of `decay` to it.
 #[inline(always)]
-fn relax(x: u16, decay: u16, drive: u16) -> u16 {
-    ((u32::from(x) * u32::from(decay)) >> 16) as u16 + (drive & decay.wrapping_neg())
+fn decayed(x: u16, decay: u16) -> u16 {
+    ((u32::from(x) * u32::from(decay)) >> 16) as u16
 }
