@@ -63,6 +63,20 @@ def test_a_folder_is_imported_and_only_what_changed_is_imported_again(cli, tmp_p
     assert imports(run("capture", "-n")) == [shard["node11.npy"]]
 
 
+def test_editing_a_sheet_reruns_only_the_shard_of_that_row(cli, tmp_path):
+    (tmp_path / "raw").mkdir()
+    for node in (10, 11):
+        np.save(tmp_path / f"raw/node{node}.npy", scope.telegraph(seed=node))
+    sheet = tmp_path / "raw/sheet.csv"
+    sheet.write_text("node,file\n1,node10.npy\n2,node11.npy\n")
+    run = runner(cli, tmp_path, "raw/sheet.csv")
+    run("capture")
+    sheet.write_text("File;Node;Remark\nnode11.npy;9;moved\nnode10.npy;1;\n")
+    (shard,) = imports(run("capture"))
+    (moved,) = read_traces([tmp_path / f"results/traces/files/{shard}.json"])
+    assert (moved.node, moved.file) == (9, "node11.npy")
+
+
 def test_a_bad_sheet_stops_the_run_before_any_job(cli, tmp_path):
     np.save(tmp_path / "a.npy", scope.telegraph())
     (tmp_path / "sheet.csv").write_text("node,file\n1,a.npy\n1,a.npy\n")

@@ -1,21 +1,17 @@
 # Waveforms from a folder or a sample sheet. The user's files are inputs, and only ever read.
 
 if cfg.bench.kind == "files" and cfg.files.path is not None:
-    import sys
     from functools import cache
     from pathlib import Path
 
-    from boolchaos.errors import BoolchaosError, describe
     from boolchaos.waveforms.copies import checksums
     from boolchaos.waveforms.listing import list_files
 
     # No rule's output, so that they outlast a rerun: only a changed file is parsed again.
     COPIES = "results/traces/files/samples-{shard}"
 
-    try:
+    with plain_errors():
         LISTING = list_files(cfg.files.path, own=[Path("results"), Path("config.yaml")])
-    except (BoolchaosError, OSError) as error:
-        sys.exit(f"error: {describe(error)}")
 
     def user_files(shard):
         """The path of each file in a shard, by its name in the listing."""

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 from typer.core import TyperCommand
 
+from boolchaos.analysis.wording import scaled
 from boolchaos.errors import InputError
 
 if TYPE_CHECKING:
@@ -16,7 +17,6 @@ if TYPE_CHECKING:
     from boolchaos.waveforms.waveform import Waveform
 
 _PICTURES = (".png", ".pdf", ".svg")
-_PREFIXES = {-15: "f", -12: "p", -9: "n", -6: "µ", -3: "m", 0: "", 3: "k", 6: "M", 9: "G"}
 _log = logging.getLogger(__name__)
 
 
@@ -69,16 +69,12 @@ def _figures(waveform: "Waveform", found: "Pulses") -> dict[str, Any]:
     return {k: float(f"{v:.12g}") if isinstance(v, float) else v for k, v in figures.items()}
 
 
-def _quantity(value: float, unit: str) -> str:
-    if unit == "samples":
-        return f"{value:.4g} samples"
-    power = min(max(3 * (int(f"{value:.3e}".partition("e")[2]) // 3), -15), 9)
-    return f"{value / 10.0**power:.4g} {_PREFIXES[power]}{unit}"
-
-
 def _describe(figures: dict[str, Any]) -> str:
     def show(key: str, unit: str = figures["width_unit"]) -> str:
-        return "none" if figures[key] is None else _quantity(figures[key], unit)
+        if (value := figures[key]) is None:
+            return "none"
+        factor, name = (1.0, unit) if unit == "samples" else scaled(abs(value), unit)
+        return f"{value / factor:.4g} {name}"
 
     frames = f" in {figures['frames']:,} frames" if figures["frames"] > 1 else ""
     lines = {

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import polars as pl
 
+from boolchaos.analysis.wording import counted
 from boolchaos.report.findings import Findings
 from boolchaos.source import Source
 from boolchaos.tables import write_table
@@ -35,12 +36,9 @@ def _summary(table: pl.DataFrame) -> str:
         ends = (table[column].min(), table[column].max())
         return " to ".join(dict.fromkeys(format(end, form) for end in ends))
 
-    def some(count: int, noun: str) -> str:
-        return f"{count:,} {noun}{'s' * (count != 1)}"
-
     interval = f", {span('dt', '.4g')} s apart" if table["dt"].count() else ""
     return (
-        f"Imported {some(len(table), 'node')} from {some(table['file'].n_unique(), 'file')}: "
+        f"Imported {counted(len(table), 'node')} from {counted(table['file'].n_unique(), 'file')}: "
         f"{span('samples', ',')} samples a node{interval}. "
         "Only the channels of one file count as simultaneous."
     )

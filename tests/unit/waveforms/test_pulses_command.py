@@ -25,7 +25,7 @@ def pulses(cli, tmp_path):
 
 
 def test_json_and_a_bare_plot(pulses, tmp_path):
-    done = pulses("--plot=", "a $b$.csv", "--json")
+    done = pulses("--plot", "a $b$.csv", "--json")
     expected = {"channel": "CH1", "samples": 100, "dt": 4e-9, "min": 0, "max": 2, "threshold": 1}
     expected |= {"pulses": 38, "mean_width": 1e-8, "mean_high_width": 8e-9, "max_width": 1.2e-8}
     assert json.loads(done.stdout).items() >= expected.items()

@@ -251,6 +251,7 @@ def test_what_had_to_be_assumed_is_said(save, caplog, text, samples, note):
         ("time,CH1\n0,001,2,5\n0,002,2,5\n", InputError, "4 cells under 2 headings"),
         ("time (min),CH1\n0,1\n1,2\n", InputError, "times are in 'min'"),
         ("time,CH1\n3,1\n2,2\n1,1\n", InputError, "do not rise"),
+        ("0.5," * 100, InputError, "all on one line"),
         ("time\n0\n1\n", InputError, "none of samples"),
         ("volts\nn/a\n1\n2\n", InputError, "line 2: 'n/a'"),
         ('counts\n40\n"2,920"\n', InputError, "thousands separator"),

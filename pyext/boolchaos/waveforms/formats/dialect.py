@@ -25,7 +25,7 @@ _NOT_FINITE = re.compile(r"[-+]?(?:nan|inf|infinity)", re.IGNORECASE)
 _GROUPED = re.compile(r"[-+]?\d{1,3}(?:[.,'\s]\d{3})+(?:[.,]\d+)?")
 _NO_VALUE = re.compile(rf"n/?a|null|none|{ERROR_CELL}|[-+]?\d+[.,]?\d*", re.IGNORECASE)
 _SCOPE_HEADER = re.compile(r"\W*(record length|sample interval|x-axis|x\Wch\d)", re.IGNORECASE)
-_NO_TABLE = "it has no table of numbers, with one sample a row"
+_NO_TABLE = "it has no table of plain numbers, with one sample a row"
 _STARTS_WITH_NUMBER = re.compile(r"[\s\ufeff,;|\"']*[-+−]?[.,]?[0-9]")
 # A unit in brackets stays with the word before it.
 _WORD = re.compile(r'"[^"]*"|[^\s(\[]+(?:\s*[(\[][^)\]]{0,20}[)\]])?|\S+')
@@ -153,6 +153,8 @@ def read_head(path: Path) -> Head:
             raise InputError("truncated: it has a header but no samples")
         raise NotAWaveformError(_NO_TABLE)
     delimiter, notes = _delimiter(lines, likely)
+    if len(likely) == 1 and len(cells(likely[0], delimiter)) > _ROWS_SEEN:
+        raise InputError("its numbers are all on one line; write one sample a row")
     split = {line: cells(line, delimiter) for line in lines}
     rows, seen = [split[line] for line in lines], [split[line] for line in likely]
     counts = Counter(i for row in seen for i, cell in enumerate(row) if _meant_as_number(cell))
