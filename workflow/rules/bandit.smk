@@ -11,7 +11,7 @@ TUG_OF_WAR = dict(
     seed=cfg.seed,
     source=cfg.source,
 )
-# Four bytes a signal, in a record of up to twice the longest run, and two bytes a choice.
+# Four bytes a signal and two a choice, with room for a record longer than a run.
 BANDIT_MB = 1500 + BANDIT.longest_run * (6 * BANDIT.most_arms + 4 * BANDIT.runs) // 10**6
 
 

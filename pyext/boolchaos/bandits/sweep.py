@@ -36,10 +36,8 @@ def sweep_k(
         converged = bool(result.cdr[-1] >= CONVERGED_CDR)
         tried.append((policy, arms, k, result.n95, result.regret[-1], result.cdr[-1], converged))
     table = pl.DataFrame([(*row, False) for row in tried], rows.SWEEP, orient="row")
-    regrets, near = (
-        table["last_regret"].to_numpy(),
-        np.abs(np.subtract.outer(ks, ks)) <= smoothing + 1e-9,
-    )
+    regrets = table["last_regret"].to_numpy()
+    near = np.abs(np.subtract.outer(ks, ks)) <= smoothing + 1e-9
     judged = table.with_columns(judged=np.array([regrets[row].mean() for row in near]))
     best: float = judged.sort(~pl.col("converged"), "judged", "k")["k"][0]
     return best, table.with_columns(best=pl.col("k") == best)

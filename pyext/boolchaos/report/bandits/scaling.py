@@ -94,14 +94,18 @@ def _beyond_remarks(points: pl.DataFrame, laws: Laws) -> Iterator[str]:
         parts, misses = [], []
         for arms, value in beyond["arms", column].iter_rows():
             expected, low, high = law.predict(arms)
-            found = "not reached" if value is None else f"{value:,.0f}"
-            parts.append(f"{found} for {estimate(expected, low, high, ',.0f')} at {arms} arms")
+            found = (
+                "not reached, against"
+                if value is None
+                else f"{value:,.0f}, {value / expected:.2f} times"
+            )
+            parts.append(f"{arms} arms, {found} the law's {estimate(expected, low, high, ',.0f')}")
             if None in (value, low, high) or not low <= value <= high:
                 misses.append(arms)
         verdict = f"fails at {listed(misses)} arms" if misses else "holds"
         yield (
             f"Beyond {MOST_FITTED_ARMS} arms the law of tug-of-war's {name} {verdict}, by its 95% "
-            f"prediction interval. Found, for predicted: {'; '.join(parts)}."
+            f"prediction interval: {'; '.join(parts)}."
         )
 
 

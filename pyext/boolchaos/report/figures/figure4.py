@@ -135,7 +135,15 @@ def draw(
     if len(panels["b"]):
         b.set(yscale="log", ylim=(0.1, None))
         label_logarithms(b.yaxis)
-        b.legend(title="Arms", loc="upper left", ncols=2, fontsize=6.5, handlelength=1.2)
+        b.legend(
+            title="Arms",
+            loc="lower right",
+            ncols=4,
+            columnspacing=0.8,
+            fontsize=6.5,
+            handlelength=0.8,
+            handletextpad=0.4,
+        )
     key.set_axis_off()
     key.legend(*c.get_legend_handles_labels(), loc="center", ncols=3, fontsize=6.5)
     played, baselines = (
