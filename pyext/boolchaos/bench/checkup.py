@@ -42,7 +42,7 @@ def check_tools(bench: BenchSettings, fpga: FpgaSettings) -> Iterator[Check]:
             "note", "tools", "or program the board by hand, with bench.board.program: false"
         )
     else:
-        yield Check("note", "tools", f"only `run bitstream` and `program` lack any: {missing[0]}")
+        yield Check("note", "tools", f"{missing[0]} (only to build or load a bitstream)")
 
 
 def check_disk(

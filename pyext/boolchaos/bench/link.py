@@ -2,6 +2,7 @@
 
 import errno
 import logging
+import os
 import secrets
 import time
 from collections.abc import Iterator
@@ -115,9 +116,10 @@ def open_link(board: BoardSettings) -> Iterator[Link]:
         raise BenchError(f"bench.board.port {board.port}: {error}") from None
     except OSError as error:
         # An adapter may vanish for a moment when its board is programmed.
+        cause = os.strerror(error.errno) if error.errno else error
+        advice = _ADVICE.get(error.errno or 0, "check the name, and that the adapter is plugged in")
         raise TransientError(
-            f"cannot open bench.board.port: {error.strerror or error}; "
-            + _ADVICE.get(error.errno or 0, "check the name, and that the adapter is plugged in")
+            f"cannot open bench.board.port {board.port}: {cause}; {advice}"
         ) from None
     try:
         yield Link(port, board.timeout)
