@@ -27,6 +27,8 @@ CURVES = {
     "y": pl.Float64,
 }
 _EXCERPT = 400
+# With fewer, a signal lies outside its surrogates by chance more than one time in ten.
+_FEWEST_TO_TELL = 19
 
 # By claim id: the column, the name in a sentence, and the format of a value.
 _MEASURES = {
@@ -74,9 +76,12 @@ def judge(evidence: Evidence, node: int, source: Source) -> Findings:
     ]
     for key, (column, name, form) in _MEASURES.items():
         own, *others = table[column].to_list()
-        apart = stands_apart(own, others)
-        tells = "tells" if apart else "does not tell"
-        theirs = f"{'unlike' if apart else 'like'} its random surrogates ({_span(others, form)})"
+        tells, likeness = "does not tell", "like"
+        if stands_apart(own, others):
+            tells, likeness = "tells", "unlike"
+            if count < _FEWEST_TO_TELL:
+                tells, likeness = "rests on too few trials to tell", "perhaps by chance unlike"
+        theirs = f"{likeness} its random surrogates ({_span(others, form)})"
         note = theirs if own is not None else f"no plateau, {theirs}"
         claims[key] = Finding(value=own, source=source, note=note, contradicts=own is None)
         remarks.append(

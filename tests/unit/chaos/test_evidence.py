@@ -1,3 +1,4 @@
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
@@ -60,7 +61,10 @@ def test_a_random_signal_fools_the_tests_and_its_surrogates_show_it():
 
 
 def test_order_in_the_pulses_is_told_from_the_surrogates():
-    findings = judge(evidence_of(telegraph(np.tile([20, 45, 70, 31, 64, 50], 40))), 1, Source.LAB)
+    found = evidence_of(telegraph(np.tile([20, 45, 70, 31, 64, 50], 40)), surrogates=19)
+    few = judge(replace(found, surrogates=found.surrogates[:4]), 1, Source.LAB)
+    assert not any(" tells the signal from its" in remark for remark in few.remarks)
+    findings = judge(found, 1, Source.LAB)
     assert findings.claims["zero_one_k"].note.startswith("unlike its random surrogates")
     assert any("0-1 test tells the signal" in remark for remark in findings.remarks)
 
