@@ -7,7 +7,7 @@ def lattice_physics(*more):
     return {**cfg.twin.model_dump(include=fields), "engine": "event"}
 
 
-rule test_chaos:
+rule chaos_tests:
     input:
         traces=shards(TRACES, "characterize"),
     output:
@@ -15,7 +15,7 @@ rule test_chaos:
         curves="results/characterize/chaos_curves.csv",
         findings=findings("chaos_tests"),
     log:
-        "results/logs/test_chaos.log",
+        "results/logs/chaos_tests.log",
     threads: 1
     resources:
         mem_mb=1000,
@@ -35,30 +35,30 @@ rule test_chaos:
         STAGE
 
 
-rule draw_chaos_tests:
+rule figure_chaos_tests:
     input:
-        table=rules.test_chaos.output.table,
-        curves=rules.test_chaos.output.curves,
+        table=rules.chaos_tests.output.table,
+        curves=rules.chaos_tests.output.curves,
     output:
         figure=figure("chaos_tests", "Chaos"),
     log:
-        "results/logs/draw_chaos_tests.log",
+        "results/logs/figure_chaos_tests.log",
     threads: 1
     resources:
         mem_mb=1000,
         runtime=5,
     params:
-        **stage("chaos_tests_figure", source=cfg.source),
+        **stage("figure_chaos_tests", source=cfg.source),
     shell:
         STAGE
 
 
-TARGETS["characterize"] += rules.test_chaos.output
+TARGETS["characterize"] += rules.chaos_tests.output
 
 # Imported waveforms come with no lattice to draw or simulate.
 if cfg.bench.kind != "files":
 
-    rule measure_lyapunov:
+    rule lyapunov:
         input:
             network=NETWORK.format(design="main"),
         output:
@@ -66,7 +66,7 @@ if cfg.bench.kind != "files":
             curves="results/characterize/lyapunov_curves.csv",
             findings=findings("lyapunov_exponent"),
         log:
-            "results/logs/measure_lyapunov.log",
+            "results/logs/lyapunov.log",
         threads: 1
         resources:
             mem_mb=1000,
@@ -82,12 +82,12 @@ if cfg.bench.kind != "files":
         shell:
             STAGE
 
-    rule try_fixed_points:
+    rule fixed_points:
         output:
             table="results/characterize/fixed_points.csv",
             findings=findings("fixed_points"),
         log:
-            "results/logs/try_fixed_points.log",
+            "results/logs/fixed_points.log",
         threads: 1
         resources:
             mem_mb=2000,
@@ -103,29 +103,29 @@ if cfg.bench.kind != "files":
         shell:
             STAGE
 
-    rule draw_dynamics:
+    rule figure_dynamics:
         input:
-            runs=rules.try_fixed_points.output.table,
-            exponents=rules.measure_lyapunov.output.table,
-            curves=rules.measure_lyapunov.output.curves,
+            runs=rules.fixed_points.output.table,
+            exponents=rules.lyapunov.output.table,
+            curves=rules.lyapunov.output.curves,
         output:
             figure=figure("dynamics", "Chaos"),
         log:
-            "results/logs/draw_dynamics.log",
+            "results/logs/figure_dynamics.log",
         threads: 1
         resources:
             mem_mb=1000,
             runtime=5,
         params:
-            **stage("dynamics_figure"),
+            **stage("figure_dynamics"),
         shell:
             STAGE
 
-    rule draw_figure1:
+    rule figure1:
         output:
             figure=figure("figure1", "Lattice"),
         log:
-            "results/logs/draw_figure1.log",
+            "results/logs/figure1.log",
         threads: 1
         resources:
             mem_mb=1000,
@@ -135,4 +135,4 @@ if cfg.bench.kind != "files":
         shell:
             STAGE
 
-    TARGETS["characterize"] += [*rules.measure_lyapunov.output, *rules.try_fixed_points.output]
+    TARGETS["characterize"] += [*rules.lyapunov.output, *rules.fixed_points.output]
