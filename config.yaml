@@ -61,8 +61,8 @@ twin: # the simulation behind bench.kind: virtual
   longest_delay: 0.4e-9
   lag_noise: 0 # relative RMS noise on gate lags; at 0, all disorder is the dynamics'
   readout_stages: 11 # between a node and its pad
-  readout_lag: 0.238e-9 # s; this and output_lag come from `boolchaos calibrate`
-  output_lag: 0.216e-9
+  readout_lag: 0.236e-9 # s; this and output_lag come from `boolchaos calibrate`
+  output_lag: 0.214e-9
   pad_voltage: 2.5 # V
   attenuation: 10 # dB
   offset: 0 # V, logic low at the scope
@@ -139,6 +139,7 @@ bandit:
     runs: 2000
     tuning_runs: 400 # for each k
     k: { low: 0.1, high: 1.2, step: 0.05 }
+    smoothing: 0.1 # a k is judged by the mean regret of those this near
   probabilities: [] # a problem of your own, played beside the benchmark
 
 # ---- results/archive.zip ----------------------------------------------------------------------

@@ -62,7 +62,7 @@ def save_figure(figure: Figure, data: pl.DataFrame, files: FigureFiles, source: 
     figure.supxlabel(f"Data source: {source}", x=0.995, ha="right", fontsize=7, color="#444444")
     with atomic(files.png) as scratch:
         figure.savefig(scratch, dpi=200, metadata={"Source": source.value})
-    figure.set_layout_engine("none")  # laid out already, and that is half the time of a save
+    figure.set_layout_engine(None)  # laid out already, and that is half the time of a save
     with atomic(files.pdf) as scratch:
         figure.savefig(scratch, dpi=300, metadata={"CreationDate": None, "Subject": source.value})
     write_table(data, files.data, None if "source" in data.columns else source)

@@ -82,6 +82,7 @@ def main(stage: str, rule: str, threads: str, log: str) -> int:
     logging.basicConfig(
         filename=log, filemode="w", encoding="utf-8", format="%(asctime)s %(levelname)s %(message)s"
     )
+    logging.raiseExceptions = False  # on a full disk, the log's own failure is not the news
     logging.captureWarnings(capture=True)
     _log.setLevel(logging.INFO)
     _log.addHandler(terminal)
