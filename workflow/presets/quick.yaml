@@ -10,7 +10,7 @@ pairs:
 array:
   lattice: { rows: 4, cols: 4, copies: 2 }
 chaos: { points: 2000, surrogates: 4, nudges: 8 }
-fixed_points: { sides: [2, 3], starts: 2, duration: 1e-6 }
+fixed_points: { sides: [3, 4], starts: 2, duration: 1e-6 }
 bandit:
   arms: [4, 8, 16, 32]
   runs: 40
