@@ -1,12 +1,16 @@
 """The base of every section of the config."""
 
+from collections.abc import Iterator
 from typing import Any, get_args
 
 from pydantic import BaseModel, ConfigDict, ValidationInfo, field_validator
 
 
-def _takes_bool(annotation: Any) -> bool:
-    return annotation is bool or any(_takes_bool(part) for part in get_args(annotation))
+def _parts(annotation: Any) -> Iterator[Any]:
+    """An annotation, and every type and literal value within it."""
+    yield annotation
+    for part in get_args(annotation):
+        yield from _parts(part)
 
 
 class Section(BaseModel):
@@ -18,10 +22,10 @@ class Section(BaseModel):
 
     @field_validator("*", mode="before")
     @classmethod
-    def _refuse_stray_bool(cls, value: Any, info: ValidationInfo) -> Any:
+    def _read_as_typed(cls, value: Any, info: ValidationInfo) -> Any:
+        takes = list(_parts(cls.model_fields[str(info.field_name)].annotation))
         # pydantic would read `runs: true` as one run.
         items = value if isinstance(value, list | tuple) else [value]
-        stray = any(isinstance(item, bool) for item in items)
-        if stray and not _takes_bool(cls.model_fields[str(info.field_name)].annotation):
+        if bool not in takes and any(isinstance(item, bool) for item in items):
             raise ValueError("takes no true or false")
-        return value
+        return value.lower() if isinstance(value, str) and value.lower() in takes else value

@@ -1,12 +1,13 @@
 # The whole chain in under a minute: too small to judge the paper by.
 lattice: { rows: 4, cols: 4 }
+twin: { engine: step }
 capture:
   characterize: { duration: 8e-6 }
   bandit: { duration: 20e-6 }
   shards: 1
 pairs:
-  lattice: { rows: 2, cols: 3 }
-  window: { duration: 8e-6 }
+  lattice: { rows: 3, cols: 4 }
+  window: { duration: 4e-6 }
 array:
   lattice: { rows: 4, cols: 4, copies: 2 }
 chaos: { points: 2000, surrogates: 4, nudges: 8 }

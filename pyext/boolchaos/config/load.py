@@ -1,5 +1,6 @@
 """Layers of settings, merged in order: defaults, the file, presets, then `--set`."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from difflib import get_close_matches
 from pathlib import Path
@@ -38,7 +39,11 @@ def text_layer(data: bytes, origin: str) -> Layer:
     if len(data) > _LARGEST_FILE:
         raise InputError(f"{origin}: over 1 MB, too large to be a config file")
     # Editors and web pages slip in no-break spaces, which YAML would take as part of a key.
-    settings = yaml.parse(decode(data).replace("\u00a0", " "), origin)
+    text = decode(data).replace("\u00a0", " ")
+    # YAML forbids tabs, but what they mean is plain unless other lines are indented with spaces.
+    if not re.search(r"(?m)^\t* +[^\s#]", text):
+        text = re.sub(r"(?m)^\t+", lambda tabs: "  " * len(tabs[0]), text)
+    settings = yaml.parse(text, origin)
     if not isinstance(settings, dict | None):
         raise InputError(f"{origin}: a config file holds `key: value` lines")
     return origin, settings or {}
@@ -56,9 +61,9 @@ def _set_layers(assignments: Sequence[str]) -> Iterator[Layer]:
         key, equals, text = (part.strip() for part in assignment.partition("="))
         if not (key and equals):
             raise InputError(f"--set {assignment}: write it as KEY=VALUE, such as bandit.runs=50")
-        if key in seen:
+        if key.lower() in seen:
             raise InputError(f"--set: key '{key}' is repeated; keep one")
-        seen.add(key)
+        seen.add(key.lower())
         settings = yaml.parse(text, f"--set {key}")
         for part in reversed(key.split(".")):
             settings = {part: settings}
@@ -68,13 +73,14 @@ def _set_layers(assignments: Sequence[str]) -> Iterator[Layer]:
 def _merge(base: Mapping[Any, Any], top: Mapping[Any, Any]) -> dict[str, Any]:
     merged = dict(base)
     for key, value in top.items():
-        below = merged.get(str(key))
+        name = str(key).lower()
+        below = merged.get(name)
         # A heading with every line under it commented out changes nothing.
         if isinstance(below, dict) and isinstance(value, Mapping | None):
             value = _merge(below, value or {})
         elif isinstance(below, list) and isinstance(value, int | float | str):
             value = [value]
-        merged[str(key)] = value
+        merged[name] = value
     return merged
 
 
@@ -87,12 +93,12 @@ def _keys(section: BaseModel, prefix: str = "") -> Iterator[str]:
 
 def _nearest(key: str) -> str:
     keys = list(_keys(Config()))
-    parent, _, leaf = key.lower().rpartition(".")
+    parent, _, leaf = key.rpartition(".")
     siblings = [name.rpartition(".")[2] for name in keys if name.rpartition(".")[0] == parent]
     if close := get_close_matches(leaf, siblings, n=1):
         return f"{parent}.{close[0]}".lstrip(".")
     misplaced = [name for name in keys if name.endswith(f".{leaf}")]
-    return get_close_matches(key.lower(), misplaced or keys, n=1, cutoff=0)[0]
+    return get_close_matches(key, misplaced or keys, n=1, cutoff=0)[0]
 
 
 def _origin(location: Sequence[str], layers: Sequence[Layer]) -> str:
@@ -101,7 +107,7 @@ def _origin(location: Sequence[str], layers: Sequence[Layer]) -> str:
     def depth(layer: Layer) -> int:
         settings: Any = layer[1]
         for reached, part in enumerate(location):
-            named = {str(k): v for k, v in settings.items()} if isinstance(settings, dict) else {}
+            named = {str(k).lower(): v for k, v in settings.items()} if isinstance(settings, dict) else {}
             if part not in named:
                 return reached
             settings = named[part]
@@ -125,6 +131,8 @@ def _explain(error: ErrorDetails, layers: Sequence[Layer]) -> str:
         cause = "should be a section of keys"
     if error["type"] == "tuple_type":
         cause = "should be a list"
+    if re.fullmatch(r"-?\d+,\d+(e-?\d+)?", str(error["input"]), re.IGNORECASE):
+        cause += "; write numbers with a decimal point and no comma"
     given = "" if isinstance(error["input"], dict) else f" (given: {error['input']!r:.80})"
     return f"{origin}: {'.'.join(location)}: {cause}{given}"
 

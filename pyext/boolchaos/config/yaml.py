@@ -24,7 +24,7 @@ def _refuse_repeats(node: Node, origin: str, prefix: str = "") -> None:
         return
     lines: dict[str, int] = {}
     for key, value in node.value:
-        name, line = f"{prefix}{key.value}", key.start_mark.line + 1
+        name, line = f"{prefix}{key.value}".lower(), key.start_mark.line + 1
         if name in lines:
             raise InputError(
                 f"{origin}: key '{name}' is repeated, on lines {lines[name]} and {line}; keep one"

@@ -50,6 +50,8 @@ class FpgaSettings(Section):
     @field_validator("board")
     @classmethod
     def _find_board(cls, board: str) -> str:
+        if not is_board_file(board):
+            board = board.lower()
         if not _in_working_folder(board):
             load_board(board)
         return board

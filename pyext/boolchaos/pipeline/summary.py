@@ -10,7 +10,7 @@ from boolchaos.source import Source
 _PLACES = {
     "hdl": ("results/hdl", "FPGA projects"),
     "bitstream": ("results/bitstream", "checked bitstreams"),
-    "capture": ("results/traces", "which waveform is which node's"),
+    "capture": ("results/capture", "what was captured or imported"),
     "characterize": ("results/characterize", "rates, spectra and mutual information"),
     "bandit": ("results/bandit/scaling.csv", "N95 and regret by policy and size"),
     "figures": ("results/figures", "figures, each beside its data"),

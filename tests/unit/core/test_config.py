@@ -36,6 +36,8 @@ def test_each_preset_loads_and_changes_something(name):
     "data",
     [
         TEXT.encode(),
+        TEXT.upper().encode(),
+        TEXT.replace("  ", "\t").encode(),
         TEXT.encode("utf-8-sig"),
         TEXT.encode("utf-16"),
         TEXT.encode("cp1252"),
@@ -48,6 +50,12 @@ def test_a_file_reads_the_same_however_it_was_saved(load, data):
     config = load(data)
     assert (config.seed, config.capture.characterize.sample_rate) == (10, 5e9)
     assert config.capture.characterize.duration == Config().capture.characterize.duration
+
+
+def test_a_choice_takes_any_letter_case_but_text_keeps_its_own(load):
+    config = load("bench: {kind: FILES, label: Lab}\nfpga: {board: iCE40-HX8K}")
+    assert (config.bench.kind, config.bench.label) == ("files", "Lab")
+    assert config.fpga.board == "ice40-hx8k"
 
 
 def test_later_layers_win(load):
@@ -67,7 +75,8 @@ def test_a_dumped_config_loads_back():
         ("bandit: {rnus: 3}", "unknown key 'bandit.rnus'; the nearest valid key is 'bandit.runs'"),
         ("latice: {rows: 3}", "nearest valid key is 'lattice'"),
         ("bins: 3", "nearest valid key is 'nmi.bins'"),
-        ("SEED: 3", "nearest valid key is 'seed'"),
+        ("seed: 3\nSEED: 4", "key 'seed' is repeated"),
+        ("twin:\n  offset: 0,5", "twin.offset.*decimal point"),
         ("nmi:\n  bins: 8\n  bins: 9", "key 'nmi.bins' is repeated, on lines 2 and 3"),
         ("bandit: {runs: true}", "bandit.runs: takes no true or false"),
         ("bandit: {runs: 2.5}", "bandit.runs"),
@@ -76,7 +85,7 @@ def test_a_dumped_config_loads_back():
         ("lattice: {xnor: [2, 2]}", "names a node twice"),
         ("capture: {bandit: {duration: 200}}", "units are seconds"),
         ("capture: {bandit: {duration: .nan}}", "capture.bandit.duration"),
-        ("lattice:\n\trows: 3", "line 2.*not tabs"),
+        ("lattice:\n\trows: 3\n  cols: 3", "line 2.*not tabs"),
         ("- seed", "key: value"),
         ("a: &a {b: *a}", "not valid YAML"),
         ("seed: !!python/name:os.system", "not valid YAML"),
