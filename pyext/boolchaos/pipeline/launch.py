@@ -63,8 +63,8 @@ def snakemake_command(
         *(sys.executable, "-P", "-m", "snakemake", *targets),
         *("--snakefile", str(ASSETS / "Snakefile")),
         *("--workflow-profile", "none", *_default_flags()),
-        *("--configfile", str(resolved), "--nolock"),
         *([] if _OWN_OUTPUT.intersection(flags) else ["--logger", "boolchaos"]),
+        *("--configfile", str(resolved), "--nolock"),
         # Snakemake would not look for a profile of ours outside the working folder.
         *(
             str(_PROFILES / flag) if (before, flag) == ("--profile", "slurm") else flag
