@@ -6,7 +6,9 @@ export VIRTUAL_ENV := $(CURDIR)/.venv
 export PATH := $(VIRTUAL_ENV)/bin:$(PATH)
 export PYO3_PYTHON := $(VIRTUAL_ENV)/bin/python
 
-PIP := .venv/bin/python -m pip install --quiet --disable-pip-version-check -c requirements.lock
+# As a variable, the constraint also holds for the build tools that pip fetches.
+PIP := PIP_CONSTRAINT=requirements.lock .venv/bin/python -m pip install --quiet \
+	--disable-pip-version-check
 RUST := Cargo.toml Cargo.lock $(shell find crates -name '*.rs' -o -name Cargo.toml)
 
 .PHONY: run test lint bench install lock clean
@@ -40,21 +42,20 @@ lock:  ## Needs uv
 clean:  ## Results only: captures/ may hold lab data, and is never removed
 	rm -rf results
 
-.venv/.tools: requirements.lock
+.venv/.created:
 	@$(PYTHON) -c 'import sys; sys.exit(None if (3, 11) <= sys.version_info < (3, 14) else \
 		"boolchaos needs Python 3.11 to 3.13: try make PYTHON=python3.12")'
 	@command -v cargo >/dev/null || { echo "boolchaos needs Rust: no cargo on PATH" >&2; exit 1; }
 	@echo "Setting up .venv, which takes a few minutes the first time"
-	@test -x .venv/bin/python || $(PYTHON) -m venv .venv
-	@$(PIP) maturin
+	@$(PYTHON) -m venv .venv
 	@touch $@
 
-.venv/.installed: .venv/.tools pyproject.toml $(RUST)
+.venv/.installed: .venv/.created pyproject.toml requirements.lock $(RUST)
 	@echo "Building and installing boolchaos"
-	@$(PIP) --no-build-isolation --editable .
+	@$(PIP) --editable .
 	@touch $@
 
-.venv/.extra-%: .venv/.tools pyproject.toml
+.venv/.extra-%: .venv/.created pyproject.toml requirements.lock
 	@echo "Installing boolchaos[$*]"
-	@$(PIP) --no-build-isolation --editable '.[$*]'
+	@$(PIP) --editable '.[$*]'
 	@touch $@
