@@ -87,7 +87,7 @@ pairs: # a small lattice, of which every two nodes are captured together
 array: # 10 × 512 nodes, for their pulse rates alone, so in a short window
   enabled: true
   lattice: { topology: hexagonal, rows: 16, cols: 16, copies: 10, xnor: [1] }
-  window: { duration: 2e-6, sample_rate: 12.5e9 }
+  window: { duration: 1.5e-6, sample_rate: 12.5e9 }
 
 # ---- Characterisation -------------------------------------------------------------------------
 

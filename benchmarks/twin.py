@@ -1,11 +1,8 @@
-"""The twin beside Icarus Verilog. Run as a module, it shows how cost grows with the job."""
+"""The twin beside Icarus Verilog."""
 
-import resource
 import subprocess
 import tempfile
-import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -97,27 +94,3 @@ def races() -> Iterator[Race]:
             threaded=True,
             peer_share=PEER_DURATION / DURATION,
         )
-
-
-def cost(lattice: LatticeSettings, duration: float) -> tuple[float, float]:
-    """CPU seconds and added peak memory in MB (on Linux) of one simulation on one thread."""
-    network = build_network(lattice)
-    start, before = time.process_time(), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    simulate(network, SETTINGS, duration, SEED, threads=1)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return time.process_time() - start, (peak - before) / 1024
-
-
-def scaling() -> None:
-    """Print the cost of a job, of ten times its length and of ten times its nodes."""
-    paper, large = LatticeSettings(), LatticeSettings(rows=72, cols=80)
-    print("| Nodes | µs | CPU (s) | Memory (MB) |\n|--:|--:|--:|--:|")
-    for lattice, duration in ((paper, DURATION), (paper, 10 * DURATION), (large, DURATION)):
-        # A process each, since a peak of memory cannot be reset.
-        with ProcessPoolExecutor(1) as process:
-            seconds, megabytes = process.submit(cost, lattice, duration).result()
-        print(f"| {lattice.nodes} | {duration * 1e6:g} | {seconds:.2f} | {megabytes:.0f} |")
-
-
-if __name__ == "__main__":
-    scaling()

@@ -7,7 +7,7 @@ capture:
   shards: 1
 pairs:
   lattice: { rows: 3, cols: 4 }
-  window: { duration: 4e-6 }
+  window: { duration: 2e-6 }
 array:
   lattice: { rows: 4, cols: 4, copies: 2 }
 chaos: { points: 2000, surrogates: 4, nudges: 8 }

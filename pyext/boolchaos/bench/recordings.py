@@ -56,7 +56,7 @@ class ArraySettings(Section):
 
     enabled: bool = True
     lattice: LatticeSettings = LatticeSettings(rows=16, cols=16, copies=10)
-    window: Window = Window(duration=2e-6, sample_rate=12.5e9)
+    window: Window = Window(duration=1.5e-6, sample_rate=12.5e9)
 
 
 class Recording(Section):

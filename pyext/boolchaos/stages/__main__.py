@@ -1,5 +1,6 @@
 """Runs one job: `python -m boolchaos.stages STAGE RULE THREADS LOG`, with the call on stdin."""
 
+import gc
 import inspect
 import json
 import logging
@@ -77,6 +78,8 @@ def _run(stage: str, rule: str, threads: int, log: Path, terminal: _Terminal) ->
 def main(stage: str, rule: str, threads: str, log: str) -> int:
     """Run the job and return its exit status."""
     _die_with_parent()
+    # Imports make most of a job's objects, and sweeping them took a fifth of a short job's time.
+    gc.set_threshold(200_000)
     os.environ.update(dict.fromkeys(_POOL_SIZES, threads), MPLBACKEND="agg")
     terminal = _Terminal(Path(log).stem)
     logging.basicConfig(
@@ -95,6 +98,7 @@ def main(stage: str, rule: str, threads: str, log: str) -> int:
     except Exception as error:
         _log.exception("a fault in boolchaos, traced in %s: %r", log, error)
     else:
+        gc.freeze()  # nor need they be swept at exit
         return 0
     return 1
 

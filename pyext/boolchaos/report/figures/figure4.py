@@ -61,6 +61,7 @@ def _scaling(axes: Axes, points: pl.DataFrame, laws: pl.DataFrame, metric: str) 
     handles = []
     for policy, name in POLICIES.items():
         own, colour = shown.filter(policy=policy), COLOURS[policy]
+        name += " (best k, fresh runs)" if policy == "tow" else ""
         for law in laws.filter(policy=policy, metric=metric).iter_rows(named=True):
             sizes = np.array([law["fewest_arms"], law["most_arms"]])
             axes.plot(sizes, law["prefactor"] * sizes ** law["exponent"], color=colour, lw=1)
