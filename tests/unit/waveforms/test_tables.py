@@ -85,6 +85,9 @@ def test_small_blocks_give_the_same(save, monkeypatch, layout):
     [
         ("", "{v}", None),
         ("volts\n", "{comma}", None),
+        ("Run 7\nCH1\n", "{v}", None),
+        ("signal\n(a.u.)\n", "{v}", None),
+        ("# Run 7\n# photodiode\n", "{v}", None),
         ("", "{comma}", None),
         ("Run 7, probe A\n", "{comma}", None),
         ("", "{i},{v}", None),
@@ -95,6 +98,8 @@ def test_small_blocks_give_the_same(save, monkeypatch, layout):
         ("", "  {s:.6e}   {v} ", 4e-9),
         ("# time (ns)  level (V)\n", "{ns} {v}", 4e-9),
         ("% time in ns, then the photodiode\n", "{ns} {v}", 4e-9),
+        ("# time_ns,volts\n", "{ns} {v}", 4e-9),
+        ("# t[ns] level[V]\n", "{ns},{v}", 4e-9),
         ("t/ns,U/V\n", "{ns},{v}", 4e-9),
         ("time_ns,signal\n", "{ns},{v}", 4e-9),
         ("Time\uff08ns\uff09,signal\n", "{ns},{v}", 4e-9),
@@ -181,6 +186,14 @@ def test_times_give_their_interval_and_show_one_lost_sample(dt, first, length, f
         timebase.spacing(np.delete(times, at))
 
 
+@pytest.mark.parametrize("step", [1, 4])
+@pytest.mark.parametrize(("first", "lost"), [(0, -2), (-1000, 1)])
+def test_a_row_lost_beside_a_power_of_ten_shows(step, first, lost):
+    times = np.array([float(f"{ns}e-9") for ns in range(first, first + 1001, step)])
+    with pytest.raises(InputError, match="a gap"):
+        timebase.spacing(np.delete(times, lost))
+
+
 def test_rounded_times_pass_but_a_change_of_rate_does_not():
     rounded = np.array([float(f"{i * 1e-9:.2e}") for i in range(-3000, 3001)])
     assert timebase.spacing(rounded).step == 1e-9
@@ -230,6 +243,10 @@ def test_a_bad_cell_spoils_only_its_own_channel(save):
         ("time,A\n0,\n1,5\n2,6\n3,5\n", [5, 6, 5], "starts with empty cells"),
         ("time,A\n0,5\n1,6\n2,5\n3,\n", [5, 6, 5], "truncated from line 5"),
         ("5\n6\n\n5\n", [5, 6, 5], "blank rows, first at line 3"),
+        ("signal\n\n5\n6\n5\n", [5, 6, 5], "blank row at line 2"),
+        ('""\n5\n6\n5\n', [5, 6, 5], "blank row at line 1"),
+        ("signal\nerror\n5\n6\n5\n", [5, 6, 5], "line 2, 'error', for a heading"),
+        ("volts\n---\n5\n6\n5\n", [5, 6, 5], "line 2, '---', for a heading"),
         ("3,25\n3,5\n1,75\n", [3.25, 3.5, 1.75], "decimal comma"),
         ("Sample Interval,1e-9\ntime,A\n0,5\n2e-9,6\n4e-9,5\n6e-9,6\n", [5, 6, 5, 6], "took 2e-09"),
         ("Record Length,2\ntime,A\n0,5\n1,6\n2,5\n", [5, 6, 5], "counts 2 samples"),
@@ -252,6 +269,7 @@ def test_what_had_to_be_assumed_is_said(save, caplog, text, samples, note):
         ("time (min),CH1\n0,1\n1,2\n", InputError, "times are in 'min'"),
         ("time,CH1\n3,1\n2,2\n1,1\n", InputError, "do not rise"),
         ("0.5," * 100, InputError, "all on one line"),
+        (("0.5 " * 100 + "\n") * 2, InputError, "one sample a row"),
         ("time\n0\n1\n", InputError, "none of samples"),
         ("volts\nn/a\n1\n2\n", InputError, "line 2: 'n/a'"),
         ('counts\n40\n"2,920"\n', InputError, "thousands separator"),

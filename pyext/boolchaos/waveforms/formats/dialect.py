@@ -153,8 +153,8 @@ def read_head(path: Path) -> Head:
             raise InputError("truncated: it has a header but no samples")
         raise NotAWaveformError(_NO_TABLE)
     delimiter, notes = _delimiter(lines, likely)
-    if len(likely) == 1 and len(cells(likely[0], delimiter)) > _ROWS_SEEN:
-        raise InputError("its numbers are all on one line; write one sample a row")
+    if len(likely) < _ROWS_SEEN < len(cells(likely[-1], delimiter)):
+        raise InputError("its numbers are all on one line, or on a few; write one sample a row")
     split = {line: cells(line, delimiter) for line in lines}
     rows, seen = [split[line] for line in lines], [split[line] for line in likely]
     counts = Counter(i for row in seen for i, cell in enumerate(row) if _meant_as_number(cell))

@@ -13,6 +13,7 @@ from boolchaos.waveforms.formats import common, timebase, units
 from boolchaos.waveforms.formats.common import NotAWaveformError
 from boolchaos.waveforms.formats.dialect import (
     COMMENT_MARKS,
+    ERROR_CELL,
     PADDING,
     Head,
     cells,
@@ -132,6 +133,14 @@ def _headings(rows: list[list[str]], head: Head) -> list[list[str]]:
     return rows[-2:] if of_units or under_headings else rows[-1:]
 
 
+def _headings_parted_otherwise(line: str, head: Head) -> list[list[str]]:
+    """`savetxt(header="t_ns,volts")` puts commas in the headings and spaces in the rows."""
+    for row in (cells(line, delimiter) for delimiter in ",;\t "):
+        if len(row) == head.width > 1 and units.names_time(units.split(row[0])[0]):
+            return [row]
+    return []
+
+
 def _column(place: int, headings: list[list[str]]) -> Column:
     name, unit = units.split(headings[0][place]) if headings else ("", "")
     if len(headings) == 2 and not units.is_unit(unit):
@@ -172,6 +181,21 @@ def _clock_of(place: int, clocks: list[Column], default_unit: str) -> Column | N
     return clock
 
 
+def _doubtful_start(head: Head) -> tuple[str, ...]:
+    """With no times to show it, a spoilt first sample may pass for the end of the header."""
+    upper, lower = (cells(line, head.delimiter) for line in ["", "", *head.above][-2:])
+    where = f"line {len(head.above):,}"
+    if head.above and not lower:
+        return (f"passed over a blank row at {where}, as no sample",)
+    if len(upper) != head.width or len(lower) != head.width:
+        return ()
+    name, unit = units.split(lower[0])
+    known = unit or _CHANNEL_NAME.fullmatch(name) or _meaning(re.split("[:=]", name)[0])
+    if known or any(re.match(f"(?!{ERROR_CELL})[{COMMENT_MARKS}]", r[0]) for r in (upper, lower)):
+        return ()
+    return (f"took {where}, {head.above[-1]!r:.60}, for a heading and not for a spoilt sample",)
+
+
 def _refuse_other_kinds(facts: _Facts, headings: list[list[str]]) -> None:
     kind = facts.word("type").lower()
     if kind == "digital":
@@ -189,13 +213,15 @@ def _refuse_other_kinds(facts: _Facts, headings: list[list[str]]) -> None:
 def read_layout(path: Path) -> Layout:
     """The layout of the table in a text file."""
     head = read_head(path)
-    lines = (line.lstrip(" \ufeff").lstrip(COMMENT_MARKS) for line in head.above)
+    lines = [line.lstrip(" \ufeff").lstrip(COMMENT_MARKS) for line in head.above]
     above = [row for line in lines if (row := cells(line, head.delimiter))]
     # TDS and TBS scopes keep their facts to the left of the first samples.
     beside = head.numeric[0] >= 2 and any(_meaning(row[0]) for row in head.rows if row)
     whole = [[line.strip(PADDING + COMMENT_MARKS)] for line in head.above if head.delimiter == " "]
     facts = _Facts(whole + above + (head.rows if beside else []))
     headings = [] if beside else _headings(above, head)
+    if lines and not (beside or headings):
+        headings = _headings_parted_otherwise(lines[-1], head)
     _refuse_other_kinds(facts, headings)
 
     columns = [_column(place, headings) for place in head.numeric]
@@ -224,4 +250,6 @@ def read_layout(path: Path) -> Layout:
                 frames=facts.count("frames", place) or 1,
             )
         )
+    if not clocks:
+        head = replace(head, notes=head.notes + _doubtful_start(head))
     return Layout(head, channels, max([head.width, *map(len, headings)]))

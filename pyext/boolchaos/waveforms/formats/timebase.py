@@ -69,12 +69,17 @@ def _first_fault(frame: NDArray[Any], step: float, rounding: _Rounding, slack: f
     worst, jump, drift = 0.0, None, None
     for start in range(0, len(frame) - 1, _BLOCK):
         times = np.asarray(frame[start : start + _BLOCK + 1], np.float64)
-        error = np.abs(np.diff(times) - step)
+        late = np.diff(times) - step
+        error = np.abs(late)
         astray = np.abs(times - (float(frame[0]) + np.arange(start, start + len(times)) * step))
         if max(error.max(), astray.max()) <= step / 2:
             continue
-        quantum = rounding.quantum(times)
-        pair = np.maximum(quantum[:-1], quantum[1:])
+        # At a power of ten, rounding is ten times finer on one side than on the other.
+        below, above = (rounding.quantum(times + side * np.abs(times)) for side in (-1e-13, 1e-13))
+        quantum = np.maximum(below, above)
+        pair = np.where(
+            late > 0, np.maximum(above[:-1], below[1:]), np.maximum(below[:-1], above[1:])
+        )
         # Where the last digit is worth about one step, an error of a whole digit is a lost row.
         allowed = np.maximum(pair * np.where(pair > 1.5 * abs(step), 1.001, 0.9), step / 2)
         excess = np.where(error > allowed, error, 0.0)
