@@ -47,11 +47,11 @@ def verify(
             recompute(opened, manifest, folder, captures)
             differences, left = compare_tables(opened, manifest, folder)
     faults = [f"differs: {name}, {where}" for name, where in differences.items() if where]
-    missing = [f"not recomputed: {name}" for name in left]
-    if manifest.source == Source.VIRTUAL:
-        faults += missing
-    else:
-        print(*(f"{line} (it needs the bench)\n" for line in missing), sep="", end="")
+    for name in left:
+        if manifest.source != Source.VIRTUAL and name.startswith("results/capture/"):
+            print(f"not recomputed: {name} (it describes the capture or import itself)")
+        else:
+            faults.append(f"not recomputed: {name}")
     written_by = manifest.versions.get("source revision")
     _stop_on(faults, f"the rerun does not match {archive}, written by revision {written_by}")
     print(f"The rerun gives the same {len(differences)} tables.")

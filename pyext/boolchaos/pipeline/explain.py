@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 from boolchaos.config.changes import changes
@@ -46,7 +47,7 @@ def explain(reason: str, command: str) -> str:
     try:
         last = JobRecord.read(record_path(log))
     except (OSError, InputError):
-        return "it has not run here yet"
+        return "no finished run of it is on record"
     causes = []
     if changed := [_setting(*change) for change in changes(last.settings, settings)]:
         causes.append(_some(changed))
@@ -57,4 +58,6 @@ def explain(reason: str, command: str) -> str:
             if theirs == _MISSING and causes:
                 continue  # a temporary file, which is always missing
             causes.append(ours.format(_some(sorted((found[1] or "").split(", ")), most=1)))
-    return "; ".join(causes) or "its settings or code differ from its last finished run's"
+    if not causes and (gone := [path for path in last.outputs if not Path(path).exists()]):
+        return _REASONS[_MISSING].format(_some(gone, most=1))
+    return "; ".join(causes) or "Snakemake's record of its last run is gone"

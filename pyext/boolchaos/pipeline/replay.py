@@ -83,7 +83,9 @@ def recompute(
     cache.mkdir(parents=True)
     inside = {**os.environ, **dict.fromkeys(_CACHES, str(cache)), "PYTHONDONTWRITEBYTECODE": "1"}
     command = snakemake_command(config, folder, ["report"], flags)
-    if subprocess.run(command, cwd=folder, env=inside, stdin=subprocess.DEVNULL).returncode:
+    # Its stdout is the summary, which would point into a folder that may be about to go.
+    quiet = subprocess.DEVNULL
+    if subprocess.run(command, cwd=folder, env=inside, stdin=quiet, stdout=quiet).returncode:
         raise BoolchaosError(f"the rerun in {folder} failed, for the cause above")
 
 
