@@ -11,7 +11,9 @@ from boolchaos.paths import ASSETS
 from boolchaos.storage import write_text
 
 
-def init(directory: Annotated[Path, typer.Argument(metavar="DIR")] = Path()) -> None:
+def init(
+    directory: Annotated[Path, typer.Argument(metavar="DIR", file_okay=False)] = Path(),
+) -> None:
     """Write a commented config.yaml to edit."""
     path = directory / "config.yaml"
     if path.exists():

@@ -9,7 +9,8 @@ if TYPE_CHECKING:
     from boolchaos.config import Config
 
 Directory = Annotated[
-    Path, typer.Option("-d", "--directory", metavar="DIR", help="The working folder.")
+    Path,
+    typer.Option("-d", "--directory", metavar="DIR", file_okay=False, help="The working folder."),
 ]
 ConfigFile = Annotated[
     Path | None,

@@ -107,7 +107,11 @@ def _origin(location: Sequence[str], layers: Sequence[Layer]) -> str:
     def depth(layer: Layer) -> int:
         settings: Any = layer[1]
         for reached, part in enumerate(location):
-            named = {str(k).lower(): v for k, v in settings.items()} if isinstance(settings, dict) else {}
+            named = (
+                {str(k).lower(): v for k, v in settings.items()}
+                if isinstance(settings, dict)
+                else {}
+            )
             if part not in named:
                 return reached
             settings = named[part]

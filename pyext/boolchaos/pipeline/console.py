@@ -31,6 +31,7 @@ class Console(LogHandlerBase):
     def __post_init__(self) -> None:
         self.total = 0
         self.done = 0
+        self.interrupted = False
         self.failed: set[str] = set()
         self.started: dict[int, tuple[str, float]] = {}
 
@@ -46,6 +47,9 @@ class Console(LogHandlerBase):
                 self._finish(fields["job_id"])
             case LogEvent.JOB_ERROR:
                 self._fail(fields)
+            case _ if message.startswith("Terminating processes on user request"):
+                self.interrupted = True
+                _say("Interrupted. Repeat the command to go on from here.", file=sys.stderr)
             case _ if message.startswith("Nothing to be done"):
                 _say("Nothing to be done: every result is up to date.")
             case _ if message.startswith("This was a dry-run"):
@@ -71,7 +75,7 @@ class Console(LogHandlerBase):
 
     def _fail(self, job: dict[str, Any]) -> None:
         logs = ", ".join(job["log"])
-        if logs not in self.failed:
+        if logs not in self.failed and not self.interrupted:
             self.failed.add(logs)
             cause = f" {job['rule_msg']}" if job.get("rule_msg") else ""
             _say(f"error: {job['rule_name']} failed; see {logs}.{cause}", file=sys.stderr)

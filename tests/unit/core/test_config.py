@@ -133,6 +133,11 @@ def test_a_refused_run_starts_nothing(cli, tmp_path, arguments):
     assert not list(tmp_path.iterdir())
 
 
+def test_a_file_is_no_working_folder(cli, tmp_path):
+    (tmp_path / "my.yaml").touch()
+    assert "is a file" in cli("run", "-d", "my.yaml", status=2, cwd=tmp_path).stderr
+
+
 def test_init_writes_the_config_once(cli, tmp_path):
     cli("init", tmp_path / "new")
     path = tmp_path / "new" / "config.yaml"
