@@ -7,7 +7,7 @@ import zlib
 from collections import Counter
 from pathlib import Path
 
-from boolchaos.archive.manifest import MANIFEST, Manifest
+from boolchaos.archive.manifest import MANIFEST, SEAL, Manifest, seal_of
 from boolchaos.errors import InputError
 from boolchaos.progress import track
 
@@ -65,7 +65,11 @@ def find_faults(archive: zipfile.ZipFile, manifest: Manifest) -> list[str]:
     """A line for each member that is altered, missing, repeated or not in the manifest."""
     present = Counter(info.filename for info in archive.infolist() if not info.is_dir())
     faults = [f"repeated: {name}" for name, count in present.items() if count > 1]
-    faults += [f"not listed: {name}" for name in present.keys() - {MANIFEST, *manifest.files}]
+    faults += [f"not listed: {name}" for name in present.keys() - {MANIFEST, SEAL, *manifest.files}]
+    if SEAL not in present:
+        faults.append(f"missing: {SEAL}")
+    elif read_member(archive, SEAL) != seal_of(read_member(archive, MANIFEST)):
+        faults.append(f"altered: {MANIFEST} (or {SEAL})")
     for name, digest in track(manifest.files.items(), "files checked"):
         made = manifest.outputs.get(name)
         if name not in present:

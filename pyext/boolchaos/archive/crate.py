@@ -10,7 +10,7 @@ from urllib.parse import quote
 from rocrate.model import ContextEntity, Person
 from rocrate.rocrate import ROCrate
 
-from boolchaos.archive.manifest import MANIFEST, Manifest
+from boolchaos.archive.manifest import MANIFEST, SEAL, Manifest
 from boolchaos.archive.settings import ArchiveSettings
 from boolchaos.provenance import JobRecord
 
@@ -44,6 +44,7 @@ def describe_crate(
     )
 
     crate.add_file(dest_path=MANIFEST, properties={"encodingFormat": "application/json"})
+    crate.add_file(dest_path=SEAL, properties={"encodingFormat": "text/plain"})
     files = {}
     for name, digest in manifest.files.items():
         kind = mimetypes.guess_type(name)[0]

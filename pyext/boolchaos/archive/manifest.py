@@ -1,14 +1,22 @@
 """The archive's table of contents, which `boolchaos verify` checks it against."""
 
+import hashlib
+
 from pydantic import BaseModel
 
 from boolchaos.source import Source
 from boolchaos.storage import Record
 
 MANIFEST = "manifest.json"
+SEAL = "manifest.sha256"
 CONFIG = "config.yaml"
 BOARD = "source/board.toml"
 CRATE = "ro-crate-metadata.json"
+
+
+def seal_of(manifest: bytes) -> bytes:
+    """The manifest cannot hold its own checksum, so `SEAL` does, as sha256sum writes it."""
+    return f"{hashlib.sha256(manifest).hexdigest()}  {MANIFEST}\n".encode()
 
 
 class Output(BaseModel, frozen=True):

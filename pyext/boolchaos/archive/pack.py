@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from boolchaos.archive.crate import describe_crate
-from boolchaos.archive.manifest import CRATE, MANIFEST, Manifest, Output
+from boolchaos.archive.manifest import CRATE, MANIFEST, SEAL, Manifest, Output, seal_of
 from boolchaos.archive.settings import ArchiveSettings
 from boolchaos.errors import BoolchaosError
 from boolchaos.progress import track
@@ -71,7 +71,8 @@ def pack(
     listed = files | {CRATE: hashlib.sha256(crate).hexdigest()}
     contents = manifest.model_copy(update={"files": listed}).to_json().encode()
 
-    everything = {CRATE: crate, MANIFEST: contents, **dict(sorted(members.items()))}
+    everything: dict[str, Path | bytes] = {CRATE: crate, MANIFEST: contents}
+    everything |= {SEAL: seal_of(contents), **dict(sorted(members.items()))}
     with atomic(path) as scratch, zipfile.ZipFile(scratch, "w", strict_timestamps=False) as archive:
         for name, member in track(everything.items(), "files archived"):
             method = zipfile.ZIP_STORED if Path(name).suffix in _STORED else zipfile.ZIP_DEFLATED

@@ -1,6 +1,7 @@
 """Snakemake's events as a line a job. Its own, fuller log stays in .snakemake/log."""
 
 import logging
+import os
 import sys
 import time
 from typing import Any
@@ -82,4 +83,7 @@ class Console(LogHandlerBase):
 
 
 def _say(line: str, file: Any = None) -> None:
-    print(line, file=file, flush=True)
+    try:
+        print(line, file=file, flush=True)
+    except BrokenPipeError:  # as under `| head`; the run goes on unheard
+        os.dup2(os.open(os.devnull, os.O_WRONLY), (file or sys.stdout).fileno())

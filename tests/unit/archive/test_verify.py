@@ -44,6 +44,13 @@ def test_each_fault_is_named(cli, archive):
     assert lines == [f"altered: {TABLE}", "missing: config.yaml", "not listed: extra.py"]
 
 
+def test_an_edit_to_the_manifest_is_named(cli, archive):
+    with zipfile.ZipFile(archive) as opened:
+        text = opened.read("manifest.json").decode()
+    repack(archive, {"manifest.json": text.replace(Source.VIRTUAL, Source.LAB)})
+    assert "altered: manifest.json" in cli("verify", archive, status=1).stdout
+
+
 def test_a_flipped_bit_is_an_altered_file(cli, archive):
     repack(archive, {})
     archive.write_bytes(archive.read_bytes().replace(b"x\n1\n", b"x\n3\n"))
