@@ -89,7 +89,7 @@ def _first_lines(path: Path) -> tuple[list[str], list[str]]:
                 break
             if "\0" in line and not likely:
                 raise NotAWaveformError(
-                    "neither a text table nor a .wfm, .isf, .mat, .trc or .npy file"
+                    "neither a text table nor named as a .wfm, .isf, .mat, .trc or .npy file"
                 )
             if len(line) == LONGEST_LINE:
                 raise NotAWaveformError("a line is over 1 MB long; write one sample a row")
