@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from boolchaos._native import signal
-from boolchaos.analysis.arrays import as_series, extremes
+from boolchaos.analysis.extremes import extremes
+from boolchaos.arguments import as_series, as_threads, as_whole
 from boolchaos.errors import InputError
 
 
@@ -31,7 +32,7 @@ def nmi(a: ArrayLike, b: ArrayLike, bins: int = 32) -> float:
     (1.0, 0.0)
     """
     first, second = as_series(a, "a"), as_series(b, "b")
-    value = signal.nmi(first, second, bins)
+    value = signal.nmi(first, second, as_whole(bins, "bins", 2))
     if math.isnan(value):
         raise _refuse({"a": first, "b": second}, "with a and b cut to the shorter length")
     return value
@@ -44,6 +45,9 @@ def nmi_matrix(
 
     `threads` defaults to one a core, and does not change the result.
     """
+    if not np.iterable(series):
+        raise InputError(f"series must be a sequence of 1-D arrays, not {series!r}")
+    bins, threads = as_whole(bins, "bins", 2), as_threads(threads)
     arrays = [as_series(values, f"series {index}") for index, values in enumerate(series)]
     matrix = signal.nmi_matrix(arrays, bins, threads).reshape(len(arrays), len(arrays))
     if np.isnan(matrix).any():
@@ -61,13 +65,13 @@ def lagged_nmi(
     >>> lagged_nmi([0, 0, 1, 1] * 500, lags=4).round(3).tolist()
     [0.0, 1.0, 0.0, 1.0]
     """
-    array = as_series(series, "series")
-    if not 1 <= lags <= len(array) - 2:
+    array, lags = as_series(series, "series"), as_whole(lags, "lags", 1)
+    if lags > len(array) - 2:
         raise InputError(
             f"lags must be from 1 to the series' length less 2; it is {lags}, "
             f"and the series has {len(array)} values"
         )
-    values = signal.lagged_nmi(array, lags, bins, threads)
+    values = signal.lagged_nmi(array, lags, as_whole(bins, "bins", 2), as_threads(threads))
     if np.isnan(values).any():
         raise _refuse({"series": array}, f"at lag {np.isnan(values).argmax() + 1}")
     return values

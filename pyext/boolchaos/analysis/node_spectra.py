@@ -6,10 +6,11 @@ from typing import Self
 import numpy as np
 from pydantic import BaseModel
 
-from boolchaos.analysis.arrays import as_series, extremes
+from boolchaos.analysis.extremes import extremes
 from boolchaos.analysis.settings import SpectrumSettings
 from boolchaos.analysis.spectra import fitted_spectrum
 from boolchaos.analysis.wording import TimeUnit, time_base
+from boolchaos.arguments import as_series
 from boolchaos.storage import Record
 from boolchaos.waveforms.waveform import Waveform
 

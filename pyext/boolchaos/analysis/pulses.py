@@ -1,6 +1,5 @@
 """Cutting a waveform into pulses at a threshold."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -9,9 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from boolchaos._native import signal
-from boolchaos.analysis.arrays import as_series, check_interval, extremes
 from boolchaos.analysis.cautions import Caution, find_cautions
+from boolchaos.analysis.extremes import extremes
 from boolchaos.analysis.settings import PulseSettings, Threshold
+from boolchaos.arguments import as_interval, as_real, as_series
 from boolchaos.errors import InputError
 from boolchaos.waveforms.waveform import Waveform
 
@@ -59,15 +59,13 @@ class Pulses:
 
 
 def _level(threshold: Threshold, minimum: float, maximum: float) -> float:
+    if not isinstance(threshold, str):
+        return as_real(threshold, "threshold")
     if threshold == "half-max":
         return maximum / 2
     if threshold == "midpoint":
         return minimum / 2 + maximum / 2
-    if isinstance(threshold, str) or not math.isfinite(threshold):
-        raise InputError(
-            f"threshold must be a finite number, 'half-max' or 'midpoint', not {threshold!r}"
-        )
-    return float(threshold)
+    raise InputError(f"threshold must be a number, 'half-max' or 'midpoint', not {threshold!r}")
 
 
 def pulse_widths(
@@ -88,16 +86,15 @@ def pulse_widths(
     >>> pulse_widths([0, 9, 9, 0, 0, 0, 9, 0], dt=0.5).tolist()
     [1.0, 1.5, 0.5]
     """
-    series = as_series(samples, "samples")
-    check_interval(dt)
-    if not 0 <= hysteresis < math.inf:
+    series, dt = as_series(samples, "samples"), as_interval(dt)
+    if (hysteresis := as_real(hysteresis, "hysteresis")) < 0:
         raise InputError(f"hysteresis must be zero or more, not {hysteresis}")
     threshold = "half-max" if threshold is None else threshold
     # Integers cannot be NaN, so with a given level one pass over them is enough.
     needs_range = isinstance(threshold, str) or series.dtype.kind == "f"
     level = _level(threshold, *((needs_range and extremes(series, "samples")) or (0.0, 0.0)))
     band = (level - hysteresis / 2, level + hysteresis / 2)
-    return signal.scaled_widths(series, *band, dt, interpolate)[0]
+    return signal.scaled_widths(series, *band, dt, bool(interpolate))[0]
 
 
 def extract(waveform: Waveform, settings: PulseSettings) -> Pulses:

@@ -7,8 +7,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike, NDArray
 
-from boolchaos.analysis.arrays import as_series, check_interval, extremes
+from boolchaos.analysis.extremes import extremes
 from boolchaos.analysis.settings import SpectrumSettings
+from boolchaos.arguments import as_interval, as_series
 
 _SHORTEST_RECORD = 256
 _DROP = 10.0  # as a ratio of powers: 10 dB
@@ -128,8 +129,7 @@ def bandwidth(samples: ArrayLike, dt: float) -> float | None:
 
     None if there is no such point: the signal is constant, white, periodic or too short.
     """
-    series = as_series(samples, "samples")
-    check_interval(dt)
+    series, dt = as_series(samples, "samples"), as_interval(dt)
     least, most = extremes(series, "samples") or (0, 0)
     spectrum = fitted_spectrum([series], dt, SpectrumSettings()) if least < most else None
     return spectrum.bandwidth() if spectrum else None

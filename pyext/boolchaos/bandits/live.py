@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from boolchaos._native import bandit
-from boolchaos.bandits.arguments import as_seed, reals, whole
+from boolchaos.arguments import as_array, as_real, as_seed, as_whole
 from boolchaos.bandits.settings import MOST_ARMS, Omega
 from boolchaos.errors import InputError
 
@@ -16,8 +16,8 @@ class TugOfWar:
     """
 
     def __init__(self, arms: int, k: float, *, omega: Omega = "sum", seed: int = 0) -> None:
-        self._arms = whole("arms", arms, 2, MOST_ARMS)
-        self._player = bandit.Player(self._arms, k, omega, as_seed(seed))
+        self._arms = as_whole(arms, "arms", 2, MOST_ARMS)
+        self._player = bandit.Player(self._arms, as_real(k, "k"), str(omega), as_seed(seed))
         self._waiting = False
 
     def choose(self, signals: ArrayLike) -> int:
@@ -25,7 +25,7 @@ class TugOfWar:
 
         A choice that got no reward is forgotten at the next.
         """
-        row = reals("signals", signals)
+        row = as_array(signals, "signals")
         if row.shape != (self._arms,):
             raise InputError(f"signals must have the shape ({self._arms},), not {row.shape}")
         arm = self._player.choose(row)
@@ -36,7 +36,7 @@ class TugOfWar:
         """Report how the chosen arm did: 1 or True for a win, 0 or False for a loss."""
         if not self._waiting:
             raise InputError("no choice is waiting for a reward; call choose() first")
-        if reward not in (0, 1):
+        if as_real(reward, "a reward") not in (0, 1):
             raise InputError(f"a reward is 0 or 1, not {reward!r}")
         self._player.learn(bool(reward))
         self._waiting = False

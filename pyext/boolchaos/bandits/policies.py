@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from boolchaos._native import bandit
-from boolchaos.bandits.arguments import as_seed, reals, whole
+from boolchaos.arguments import as_array, as_real, as_seed, as_threads, as_whole
 from boolchaos.bandits.result import CONVERGED_CDR, BanditResult
 from boolchaos.bandits.settings import MOST_CHOICES, Omega
 from boolchaos.errors import InputError
@@ -20,11 +20,11 @@ class _Table:
     """Checked arguments, and the room for a policy's choices."""
 
     def __init__(self, probabilities: ArrayLike, plays: int, runs: int, threads: int | None):
-        self.plays = whole("plays", plays, 1, MOST_CHOICES // 20)
-        self.runs = whole("runs", runs, 1, MOST_CHOICES // 200)
+        self.plays = as_whole(plays, "plays", 1, MOST_CHOICES // 20)
+        self.runs = as_whole(runs, "runs", 1, MOST_CHOICES // 200)
         if self.runs * self.plays > MOST_CHOICES:
             raise InputError(f"runs × plays is {runs:,} × {plays:,}; the limit is {MOST_CHOICES:,}")
-        given = reals("probabilities", probabilities)
+        given = as_array(probabilities, "probabilities")
         if given.ndim == 0 or given.shape[:-1] not in ((), (1,), (self.runs,)):
             raise InputError(
                 f"probabilities must have the shape (arms,) or (runs, arms), not {given.shape}"
@@ -32,7 +32,7 @@ class _Table:
         self.probabilities = np.atleast_2d(given).copy()
         self.arms = given.shape[-1]
         self.choices = np.empty((self.runs, self.plays), np.uint16)
-        self.kernel = bandit.Runs(self.probabilities, self.choices, threads)
+        self.kernel = bandit.Runs(self.probabilities, self.choices, as_threads(threads))
 
     def result(self, opening: int = 0, starts: tuple[int, ...] = ()) -> BanditResult:
         cdr, regret = self.kernel.curves()
@@ -59,7 +59,7 @@ def tug_of_war(
     paper prints it, which does not converge.
     """
     table, seed = _Table(probabilities, plays, runs, threads), as_seed(seed)
-    record = reals("signals", signals, keep_single=True)
+    record = as_array(signals, "signals", {"f4": "f4"})
     if record.ndim != 2 or record.shape[1] != table.arms:
         raise InputError(
             f"signals must have the shape (time, {table.arms}), a column for each probability, "
@@ -68,7 +68,7 @@ def tug_of_war(
     room = max(len(record) - table.plays, 0) + 1
     shift = derive(seed, "starts") % room
     starts = tuple((run * room + shift) // table.runs for run in range(table.runs))
-    table.kernel.tug_of_war(record, starts, k, omega, seed)
+    table.kernel.tug_of_war(record, starts, as_real(k, "k"), str(omega), seed)
     return table.result(starts=starts)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from boolchaos._native import bandit
-from boolchaos.bandits.arguments import whole
+from boolchaos.arguments import as_whole
 
 CONVERGED_CDR = 0.95
 _WINDOW_PER_ARM = 5
@@ -34,7 +34,7 @@ class BanditResult:
     def run_regrets(self, play: int | None = None) -> NDArray[np.float64]:
         """Each run's own regret after `play` plays, by default all."""
         last = len(self.cdr)
-        return self._runs().regrets(last if play is None else whole("play", play, 1, last))
+        return self._runs().regrets(last if play is None else as_whole(play, "play", 1, last))
 
     def entropy(self, window: int | None = None) -> NDArray[np.float64]:
         """At each play, the entropy in bits of the last `window` choices, averaged over the runs.
@@ -43,7 +43,7 @@ class BanditResult:
         """
         if window is None:
             window = _WINDOW_PER_ARM * self.probabilities.shape[1]
-        return self._runs().entropy(whole("window", window, 1, 2**32))
+        return self._runs().entropy(as_whole(window, "window", 1, 2**32))
 
     def _runs(self) -> bandit.Runs:
         return bandit.Runs(self.probabilities, self.choices, 1)

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from boolchaos._native import twin as native
+from boolchaos.arguments import as_real, as_whole
 from boolchaos.errors import InputError
 from boolchaos.lattice.network import Network
 from boolchaos.progress import track
@@ -93,8 +94,7 @@ def lyapunov_exponent(
     distance is the mean, over nodes, of the difference in the time of the latest edge. The
     exponent is the slope of its logarithm while it is small. Both runs get the same lag noise.
     """
-    if trials < 2:
-        raise InputError(f"trials is {trials}; an uncertainty needs 2 or more")
+    trials, horizon = as_whole(trials, "trials", 2), as_real(horizon, "horizon")
     chip = draw_chip(network, settings, seed, design)
     check_duration("horizon × trials", horizon * trials, network.nodes)
     lattice = native.Lattice(chip.release(start, seed))

@@ -114,6 +114,8 @@ def test_a_record_without_a_whole_pulse_gives_none(samples):
         ({"samples": [[1, 2], [3]]}, "ragged"),
         ({"samples": np.ma.masked_equal([0, 1, 2], 1)}, "masked"),
         ({"samples": [1j]}, "real numbers"),
+        ({"dt": None}, "dt must be"),
+        ({"threshold": np.array([1, 2])}, "threshold must be"),
         ({"dt": 0}, "dt must be"),
         ({"dt": np.nan}, "dt must be"),
         ({"threshold": np.nan}, "threshold must be"),

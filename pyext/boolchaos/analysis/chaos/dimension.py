@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from boolchaos._native import correlation
-from boolchaos.analysis.chaos.series import Series, check_whole, generator, standardise
+from boolchaos.analysis.chaos.series import Series, generator, standardise
+from boolchaos.arguments import as_threads, as_whole
 from boolchaos.errors import InputError
 
 _SHORTEST = 200
@@ -72,12 +73,12 @@ def correlation_dimension(
     samples apart or closer are not paired; it defaults to `max_embedding` delays. Where there are
     more than `max_pairs` pairs, about that many are drawn with `seed`; None counts them all.
     """
-    check_whole("max_embedding", max_embedding, 1, 64)
+    max_embedding = as_whole(max_embedding, "max_embedding", 1, 64)
     values, scale = standardise(series, _SHORTEST)
     delay = _decorrelation_lag(values) if delay is None else delay
-    check_whole("delay", delay, 1, len(values))
+    delay = as_whole(delay, "delay", 1, len(values))
     theiler = max_embedding * delay if theiler is None else theiler
-    check_whole("theiler", theiler, 0)
+    theiler = as_whole(theiler, "theiler", 0)
 
     paired = len(values) - (max_embedding - 1) * delay - theiler - 1
     if paired < 1:
@@ -87,7 +88,7 @@ def correlation_dimension(
         )
     references = _references(paired, max_pairs, generator(seed))
     squares, counts = correlation.correlation_sums(
-        values, references, max_embedding, delay, theiler, threads
+        values, references, max_embedding, delay, theiler, as_threads(threads)
     )
     radii, pairs = np.sqrt(squares), int(counts[0, -1])
     centres, slopes = _local_slopes(radii, counts, resolution=np.diff(np.unique(values)).min())
@@ -110,8 +111,8 @@ def _references(
     points = np.arange(paired, dtype=np.uintp)
     if max_pairs is None:
         return points
-    check_whole("max_pairs", max_pairs, 1)
-    wanted = max(1, 2 * int(max_pairs) // (paired + 1))
+    max_pairs = as_whole(max_pairs, "max_pairs", 1)
+    wanted = max(1, 2 * max_pairs // (paired + 1))
     return points if wanted >= paired else random.choice(points, wanted, replace=False)
 
 

@@ -1,11 +1,9 @@
-"""The checks on input that the tests for chaos share."""
-
-from numbers import Integral
+"""What the tests for chaos start from: a standard series, and random numbers."""
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from boolchaos.analysis.arrays import as_series
+from boolchaos.arguments import as_seed, as_series
 from boolchaos.errors import InputError
 
 Series = NDArray[np.float64]
@@ -26,15 +24,6 @@ def standardise(series: ArrayLike, shortest: int) -> tuple[Series, float]:
     return (values - values.mean()) / spread, float(spread * peak)
 
 
-def check_whole(name: str, value: int, least: int, most: int = 2**63 - 1) -> None:
-    """Raise unless the argument `name` is a whole number from `least` to `most`."""
-    if not isinstance(value, Integral) or value < least:
-        raise InputError(f"{name} must be a whole number, {least:,} or more, not {value!r}")
-    if value > most:
-        raise InputError(f"{name} must be {most:,} or less, not {value:,}")
-
-
 def generator(seed: int) -> np.random.Generator:
     """The random numbers of one call."""
-    check_whole("seed", seed, 0, 2**64 - 1)
-    return np.random.default_rng(seed)
+    return np.random.default_rng(as_seed(seed))

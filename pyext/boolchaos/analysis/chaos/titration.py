@@ -9,7 +9,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 from scipy.special import fdtrc
 
-from boolchaos.analysis.chaos.series import Series, check_whole, generator, standardise
+from boolchaos.analysis.chaos.series import Series, generator, standardise
+from boolchaos.arguments import as_real, as_whole
 from boolchaos.errors import InputError
 
 _MOST_TERMS = 500
@@ -60,15 +61,15 @@ def noise_titration(
     fitted, so each of the `trials` takes `window` points, spread evenly over the series, and noise
     of its own. A positive limit shows nonlinearity, which a random signal can have too.
     """
-    check_whole("memory", memory, 1, _MOST_TERMS)
-    check_whole("degree", degree, 2, 10)
-    check_whole("trials", trials, 1, 100_000)
-    if not 0 < significance < 0.5:
+    memory = as_whole(memory, "memory", 1, _MOST_TERMS)
+    degree = as_whole(degree, "degree", 2, 10)
+    trials = as_whole(trials, "trials", 1, 100_000)
+    if not 0 < as_real(significance, "significance") < 0.5:
         raise InputError(f"significance must lie between 0 and 0.5, not {significance}")
     terms = comb(memory + degree, degree)
     if terms > _MOST_TERMS:
         raise InputError(f"memory and degree give {terms:,} terms; the limit is {_MOST_TERMS}")
-    check_whole("window", window, _POINTS_A_TERM * terms)
+    window = as_whole(window, "window", _POINTS_A_TERM * terms)
     values, _ = standardise(series, _POINTS_A_TERM * terms)
     window = min(window, len(values))
 

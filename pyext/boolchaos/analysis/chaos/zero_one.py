@@ -10,8 +10,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 from scipy import fft
 
-from boolchaos.analysis.chaos.series import Series, check_whole, generator, standardise
+from boolchaos.analysis.chaos.series import Series, generator, standardise
 from boolchaos.analysis.chaos.surrogates import amplitude_adjusted, shuffled_cycles
+from boolchaos.arguments import as_real, as_whole
 from boolchaos.errors import InputError
 
 _SHORTEST = 100
@@ -52,9 +53,9 @@ def zero_one_test(
     kind, and K is above 0.5. Otherwise it is chaotic if K is above `cutoff`. K is the median over
     random `frequencies`.
     """
-    check_whole("frequencies", frequencies, 1, 100_000)
-    check_whole("surrogates", surrogates, 2, 100_000)
-    if not 0 < cutoff < 1:
+    frequencies = as_whole(frequencies, "frequencies", 1, 100_000)
+    surrogates = as_whole(surrogates, "surrogates", 2, 100_000)
+    if not 0 < as_real(cutoff, "cutoff") < 1:
         raise InputError(f"cutoff must lie between 0 and 1, not {cutoff}")
     values, _ = standardise(series, _SHORTEST)
     for_gate, for_pool, for_k = generator(seed).spawn(3)
