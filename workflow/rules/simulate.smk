@@ -1,6 +1,8 @@
 # The twin: simulate each recording once, for the virtual scope to render node by node.
 
 EDGES = "results/twin/{recording}.npz"
+# The settings that only rendering reads.
+AFTER_THE_EDGES = {"output_lag", "pad_voltage", "attenuation", "offset", "scope_noise"}
 
 
 def simulation_memory(wildcards):
@@ -13,7 +15,7 @@ rule simulate:
     input:
         network=lambda w: NETWORK.format(design=RECORDINGS[w.recording].design),
     output:
-        edges=temp(EDGES),
+        edges=EDGES,
     log:
         "results/logs/simulate.{recording}.log",
     threads: 2
@@ -27,7 +29,7 @@ rule simulate:
             design=lambda w: RECORDINGS[w.recording].design,
             lattice=lambda w: RECORDINGS[w.recording].lattice,
             duration=lambda w: RECORDINGS[w.recording].window.duration,
-            twin=cfg.twin,
+            twin=cfg.twin.model_dump(exclude=AFTER_THE_EDGES),
             seed=cfg.seed,
         ),
     shell:
