@@ -69,9 +69,10 @@ def _memory(table: pl.DataFrame) -> tuple[Claims, list[str]]:
     remark = (
         f"Within a node, NMI is largest at lag {worst['lag']} of node {worst['node']}: "
         f"{worst['nmi']:.4f}, against {floor.max():.4f} for the largest after shuffling. "
-        f"The shuffled floor averages {floor.mean():.4f}, and lag 1 {found[lag == 1].mean():.4f}"
+        f"Against a mean floor of {floor.mean():.4f}, it averages {found[lag == 1].mean():.4f} at "
+        "lag 1"
     )
-    later = f"; later lags average {found[lag > 1].mean():.4f}." if lag.max() > 1 else "."
+    later = f" and {found[lag > 1].mean():.4f} at later lags." if lag.max() > 1 else "."
     return {"lag_nmi": (worst["nmi"], note)}, [remark + later]
 
 
@@ -101,6 +102,11 @@ def node_findings(tables: NodeTables, summary: pl.DataFrame, source: Source) -> 
     memory, on_memory = _memory(tables.lag_nmi)
     if unit == "sample":
         remarks.insert(0, "The traces have no time base, so times are in samples.")
+    if source is Source.VIRTUAL:
+        remarks.append(
+            "The twin's spreads over nodes depend on twin.gate_spread, which is assumed, not "
+            "measured, so their agreement with the paper is weak evidence."
+        )
     left_out = _left_out(tables, unit)
     for remark in left_out:
         _log.warning("%s", remark)

@@ -77,7 +77,8 @@ CLAIMS: dict[str, Claim] = {
     **_law("ucb1_tuned_regret", "UCB1-tuned final regret", 7.13, 1.04),
     **_law("thompson_n95", "Thompson sampling N95", 22.41, 1.09),
     **_law("thompson_regret", "Thompson sampling final regret", 4.36, 1.08),
-    "smallest_exponent": _yes("Tug-of-war has the smallest N95 exponent of the methods compared"),
+    "smallest_exponent": _yes("Tug-of-war's N95 exponent is below both baselines'"),
+    "exponent_below_cited": _yes("Tug-of-war's N95 exponent is below both photonic systems'"),
     "entropy_drops_first": _yes("Tug-of-war's selection entropy falls before the baselines'"),
 }
 

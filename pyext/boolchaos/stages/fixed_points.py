@@ -60,7 +60,7 @@ def _hexagonal_settles(runs: pl.DataFrame, within: str) -> Finding:
 
 def _sustained(runs: pl.DataFrame, within: str) -> Finding:
     settled = runs.filter(~pl.col("has_fixed_point"))["settled"]
-    note = f"{settled.sum()} of {len(settled)} runs settled {within}"
+    note = f"{settled.sum()} of {len(settled)} runs settled {within}; periodic orbits count too"
     return Finding(value=not settled.any(), source=Source.VIRTUAL, note=note)
 
 
@@ -74,7 +74,7 @@ def _remarks(runs: pl.DataFrame, within: str) -> tuple[str, ...]:
     for (topology,), own in runs.group_by("topology", maintain_order=True):
         possible, impossible = (own.filter(has_fixed_point=has) for has in (True, False))
         without = (
-            f"Without one, {impossible['settled'].sum()} of {len(impossible)} runs did."
+            f"Without one, {impossible['settled'].sum()} of {len(impossible)} did, from any start."
             if len(impossible)
             else "At these sides every choice of gates has one, so none was run without."
         )

@@ -78,7 +78,9 @@ def main(
 
 def _remark(name: str, found: Divergence) -> str:
     outcome = "part exponentially, which is chaos" if found.diverges else "do not part"
+    first, last = (time * 1e9 for time in found.fitted)
     return (
         f"The simulated {name} has a largest Lyapunov exponent of {found.exponent:z.3f} ± "
-        f"{found.uncertainty:.3f} per ns over {found.trials} nudges: nearby runs {outcome}."
+        f"{found.uncertainty:.3f} per ns, fitted from {first:.2g} to {last:.2g} ns after each of "
+        f"{found.trials} nudges: nearby runs {outcome}."
     )

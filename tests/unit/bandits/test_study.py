@@ -213,11 +213,38 @@ def test_the_answer_on_chaos_falls_either_way(spans, answer):
         for control, span in zip(list(LABELS)[1:], [*spans, (1, 1), (9, 9)], strict=True)
         for metric in ("regret", "n95")
     ]
+    ks = dict.fromkeys(LABELS, 0.3) | {"control_shuffled": 0.4}
     points = pl.DataFrame(
-        [{"policy": "control_printed_omega", "arms": 8, "last_cdr": 0.2, "runs": 9}], rows.POINTS
+        [{"policy": name, "arms": 8, "k": k, "last_cdr": 0.2, "runs": 9} for name, k in ks.items()],
+        rows.POINTS,
     )
     tables = ControlTables(points, None, pl.DataFrame(ratios, RATIOS, orient="row"))
-    assert answer in control_findings(tables, Source.VIRTUAL).remarks[0]
+    first, *others = control_findings(tables, Source.VIRTUAL).remarks
+    assert answer in first
+    doubts = [remark for remark in others if "may lie in the tuning" in remark]
+    assert len(doubts) == ("shuffled widths cannot" not in first)
+
+
+@pytest.mark.parametrize(
+    ("exponent", "below_baselines", "below_cited", "overlap"),
+    [(0.7, 1, 1, False), (0.87, 1, 0, False), (1.09, 1, 0, True), (1.2, 0, 0, False)],
+)
+def test_the_exponent_is_held_to_baselines_and_cited_laws_apart(
+    exponent, below_baselines, below_cited, overlap
+):
+    found = [
+        {"policy": policy, "arms": arms, "n95": round(30 * scatter * arms**power)}
+        for policy, power in (("tow", exponent), ("ucb1_tuned", 1.1), ("thompson", 1.1))
+        for arms, scatter in ((4, 1.05), (16, 0.95), (64, 0.95), (256, 1.05))
+    ]
+    points = pl.DataFrame(found, rows.POINTS).with_columns(
+        n95_low=pl.col("n95") * 0.9, n95_high=pl.col("n95") * 1.1
+    )
+    findings = scaling_findings(points, fit_laws(points), rows.CURVES.to_frame(), (16,), Source.LAB)
+    assert findings.claims["smallest_exponent"].value == below_baselines
+    assert findings.claims["exponent_below_cited"].value == below_cited
+    assert ("do not part" in findings.claims["smallest_exponent"].note) == overlap
+    assert any("interval overlaps" in remark for remark in findings.remarks) == overlap
 
 
 def test_sizes_beyond_1024_test_the_law():
@@ -238,6 +265,7 @@ def test_sizes_beyond_1024_test_the_law():
     )
     assert "N95 fails at 4096 arms" in findings.remarks[-2]
     assert "final regret holds" in findings.remarks[-1]
+    assert "law is 0.45–0.71 on fresh runs" in findings.remarks[0]
 
 
 @pytest.mark.parametrize(

@@ -9,6 +9,7 @@ from boolchaos.bandits.controls import (
     GAUSSIAN,
     LABELS,
     PRINTED_OMEGA,
+    RECORDED,
     SHUFFLED,
     UNIFORM,
     ControlTables,
@@ -20,6 +21,7 @@ from boolchaos.source import Source
 
 _STAND_INS = (SHUFFLED, GAUSSIAN, UNIFORM)
 _CLAIMED_ARMS = 64
+_ALIKE = "cannot be told from"
 
 
 def _overall(ratios: pl.DataFrame, control: str, metric: str) -> Estimate:
@@ -32,7 +34,7 @@ def _outcome(ratios: pl.DataFrame, control: str) -> str:
     _, low, high = _overall(ratios, control, "regret")
     if low is not None and low > 1:
         return "did worse than"
-    return "did better than" if high is not None and high < 1 else "cannot be told from"
+    return "did better than" if high is not None and high < 1 else _ALIKE
 
 
 def _answer(ratios: pl.DataFrame) -> str:
@@ -46,12 +48,26 @@ def _answer(ratios: pl.DataFrame) -> str:
     return f"Does the chaos matter? {verdict}: {'; '.join(parts)}."
 
 
+def _tuning_remarks(tables: ControlTables) -> Iterator[str]:
+    """The intervals do not cover the choice of k, whose luck can be as large as any difference."""
+    recorded = tables.points.filter(policy=RECORDED)["k"].to_list()
+    for control in _STAND_INS:
+        ks = tables.points.filter(policy=control)["k"].to_list()
+        if ks != recorded and _outcome(tables.ratios, control) != _ALIKE:
+            yield (
+                f"The difference for {LABELS[control]} may lie in the tuning and not in the "
+                f"signal: its k was {listed(ks)}, against {listed(recorded)}."
+            )
+
+
 def _remarks(tables: ControlTables) -> Iterator[str]:
     printed = tables.points.filter(policy=PRINTED_OMEGA)
     yield _answer(tables.ratios)
+    yield from _tuning_remarks(tables)
     yield (
         f"Runs with the best arm moved at random {_outcome(tables.ratios, BEST_MOVED)} those with "
-        "it in its usual place."
+        "it in its usual place. Tug-of-war favours no place, but nodes differ: one with more long "
+        "pulses gets its arm tried sooner."
     )
     for metric, name in (("regret", "R_f"), ("n95", "N95")):
         ratios = [

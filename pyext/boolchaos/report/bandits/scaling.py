@@ -1,6 +1,7 @@
 """Findings on how the policies scale, and on their entropy."""
 
 from collections.abc import Iterator, Sequence
+from math import inf
 
 import polars as pl
 
@@ -8,40 +9,58 @@ from boolchaos.bandits.laws import MOST_FITTED_ARMS, Law
 from boolchaos.bandits.problems import nearest
 from boolchaos.report.bandits.words import POLICIES, estimate, listed, span
 from boolchaos.report.findings import Finding, Findings
+from boolchaos.report.paper import CITED_LAWS, CLAIMS
 from boolchaos.source import Source
 
 Laws = dict[tuple[str, str], Law]
 
 _OTHER_KS = {"tow_own_runs": "on the sweep's own runs", "tow_paper_k": "with the paper's k"}
 _LOW_ENTROPY = 1.0  # bits
+_TOO_FEW = "too few sizes reached N95"
+
+
+def _with_other_ks(laws: Laws, metric: str, part: str) -> list[str]:
+    return [
+        f"{getattr(laws[policy, metric], part)[0]:.2f} {how}"
+        for policy, how in _OTHER_KS.items()
+        if (policy, metric) in laws
+    ]
 
 
 def _law_claims(laws: Laws, source: Source) -> Iterator[tuple[str, Finding]]:
     for (policy, metric), law in laws.items():
         for part in ("prefactor", "exponent") if policy in POLICIES else ():
             value, low, high = getattr(law, part)
-            notes = [f"{span(low, high)}, from {law.sizes[0]} to {law.sizes[-1]} arms"]
-            notes += [
-                f"{getattr(laws[other, metric], part)[0]:.2f} {how}"
-                for other, how in _OTHER_KS.items()
-                if policy == "tow" and (other, metric) in laws
-            ]
+            note = f"{span(low, high)}, from {law.sizes[0]} to {law.sizes[-1]} arms"
+            if policy == "tow":
+                note = "; ".join([f"{note}, on fresh runs", *_with_other_ks(laws, metric, part)])
             origin = source if policy == "tow" else Source.COMPUTED
-            yield (
-                f"{policy}_{metric}_{part}",
-                Finding(value=value, source=origin, note="; ".join(notes)),
-            )
+            yield f"{policy}_{metric}_{part}", Finding(value=value, source=origin, note=note)
 
 
-def _smallest_exponent(laws: Laws, source: Source) -> Finding:
+def _below_baselines(laws: Laws, source: Source) -> Finding:
     if any((policy, "n95") not in laws for policy in POLICIES):
-        return Finding(value=None, source=source, note="too few sizes reached N95")
-    ours, *others = (laws[policy, "n95"].slope for policy in POLICIES)
-    note = (
-        f"{ours:.2f} against {others[0]:.2f} and {others[1]:.2f} for the two baselines; the "
-        "photonic systems were not run, and figure 4(c) shows their published laws"
-    )
-    return Finding(value=ours < min(others), source=source, note=note)
+        return Finding(value=None, source=source, note=_TOO_FEW)
+    ours, *others = (laws[policy, "n95"].exponent for policy in POLICIES)
+    note = f"{estimate(*ours)} against {listed(estimate(*other) for other in others)}"
+    below = all(ours[0] < other[0] for other in others)
+    if below and not _is_clear(ours[2], [low for _, low, _ in others]):
+        note += "; the intervals do not part them"
+    return Finding(value=below, source=source, note=note)
+
+
+def _is_clear(high: float | None, lows: Sequence[float | None]) -> bool:
+    """Whether an interval that ends at `high` lies wholly under those that start at `lows`."""
+    return high is not None and all(low is not None and high < low for low in lows)
+
+
+def _below_cited(laws: Laws, source: Source) -> Finding:
+    if ("tow", "n95") not in laws:
+        return Finding(value=None, source=source, note=_TOO_FEW)
+    ours, cited = laws["tow", "n95"].exponent, [law["n95"][1] for law in CITED_LAWS.values()]
+    note = f"{estimate(*ours)} on fresh runs against the published {listed(cited)}"
+    note = "; ".join([note, *_with_other_ks(laws, "n95", "exponent")])
+    return Finding(value=ours[0] < min(cited), source=source, note=note)
 
 
 def _entropy_drops_first(curves: pl.DataFrame, wanted: Sequence[int], source: Source) -> Finding:
@@ -58,18 +77,41 @@ def _entropy_drops_first(curves: pl.DataFrame, wanted: Sequence[int], source: So
     return Finding(value=all(firsts), source=source, note=note)
 
 
-def _race_remark(points: pl.DataFrame) -> Iterator[str]:
-    n95 = {(policy, arms): n for policy, arms, n in points["policy", "arms", "n95"].iter_rows()}
-    sizes = [arms for policy, arms in n95 if policy == "tow" and ("thompson", arms) in n95]
-
-    def leads(arms: int) -> bool:
-        ours, *others = (n95[policy, arms] or float("inf") for policy in POLICIES)
-        return bool(ours < min(others))
-
-    if behind := [arms for arms in sizes if not leads(arms)]:
+def _race_remarks(points: pl.DataFrame) -> Iterator[str]:
+    found = {(row["policy"], row["arms"]): row for row in points.iter_rows(named=True)}
+    sizes = [arms for policy, arms in found if policy == "tow" and ("thompson", arms) in found]
+    behind, unsure = [], []
+    for arms in sizes:
+        ours, *others = (found[policy, arms] for policy in POLICIES)
+        if (ours["n95"] or inf) >= min(other["n95"] or inf for other in others):
+            behind.append(arms)
+        elif not _is_clear(ours["n95_high"], [other["n95_low"] or inf for other in others]):
+            unsure.append(arms)
+    if behind:
         yield f"Tug-of-war does not reach N95 before both baselines at {listed(behind)} arms."
     elif sizes:
         yield "Tug-of-war reaches N95 before both baselines at every size."
+    if unsure:
+        yield f"At {listed(unsure)} arms it leads, but its 95% interval overlaps a baseline's."
+
+
+def _regret_remark(points: pl.DataFrame) -> Iterator[str]:
+    """A fitted exponent hides how far single sizes lie from the paper's law."""
+    prefactor, exponent = (CLAIMS[f"tow_regret_{part}"].value for part in ("prefactor", "exponent"))
+    fitted = points.filter(
+        pl.col("arms") <= MOST_FITTED_ARMS, pl.col("n95") <= pl.col("regret_play")
+    )
+    fitted = fitted.with_columns(ratio=pl.col("regret") / (prefactor * pl.col("arms") ** exponent))
+    parts = []
+    for policy, how in {"tow": "on fresh runs", **_OTHER_KS}.items():
+        if len(ratios := fitted.filter(policy=policy)["ratio"].sort()):
+            parts.append(f"{span(ratios[0], ratios[-1])} {how}")
+    if parts:
+        yield (
+            f"Tug-of-war's R_f over the paper's law is {listed(parts)}. A run that locks on to a "
+            "wrong arm costs as much at any size, so it lifts small sizes most and lowers the "
+            "fitted exponent."
+        )
 
 
 def _left_out_remarks(points: pl.DataFrame) -> Iterator[str]:
@@ -118,7 +160,13 @@ def scaling_findings(
 ) -> Findings:
     """The claims on the laws and on entropy. Tug-of-war is the swept k on fresh runs."""
     claims = dict(_law_claims(laws, source))
-    claims["smallest_exponent"] = _smallest_exponent(laws, source)
+    claims["smallest_exponent"] = _below_baselines(laws, source)
+    claims["exponent_below_cited"] = _below_cited(laws, source)
     claims["entropy_drops_first"] = _entropy_drops_first(curves, entropy_arms, source)
-    remarks = (*_race_remark(points), *_left_out_remarks(points), *_beyond_remarks(points, laws))
+    remarks = (
+        *_race_remarks(points),
+        *_regret_remark(points),
+        *_left_out_remarks(points),
+        *_beyond_remarks(points, laws),
+    )
     return Findings(claims=claims, remarks=remarks)

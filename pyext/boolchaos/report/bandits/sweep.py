@@ -24,7 +24,7 @@ def _best_k(sweep: pl.DataFrame, source: Source) -> Finding:
     if not best["converged"]:
         return Finding(value=None, source=source, note="no k converged")
     near = sweep.filter("converged", pl.col("last_regret") <= _NEAR_BEST * best["last_regret"])["k"]
-    note = f"{len(near)} of the k tried, from {near[0]:g} to {near[-1]:g}, come within 10% of it"
+    note = f"{len(near)} of the k tried, {near[0]:g} to {near[-1]:g}, are within 10% of its regret"
     return Finding(value=best["k"], source=source, note=note)
 
 
@@ -69,8 +69,8 @@ def _selection_remarks(points: pl.DataFrame) -> Iterator[str]:
             for arms, cdr, runs in unsettled.select("arms", "last_cdr", "runs").iter_rows()
         ]
         yield (
-            f"Fresh runs that end on a wrong arm, of {fresh['runs'][0]:,}: {listed(counts)}. "
-            "A run that locks on to one gains regret at every play."
+            f"Fresh runs with the best k that end on a wrong arm, of {fresh['runs'][0]:,}: "
+            f"{listed(counts)}. A run that locks on to one gains regret at every play."
         )
 
 
@@ -86,7 +86,11 @@ def sweep_findings(
         if arms in BanditSettings().paper_k
     }
     worst = tables.points.filter(policy="tow_paper_k").sort("last_cdr", "arms").row(0, named=True)
-    note = f"at {worst['arms']} arms, k = {worst['k']:g}, play {worst['last_play']:,}"
+    whose = "the paper's" if worst["arms"] in with_paper_k else "the swept"
+    note = (
+        f"at {worst['arms']} arms, play {worst['last_play']:,}, on fresh runs with {whose} "
+        f"k, {worst['k']:g}"
+    )
     claims["final_cdr"] = Finding(value=worst["last_cdr"], source=source, note=note)
     remarks = [
         _OMEGA_REMARKS[omega],
