@@ -4,13 +4,13 @@ from pathlib import Path
 
 import polars as pl
 
-from boolchaos.analysis.chaos.fixed_point_experiment import Case, find_cases, run_experiment
 from boolchaos.analysis.chaos.settings import FixedPointSettings
 from boolchaos.lattice.fixed_points import MOST_NODES, analyse
 from boolchaos.lattice.settings import LatticeSettings
 from boolchaos.report.findings import Finding, Findings
 from boolchaos.source import Source
 from boolchaos.tables import write_table
+from boolchaos.twin.fixed_point_experiment import Case, find_cases, run_experiment
 from boolchaos.twin.settings import TwinSettings
 
 

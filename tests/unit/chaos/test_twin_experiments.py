@@ -2,7 +2,6 @@ from itertools import product
 
 import polars as pl
 
-from boolchaos.analysis.chaos.fixed_point_experiment import find_cases, is_fixed_point
 from boolchaos.analysis.chaos.settings import FixedPointSettings
 from boolchaos.lattice.graph import build_network
 from boolchaos.lattice.settings import LatticeSettings
@@ -10,6 +9,7 @@ from boolchaos.report.findings import Findings
 from boolchaos.source import Source
 from boolchaos.stages import fixed_points, lyapunov
 from boolchaos.tables import read_table
+from boolchaos.twin.fixed_point_experiment import find_cases, is_fixed_point
 from boolchaos.twin.settings import TwinSettings
 
 
