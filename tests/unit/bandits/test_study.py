@@ -267,6 +267,11 @@ def test_sizes_beyond_1024_test_the_law():
     assert "final regret holds" in findings.remarks[-1]
     assert "law is 0.45–0.71 on fresh runs" in findings.remarks[0]
 
+    # A few locked runs at one small size make the interval pass almost anything.
+    locked = points.with_columns(pl.col("regret") * pl.Series([1, 5, 1, 1, 1, 1]))
+    findings = scaling_findings(locked, fit_laws(locked), rows.CURVES.to_frame(), (16,), Source.LAB)
+    assert "final regret is too uncertain to test" in findings.remarks[-1]
+
 
 @pytest.mark.parametrize(
     ("assignment", "message"),

@@ -15,6 +15,10 @@ from boolchaos.source import Source
 Laws = dict[tuple[str, str], Law]
 
 _OTHER_KS = {"tow_own_runs": "on the sweep's own runs", "tow_paper_k": "with the paper's k"}
+_KS = {"tow": "on fresh runs", **_OTHER_KS}
+_BEYOND = {"n95": ("n95", "N95"), "regret": ("last_regret", "final regret")}
+# A prediction interval that reaches beyond this factor either way would pass almost anything.
+_VAGUE = 2
 _LOW_ENTROPY = 1.0  # bits
 _TOO_FEW = "too few sizes reached N95"
 
@@ -60,7 +64,10 @@ def _below_cited(laws: Laws, source: Source) -> Finding:
     ours, cited = laws["tow", "n95"].exponent, [law["n95"][1] for law in CITED_LAWS.values()]
     note = f"{estimate(*ours)} on fresh runs against the published {listed(cited)}"
     note = "; ".join([note, *_with_other_ks(laws, "n95", "exponent")])
-    return Finding(value=ours[0] < min(cited), source=source, note=note)
+    below = ours[0] < min(cited)
+    if below and not _is_clear(ours[2], cited):
+        note += "; the interval does not part them"
+    return Finding(value=below, source=source, note=note)
 
 
 def _entropy_drops_first(curves: pl.DataFrame, wanted: Sequence[int], source: Source) -> Finding:
@@ -103,7 +110,7 @@ def _regret_remark(points: pl.DataFrame) -> Iterator[str]:
     )
     fitted = fitted.with_columns(ratio=pl.col("regret") / (prefactor * pl.col("arms") ** exponent))
     parts = []
-    for policy, how in {"tow": "on fresh runs", **_OTHER_KS}.items():
+    for policy, how in _KS.items():
         if len(ratios := fitted.filter(policy=policy)["ratio"].sort()):
             parts.append(f"{span(ratios[0], ratios[-1])} {how}")
     if parts:
@@ -126,29 +133,37 @@ def _left_out_remarks(points: pl.DataFrame) -> Iterator[str]:
             )
 
 
+def _against_law(law: Law, values: pl.DataFrame) -> str:
+    """Whether the law predicts these rows of arms and value, and by how much it misses each."""
+    parts, misses, vague = [], [], False
+    for arms, value in values.iter_rows():
+        expected, low, high = law.predict(arms)
+        found = (
+            "not reached, against"
+            if value is None
+            else f"{value:,.0f}, {value / expected:.2f} times"
+        )
+        parts.append(f"{arms} arms, {found} the law's {estimate(expected, low, high, ',.0f')}")
+        if low is None or high is None or high > _VAGUE * expected:
+            vague = True
+        if value is None or not (low or 0) <= value <= (high or inf):
+            misses.append(arms)
+    verdict = "is too uncertain to test" if vague else "holds"
+    if misses:
+        verdict = f"fails at {listed(misses)} arms"
+    return f"{verdict}, by its 95% prediction interval: {'; '.join(parts)}"
+
+
 def _beyond_remarks(points: pl.DataFrame, laws: Laws) -> Iterator[str]:
     """Larger sizes are judged by the regret at their last play, as R_f comes too early for them."""
-    beyond = points.filter(pl.col("arms") > MOST_FITTED_ARMS, policy="tow")
-    for metric, column, name in (("n95", "n95", "N95"), ("regret", "last_regret", "final regret")):
-        law = laws.get(("tow", metric))
-        if law is None or len(law.sizes) < 3 or beyond.is_empty():
-            continue
-        parts, misses = [], []
-        for arms, value in beyond["arms", column].iter_rows():
-            expected, low, high = law.predict(arms)
-            found = (
-                "not reached, against"
-                if value is None
-                else f"{value:,.0f}, {value / expected:.2f} times"
-            )
-            parts.append(f"{arms} arms, {found} the law's {estimate(expected, low, high, ',.0f')}")
-            if None in (value, low, high) or not low <= value <= high:
-                misses.append(arms)
-        verdict = f"fails at {listed(misses)} arms" if misses else "holds"
-        yield (
-            f"Beyond {MOST_FITTED_ARMS} arms the law of tug-of-war's {name} {verdict}, by its 95% "
-            f"prediction interval: {'; '.join(parts)}."
-        )
+    for policy in ("tow", "tow_own_runs"):
+        beyond = points.filter(pl.col("arms") > MOST_FITTED_ARMS, policy=policy)
+        for metric, (column, name) in _BEYOND.items():
+            if (policy, metric) in laws and not beyond.is_empty():
+                yield (
+                    f"Beyond {MOST_FITTED_ARMS} arms, {_KS[policy]}, the law of tug-of-war's "
+                    f"{name} {_against_law(laws[policy, metric], beyond['arms', column])}."
+                )
 
 
 def scaling_findings(
