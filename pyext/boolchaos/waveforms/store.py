@@ -9,7 +9,7 @@ import secrets
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,13 +19,18 @@ from boolchaos.errors import BoolchaosError, InputError
 from boolchaos.progress import NOTICE
 from boolchaos.source import Source
 from boolchaos.storage import Record, atomic, sha256
-from boolchaos.waveforms.stored import StoredTrace
+from boolchaos.waveforms.stored import REMEDY, StoredTrace
 
 Selection = tuple[int, int]
 """The nodes, counted from 1, on the board's outputs A and B."""
 
 DATA_SET_FILE = "dataset.json"
+_SEAL = "record_sha256"
 _log = logging.getLogger(__name__)
+
+
+def _digest(value: Any) -> str:
+    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()
 
 
 class DataSet(Record):
@@ -40,10 +45,9 @@ class DataSet(Record):
     def key(self) -> str:
         """The folder's name. A change here would hide every lab's captures from its next run."""
         kind = self.source.name.lower()
-        text = json.dumps([kind, self.recording, self.label, self.identity], sort_keys=True)
+        digest = _digest([kind, self.recording, self.label, self.identity])
         slug = "-".join(re.findall(r"[a-z0-9]+", self.label.lower()))[:32]
-        parts = (kind, self.recording, slug, hashlib.sha256(text.encode()).hexdigest()[:12])
-        return "-".join(filter(None, parts))
+        return "-".join(filter(None, (kind, self.recording, slug, digest[:12])))
 
 
 class Instruments(BaseModel, frozen=True):
@@ -81,10 +85,26 @@ class Conditions(BaseModel, frozen=True):
 
 
 class Acquisition(Record, Conditions, frozen=True):
-    """The `.json` beside an acquisition's `.npy`, whose checksum is `sha256`."""
+    """The `.json` beside an acquisition's `.npy`, whose checksum is `sha256`.
+
+    The file has a checksum of its own too: one wrong digit of a gain spoils every sample.
+    """
 
     key: str
     sha256: str
+
+    def to_json(self) -> str:
+        """The file's text, which ends with the checksum of the rest."""
+        fields = json.loads(super().to_json())
+        return json.dumps(fields | {_SEAL: _digest(fields)}, ensure_ascii=False, indent=1) + "\n"
+
+    @classmethod
+    def from_json(cls, text: bytes, origin: str | Path) -> Self:
+        """Parse a stored record, if it is as it was written."""
+        record, fields = super().from_json(text, origin), json.loads(text)
+        if fields.pop(_SEAL, None) != _digest(fields):
+            raise InputError(f"{origin}: this record of a capture fails its checksum; {REMEDY}")
+        return record
 
 
 class _Hashing:

@@ -135,7 +135,18 @@ def copy_another(path):
         shutil.copy(path.with_name(f"00001-00002{suffix}"), path.with_suffix(suffix))
 
 
+def edit_record(old, new):
+    def edit(path):
+        record = path.with_suffix(".json")
+        record.write_text(record.read_text().replace(old, new, 1))
+
+    return edit
+
+
 DAMAGE = {
+    "another gain": (edit_record('"gain": 0.005', '"gain": 0.004'), "fails its checksum"),
+    "another node": (edit_record('"node": 4', '"node": 5'), "fails its checksum"),
+    "another time step": (edit_record('"dt": 4e-11', '"dt": 4e-10'), "fails its checksum"),
     "flipped bit": (flip_a_bit, "fails its checksum"),
     "cut short": (lambda path: path.write_bytes(path.read_bytes()[:50]), "fails its checksum"),
     "another pair's files": (copy_another, "fails its checksum"),
