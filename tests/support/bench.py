@@ -14,6 +14,7 @@ from boolchaos.fpga.settings import FpgaSettings
 from boolchaos.lattice.settings import LatticeSettings
 from boolchaos.waveforms.store import Acquisition, Store
 
+IDENTITY = "TEKTRONIX,STAND-IN (a test),0,0"  # a lab refuses the virtual scope's own
 WINDOW = Window(duration=0.8e-6, sample_rate=25e9)
 RECORDING = Recording(
     name="characterize", design="main", lattice=LatticeSettings(rows=2, cols=2), window=WINDOW
@@ -44,7 +45,9 @@ def node_signal(nodes, output, sampling):
 
 
 def new_bench(design=DESIGN, signal=node_signal, bits=8, inputs=None):
-    return VirtualBench(design, signal, inputs or Inputs(), bits)
+    bench = VirtualBench(design, signal, inputs or Inputs(), bits)
+    bench.scope.identity = IDENTITY
+    return bench
 
 
 @contextmanager

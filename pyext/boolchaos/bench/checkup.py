@@ -112,6 +112,7 @@ def _check_scope(scope: ScopeSettings) -> Iterator[Check]:
         return
     try:
         with open_control(scope) as control:
+            control.require_real()
             yield Check("ok", "scope", control.identity)
             control.switch_on_data()
             with open_reader(scope):

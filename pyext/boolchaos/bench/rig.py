@@ -92,6 +92,8 @@ class Rig:
             link.enable(True)
         self._started = True
         control = self._open.enter_context(open_control(bench.scope))
+        if bench.kind == "lab":
+            control.require_real()
         control.switch_on_data()
         # Before the set-up, which would ruin the work of whoever may be using the scope.
         reader = self._open.enter_context(open_reader(bench.scope))

@@ -14,6 +14,8 @@ from boolchaos.bench.recordings import Window
 from boolchaos.bench.settings import Inputs, ScopeSettings
 from boolchaos.bench.waiting import polls
 
+VIRTUAL_IDENTITY = "TEKTRONIX,VIRTUAL (simulated by boolchaos),0,0"
+
 # Above the scope's 20 to 350 MHz limit filters, which would swallow the short pulses.
 _LEAST_BANDWIDTH = 500e6
 _LENGTH = "HORizontal:MODe:RECOrdlength"
@@ -83,6 +85,14 @@ class Control:
             raise BenchError(
                 f"{scope.host} answers *IDN? with {self.identity!r:.80}, which is no Tektronix "
                 "scope; check bench.scope.host, and that its socket server's protocol is None"
+            )
+
+    def require_real(self) -> None:
+        """Raise if this is the virtual scope, whose samples must never pass for measured."""
+        if self.identity == VIRTUAL_IDENTITY:
+            raise BenchError(
+                f"{self._scope.host} is the virtual scope, but a lab's data are labelled as "
+                "measured; set bench.scope.host to a real scope, or bench.kind to virtual"
             )
 
     def switch_on_data(self) -> None:

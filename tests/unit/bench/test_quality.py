@@ -10,7 +10,6 @@ from boolchaos.bench.errors import BenchError
 from boolchaos.bench.quality import Flag, flags, name_nodes
 from boolchaos.bench.settings import WatchSettings
 from boolchaos.bench.survey import Summaries
-from boolchaos.bench.virtual import scope
 from boolchaos.bench.virtual.scope import Sampling
 from boolchaos.bench.watch import Look, Watch, earlier_watches, watch
 from boolchaos.fpga.protocol import Reply
@@ -110,18 +109,19 @@ def test_flagged_nodes_reach_the_table_the_warnings_and_the_remarks(tmp_path, ca
     assert [text.lower().split(";")[0] for text in remarks[:3]] == named
 
 
-def test_a_data_set_from_two_scopes_is_warned_of(tmp_path, caplog, monkeypatch):
-    with as_lab(new_bench(), timeout=10) as lab:
+def test_a_data_set_from_two_scopes_is_warned_of(tmp_path, caplog):
+    bench = new_bench()
+    with as_lab(bench, timeout=10) as lab:
         store = capture_all(tmp_path, lab)
         for path in store.folder.glob("00007-*"):
             path.unlink()
-        monkeypatch.setattr(scope, "IDENTITY", "TEKTRONIX,MSO64B,B000001,2")
+        bench.scope.identity = "TEKTRONIX,MSO64B,B000001,2"
         capture_all(tmp_path, lab)
     files = check_quality(store, tmp_path)
     assert caplog.messages[0].startswith("mixed in characterize")
     (summary,) = Summaries.read(files["summaries"]).recordings
     assert (summary.folder, summary.acquisitions) == (str(store.folder), 4)
-    assert summary.instruments[1].scope == scope.IDENTITY
+    assert summary.instruments[1].scope == bench.scope.identity
 
 
 BRIEFLY = WatchSettings(duration=0.4, interval=0.05)

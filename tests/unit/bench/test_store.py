@@ -10,11 +10,12 @@ from hypothesis import strategies as st
 
 from boolchaos.bench import lab, lock
 from boolchaos.bench.capture import index_of, shard_of
+from boolchaos.bench.checkup import check_instruments
 from boolchaos.bench.errors import BenchError
 from boolchaos.bench.lab import lab_data_set
 from boolchaos.bench.settings import BenchSettings
 from boolchaos.bench.survey import survey
-from boolchaos.bench.virtual.scope import IDENTITY
+from boolchaos.bench.virtual.servers import VirtualBench
 from boolchaos.config import load_config
 from boolchaos.errors import BoolchaosError, InputError
 from boolchaos.fpga.build import Build
@@ -23,11 +24,13 @@ from boolchaos.progress import NOTICE
 from boolchaos.storage import sha256
 from support.bench import (
     DESIGN,
+    IDENTITY,
     RECORDING,
     as_lab,
     capture_all,
     contents,
     new_bench,
+    node_signal,
     open_rig,
     store_for,
 )
@@ -107,6 +110,16 @@ def test_a_complete_store_needs_no_bench_and_loses_only_scratch_files(store, tmp
     (store.folder / ".part-0badf00d-00003-00004.npy").write_bytes(b"half")
     capture_all(tmp_path, NO_BENCH)
     assert contents(tmp_path) == contents(captured)
+
+
+def test_a_lab_refuses_the_virtual_scope(tmp_path):
+    with as_lab(VirtualBench(DESIGN, node_signal, NO_BENCH.inputs, 8), timeout=10) as settings:
+        with pytest.raises(BenchError, match="is the virtual scope"):
+            capture_all(tmp_path, settings)
+        *_, scope = check_instruments(settings, {"main": DESIGN})
+    assert not list(tmp_path.rglob("*.npy"))
+    assert scope.state == "fail"
+    assert "is the virtual scope" in scope.text
 
 
 def test_an_acquisition_is_never_overwritten(store, tmp_path):

@@ -11,10 +11,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from boolchaos.bench.scpi import VIRTUAL_IDENTITY
 from boolchaos.bench.settings import Inputs
 from boolchaos.fpga.protocol import Reply
 
-IDENTITY = "TEKTRONIX,VIRTUAL (simulated by boolchaos),0,0"
 CHANNELS = range(1, 9)
 
 _CODES_A_DIVISION = {8: 25, 16: 6400}
@@ -87,6 +87,7 @@ class VirtualScope:
 
     def __init__(self, signal: Signal, wiring: Inputs, bits: int) -> None:
         self._signal, self._wiring, self._bits = signal, wiring, bits
+        self.identity = VIRTUAL_IDENTITY
         self.settings = dict(_DEFAULTS)
         self.changed = threading.Condition()
         self.sweep = Sweep(1, None, self._sampling())
@@ -136,7 +137,7 @@ class VirtualScope:
 
     def _answer(self, header: str) -> str:
         if header == "*IDN":
-            return IDENTITY
+            return self.identity
         if header == "TRIGGER:STATE":
             return "READY" if self.settings["ACQUIRE:STATE"] else "SAVE"
         if channel := re.fullmatch(r"CH(\d):CLIPPING", header):
