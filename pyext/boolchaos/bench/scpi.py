@@ -30,6 +30,11 @@ class _Setting(NamedTuple):
     key: str | None = None
     slack: float = 0.0
 
+    @property
+    def text(self) -> str:
+        """The value as sent. The sample rate must be a whole number, with no decimal point."""
+        return self.value if isinstance(self.value, str) else f"{self.value:.12g}"
+
     def accepts(self, answer: str) -> bool:
         if isinstance(self.value, str):
             return answer.upper() == self.value.upper()
@@ -52,6 +57,8 @@ def _settings(inputs: Inputs, window: Window) -> list[_Setting]:
     ]
     for number in (*inputs.channels, inputs.trigger_channel):
         found += [
+            # DISplay:GLObal is documented to work only on a channel that has been added.
+            _Setting(f"SELect:CH{number}", 1),
             _Setting(f"DISplay:GLObal:CH{number}:STATE", 1),
             _Setting(f"CH{number}:TERmination", 50),
             _Setting(f"CH{number}:COUPling", "DC"),
@@ -68,10 +75,12 @@ def _settings(inputs: Inputs, window: Window) -> list[_Setting]:
         _Setting("TRIGger:A:TYPe", "EDGE"),
         _Setting("TRIGger:A:EDGE:SOUrce", trigger),
         _Setting("TRIGger:A:EDGE:SLOpe", "RISe"),
+        _Setting("TRIGger:A:EDGE:COUPling", "DC"),
         _Setting(
             f"TRIGger:A:LEVel:{trigger}", inputs.trigger_level, "bench.inputs.trigger_level", near
         ),
         _Setting("TRIGger:A:MODe", "NORMal"),
+        _Setting("TRIGger:B:STATE", 0),
     ]
 
 
@@ -106,7 +115,7 @@ class Control:
         bandwidths = [f"CH{number}:BANdwidth" for number in inputs.channels]
         self._send(
             ["ACQuire:STATE 0"]
-            + [f"{setting.header} {setting.value}" for setting in settings]
+            + [f"{setting.header} {setting.text}" for setting in settings]
             + [f"{header} FULl" for header in bandwidths]
         )
         # Only once all are sent, since one setting may move another.
@@ -156,9 +165,9 @@ class Control:
         answer = self._query(f"{setting.header}?")
         if not setting.accepts(answer):
             advice = f"; set {setting.key} to a value that the scope offers" if setting.key else ""
-            wanted = setting.value if isinstance(setting.value, str) else f"{setting.value:.10g}"
             raise BenchError(
-                f"the scope set {setting.header} to {answer:.40} when asked for {wanted}{advice}"
+                f"the scope set {setting.header} to {answer:.40} "
+                f"when asked for {setting.text}{advice}"
             )
         return answer
 

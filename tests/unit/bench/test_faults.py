@@ -336,7 +336,7 @@ def test_a_design_swapped_in_mid_capture_stops_it(tmp_path, clean):
         (
             "HORIZONTAL:MODE:SAMPLERATE",
             12.5e9,
-            r"to 12500000000 when asked for 2.5e.10.*sample_rate",
+            r"to 12500000000 when asked for 25000000000.*sample_rate",
         ),
         ("HORIZONTAL:MODE:RECORDLENGTH", 20_001, "RECOrdlength to 20001 when asked for 20000"),
         ("CH2:TERMINATION", 1e6, "CH2:TERmination to 1000000 when asked for 50"),

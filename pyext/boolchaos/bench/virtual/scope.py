@@ -38,11 +38,14 @@ _DEFAULTS: dict[str, str | float] = {
     "TRIGGER:A:TYPE": "EDGE",
     "TRIGGER:A:EDGE:SOURCE": "CH1",
     "TRIGGER:A:EDGE:SLOPE": "RISE",
+    "TRIGGER:A:EDGE:COUPLING": "DC",
     "TRIGGER:A:MODE": "AUTO",
+    "TRIGGER:B:STATE": 0,
     **{
         header.format(number): value
         for number in CHANNELS
         for header, value in (
+            ("SELECT:CH{}", int(number == 1)),
             ("DISPLAY:GLOBAL:CH{}:STATE", int(number == 1)),
             ("CH{}:TERMINATION", 1e6),
             ("CH{}:COUPLING", "DC"),
@@ -160,5 +163,5 @@ class VirtualScope:
                 dtype=np.dtype(f"int{self._bits}"),
             )
             for channel in CHANNELS
-            if number(f"DISPLAY:GLOBAL:CH{channel}:STATE")
+            if number(f"SELECT:CH{channel}") and number(f"DISPLAY:GLOBAL:CH{channel}:STATE")
         }
