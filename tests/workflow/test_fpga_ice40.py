@@ -17,6 +17,7 @@ from support.fpga import ICESTORM, install, plan_of
 BOARD = ("--set", "fpga.board=ice40-hx8k")
 ODD = (*BOARD, "--set", "lattice.rows=5", "--set", "lattice.cols=7")
 RECORD = "results/bitstream/main/build.json"
+PINS, ROUTED = (f"results/bitstream/main/work/boolchaos.{end}" for end in ("pcf", "routed.json"))
 
 
 def assert_built(folder, nodes):
@@ -64,11 +65,19 @@ def test_an_odd_size_builds_the_same_here_and_elsewhere(cli, odd, tmp_path):
     ],
 )
 def test_the_check_catches_a_spoilt_route(odd, tmp_path, part, key, value, message):
-    routed = json.loads((odd / "results/bitstream/main/work/boolchaos.routed.json").read_text())
+    routed = json.loads((odd / ROUTED).read_text())
     routed["modules"]["top"]["cells"]["lattice.n9_LC"][part][key] = value
     (tmp_path / "routed.json").write_text(json.dumps(routed))
     with pytest.raises(InputError, match=f"node 9 .*{message}"):
-        check_fit(plan_of("ice40-hx8k", rows=5, cols=7), tmp_path / "routed.json")
+        check_fit(plan_of("ice40-hx8k", rows=5, cols=7), odd / PINS, tmp_path / "routed.json")
+
+
+def test_the_check_catches_outputs_swapped_in_the_project(odd, tmp_path):
+    swapped = tmp_path / "boolchaos.pcf"
+    text = (odd / PINS).read_text()
+    swapped.write_text(text.replace("out_a C16", "out_a E16").replace("out_b E16", "out_b C16"))
+    with pytest.raises(InputError, match="out_a is on pin E16, not C16"):
+        check_fit(plan_of("ice40-hx8k", rows=5, cols=7), swapped, odd / ROUTED)
 
 
 def test_program_loads_only_the_design_of_the_config(cli, odd, tmp_path):

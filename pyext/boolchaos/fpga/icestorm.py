@@ -1,12 +1,16 @@
 """Reads the routed design that nextpnr writes, and holds it to the plan."""
 
 import json
+import re
 from pathlib import Path
 from typing import Any
 
 from boolchaos.errors import InputError
-from boolchaos.fpga.netlist import LOW, Lut, Netlist, Signal, check_netlist
+from boolchaos.fpga.netlist import LOW, Lut, Netlist, Signal, check_netlist, check_pins
 from boolchaos.fpga.plan import Plan
+from boolchaos.text import decode
+
+_PORT = re.compile(r"^[ \t]*set_io\s+(\S+)\s+(\w+)", re.MULTILINE)
 
 
 def read_routed(path: Path) -> tuple[Netlist, str]:
@@ -48,8 +52,10 @@ def _netlist(module: dict[str, Any]) -> Netlist:
     return Netlist(luts, outputs)
 
 
-def check_fit(plan: Plan, routed: Path) -> dict[str, str]:
+def check_fit(plan: Plan, constraints: Path, routed: Path) -> dict[str, str]:
     """Raise unless the routed design is the plan's. Returns the router's version."""
+    # The routed design names no package pins, so they are read from what the router was given.
+    check_pins(dict(_PORT.findall(decode(constraints.read_bytes()))), plan, constraints)
     netlist, version = read_routed(routed)
     check_netlist(netlist, plan, routed)
     return {"nextpnr-ice40": version}

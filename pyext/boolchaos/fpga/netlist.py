@@ -69,6 +69,16 @@ def check_netlist(netlist: Netlist, plan: Plan, origin: Path, *, located: bool =
         raise InputError("\n    ".join([heading, *lines]))
 
 
+def check_pins(pins: dict[str, str], plan: Plan, origin: Path) -> None:
+    """Raise unless each port is on the pin that the plan, and so the design ID, gives it."""
+    for port, pin in plan.board.pins.by_port().items():
+        if pins.get(port) != pin:
+            raise InputError(
+                f"{origin}: {port} is on pin {pins.get(port)}, not {pin}; "
+                "choose pins with fpga.pins or a board file, not in the project"
+            )
+
+
 def _label(cell: Cell) -> str:
     kind = f"node {cell.name[1:]}" if cell.module == "lattice" else "multiplexer cell"
     return f"{kind} ({cell.name})"

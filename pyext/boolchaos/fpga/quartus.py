@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from boolchaos.errors import InputError
-from boolchaos.fpga.netlist import check_netlist
+from boolchaos.fpga.netlist import check_netlist, check_pins
 from boolchaos.fpga.plan import Plan
 from boolchaos.fpga.verilog import read_verilog
 from boolchaos.text import decode
@@ -70,8 +70,5 @@ def check_fit(plan: Plan, summary: Path, report: Path, netlist: Path) -> dict[st
     if lost := lost_locations(report):
         raise InputError(f"{report}: Quartus ignored {len(lost):,} location(s), first {lost[0]}")
     check_netlist(read_verilog([netlist], list(plan.roots())), plan, netlist)
-    pins = read_pins(netlist)
-    for port, pin in plan.board.pins.by_port().items():
-        if pins.get(port) != pin:
-            raise InputError(f"{netlist}: {port} is on pin {pins.get(port)}, not {pin}")
+    check_pins(read_pins(netlist), plan, netlist)
     return {"quartus": fit.version}

@@ -19,7 +19,7 @@ class Toolchain(NamedTuple):
     location: str  # the name of a LUT, from its x, y and slot
     steps: Callable[[Board], list[list[str]]]
     bitstream: str
-    evidence: tuple[str, ...]  # what the post-fit check reads
+    evidence: tuple[str, ...]  # what the post-fit check reads, the netlist last
     programmer: str
 
 
@@ -66,7 +66,7 @@ TOOLCHAINS = {
         location="X{}/Y{}/lc{}",
         steps=_icestorm_steps,
         bitstream=f"{TOP}.bin",
-        evidence=(f"{TOP}.routed.json",),
+        evidence=(f"{TOP}.pcf", f"{TOP}.routed.json"),
         programmer="iceprog",
     ),
 }
