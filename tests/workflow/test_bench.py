@@ -19,6 +19,7 @@ from boolchaos.bench.lock import hold_bench
 from boolchaos.bench.settings import Inputs
 from boolchaos.config import load_config
 from boolchaos.fpga.protocol import Reply
+from boolchaos.paths import HDL
 from boolchaos.report.findings import Findings
 from boolchaos.storage import sha256
 from boolchaos.tables import read_table
@@ -182,6 +183,8 @@ def test_a_capture_builds_and_loads_the_design_and_warns_early(cli, tmp_path, la
 
 def test_watch_and_doctor_in_a_lab(cli, tmp_path, lab):
     options, bench, _ = lab
+    shutil.copy(HDL / "boards/de2-115.toml", tmp_path / "in the working folder.toml")
+    options += ("--set", "fpga.board=in the working folder.toml")
     assert "No collapse in" in cli("watch", "--duration", "0.2", *options).stdout
     assert len(list(tmp_path.glob("captures/lab-watch-*/*Z.json"))) == 1
 

@@ -22,11 +22,11 @@ def doctor(
 
     cfg = chosen_config(directory, config, preset, assignments)
     lattices = cfg.designs if cfg.bench.kind == "lab" else {}
-    designs = {name: expected_design(lattice, cfg.fpga)[1] for name, lattice in lattices.items()}
-    disk = check_disk(cfg.bench, list(cfg.recordings.values()), designs, directory / CAPTURES)
-    failed = False
+    captures, failed = (directory / CAPTURES).absolute(), False
     # Paths in the config count from the working folder.
     with chdir(directory if directory.is_dir() else Path()):
+        designs = {name: expected_design(one, cfg.fpga)[1] for name, one in lattices.items()}
+        disk = check_disk(cfg.bench, list(cfg.recordings.values()), designs, captures)
         tools = check_tools(cfg.bench, cfg.fpga)
         for check in chain(tools, [disk], check_instruments(cfg.bench, designs)):
             print(f"{check.state:<5} {check.subject:<6} {check.text}", flush=True)

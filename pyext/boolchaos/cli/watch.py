@@ -34,13 +34,14 @@ def watch(
         raise InputError("bench.kind is files, which leaves no lattice to watch")
     bench.require_addresses()
     recording = cfg.recordings["characterize"]
-    network, design = expected_design(cfg.lattice, cfg.fpga)
+    # Paths in the config count from the working folder.
+    with chdir(directory if directory.is_dir() else Path()):
+        network, design = expected_design(cfg.lattice, cfg.fpga)
     if bench.kind == "virtual":
         seen = watch_twin(network, design, recording, bench.inputs, bench.watch, cfg.twin, cfg.seed)
         print(seen.outcome())
     else:
         directory.mkdir(parents=True, exist_ok=True)
-        # Paths in the config count from the working folder.
         with chdir(directory), lab_rig(bench, design, recording.window, None, cfg.fpga) as rig:
             folder = watch_folder(CAPTURES, recording, design, bench)
             seen = watch_lab(rig, recording.selections(), bench.watch, folder)
