@@ -17,10 +17,11 @@ from boolchaos.bench.lock import hold_bench
 from boolchaos.bench.recordings import Recording
 from boolchaos.bench.scpi import open_control
 from boolchaos.bench.settings import BenchSettings, ScopeSettings
+from boolchaos.errors import InputError
 from boolchaos.fpga.design import Design
 from boolchaos.fpga.settings import FpgaSettings
 from boolchaos.fpga.tools import missing_tools
-from boolchaos.waveforms.store import Store
+from boolchaos.waveforms.store import Store, require_reachable
 
 
 class Check(NamedTuple):
@@ -49,6 +50,10 @@ def check_disk(
     bench: BenchSettings, recordings: Sequence[Recording], designs: Mapping[str, Design], root: Path
 ) -> Check:
     """Room under `root` for what is still to be captured. `designs` are needed in the lab only."""
+    try:
+        require_reachable(root)
+    except InputError as error:
+        return Check("fail", "disk", str(error))
     needed = 0
     for recording in recordings:
         selections, bits = recording.selections(), int(bench.virtual_bits)

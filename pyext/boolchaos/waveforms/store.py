@@ -118,10 +118,17 @@ class _Hashing:
         self._file.write(data)
 
 
+def require_reachable(root: Path) -> None:
+    """Raise if `root` is a link to nowhere, as when the disk that holds the captures is away."""
+    if root.is_symlink() and not root.exists():
+        raise InputError(f"{root} is a link to {root.readlink()}, which is missing; is it mounted?")
+
+
 class Store:
     """One data set under `root`. Measured files are flushed to disk, and never replaced."""
 
     def __init__(self, root: Path, data_set: DataSet) -> None:
+        require_reachable(root)
         self.data_set, self.folder = data_set, root / data_set.key
         self._measured = data_set.source is Source.LAB
 

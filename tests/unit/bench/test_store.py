@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from boolchaos.bench import lab, lock
 from boolchaos.bench.capture import index_of, shard_of
-from boolchaos.bench.checkup import check_instruments
+from boolchaos.bench.checkup import check_disk, check_instruments
 from boolchaos.bench.errors import BenchError
 from boolchaos.bench.lab import lab_data_set
 from boolchaos.bench.settings import BenchSettings
@@ -198,6 +198,14 @@ def test_a_later_release_s_record_is_left_where_it_is(store):
     with pytest.raises(InputError, match="upgrade boolchaos"):
         store.holds((1, 2))
     assert record.exists()
+
+
+def test_a_link_to_a_disk_that_is_away_is_named(tmp_path):
+    root = tmp_path / "captures"
+    root.symlink_to(tmp_path / "disk")
+    with pytest.raises(InputError, match="disk, which is missing; is it mounted"):
+        capture_all(root, NO_BENCH)
+    assert check_disk(NO_BENCH, [], {}, root).state == "fail"
 
 
 def test_a_new_data_set_says_how_it_differs_from_the_old(store, tmp_path, caplog):
