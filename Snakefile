@@ -1,11 +1,10 @@
 # From a lattice description to the paper's figures. `boolchaos run --help` lists the options.
 
 from boolchaos.config.checks import check_feasible
-from boolchaos.pipeline.reruns import rerun_unproven_jobs
-from boolchaos.pipeline.settings import plain_errors, workflow_config
+from boolchaos.pipeline.settings import plain_errors, refuse_untracked_results, workflow_config
 from boolchaos.pipeline.summary import summarise
 
-rerun_unproven_jobs()
+refuse_untracked_results()
 cfg = workflow_config(workflow)
 config["source"] = cfg.source.value
 

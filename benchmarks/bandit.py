@@ -26,7 +26,7 @@ Floats = NDArray[np.float64]
 Choices = NDArray[np.int64]
 
 
-@numba.njit
+@numba.njit  # type: ignore[untyped-decorator]
 def numba_tug_of_war(signals: Any, starts: Any, problem: Floats, luck: Floats) -> Choices:
     """One pass over the arms for ω and one for the choice, with no division in either."""
     choices = np.empty((RUNS, PLAYS), np.int64)

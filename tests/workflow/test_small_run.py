@@ -37,19 +37,16 @@ def folder(finished, tmp_path):
     return shutil.copytree(finished, tmp_path / "run")
 
 
-def test_a_new_setting_counts_without_snakemakes_metadata(cli, folder):
+def test_results_are_not_trusted_without_snakemakes_metadata(cli, folder):
     shutil.rmtree(folder / ".snakemake")
-    plan = cli("run", TABLE, "-n", "--set", "nmi.bins=8", cwd=folder).stdout
-    assert "all_pairs: bins changed from 32 to 8" in plan
+    refusal = cli("run", TABLE, "--set", "nmi.bins=8", cwd=folder, status=1).stderr
+    assert ".snakemake/ is gone" in refusal
 
 
-@pytest.mark.parametrize(
-    ("lost", "reason"),
-    [(PULSES, f"{PULSES} is missing"), ("results/logs/pulses.files.1.json", "no finished run")],
-)
-def test_a_job_that_lost_an_output_or_its_record_runs_again(cli, folder, lost, reason):
-    (folder / lost).unlink()
-    assert cli("run", TABLE, "-n", cwd=folder).stdout.startswith(f"pulses files 1: {reason}")
+def test_a_result_with_no_record_is_not_archived(folder):
+    (folder / "results/logs/pulses.files.1.json").unlink()
+    with pytest.raises(BoolchaosError, match=f"{PULSES}: results/logs has no record"):
+        archive_of(folder)
 
 
 def archive_of(folder, *assignments):

@@ -104,7 +104,12 @@ rule bandit_scaling:
         STAGE
 
 
-TARGETS["bandit"] += rules.bandit_scaling.output
+TARGETS["bandit"] += [
+    *rules.bandit_baselines.output,
+    *rules.bandit_sweep.output,
+    *rules.bandit_controls.output,
+    *rules.bandit_scaling.output,
+]
 
 
 rule figure3:

@@ -1,8 +1,6 @@
 # The twin: simulate each recording once, for the virtual scope to render node by node.
 
 EDGES = "results/twin/{recording}.npz"
-# The settings that only rendering reads.
-AFTER_THE_EDGES = {"output_lag", "pad_voltage", "attenuation", "offset", "scope_noise"}
 
 
 def simulation_memory(wildcards):
@@ -15,7 +13,7 @@ rule simulate:
     input:
         network=lambda w: NETWORK.format(design=RECORDINGS[w.recording].design),
     output:
-        edges=EDGES,
+        edges=temp(EDGES),
     log:
         "results/logs/simulate.{recording}.log",
     threads: 2
@@ -29,7 +27,7 @@ rule simulate:
             design=lambda w: RECORDINGS[w.recording].design,
             lattice=lambda w: RECORDINGS[w.recording].lattice,
             duration=lambda w: RECORDINGS[w.recording].window.duration,
-            twin=cfg.twin.model_dump(exclude=AFTER_THE_EDGES),
+            twin=cfg.twin,
             seed=cfg.seed,
         ),
     shell:

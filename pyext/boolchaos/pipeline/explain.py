@@ -3,7 +3,6 @@
 import json
 import re
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 from boolchaos.config.changes import changes
@@ -58,6 +57,4 @@ def explain(reason: str, command: str) -> str:
             if theirs == _MISSING and causes:
                 continue  # a temporary file, which is always missing
             causes.append(ours.format(_some(sorted((found[1] or "").split(", ")), most=1)))
-    if not causes and (gone := [path for path in last.outputs if not Path(path).exists()]):
-        return _REASONS[_MISSING].format(_some(gone, most=1))
-    return "; ".join(causes) or "Snakemake's record of its last run is gone"
+    return "; ".join(causes) or "its settings or code are not those of its last run"

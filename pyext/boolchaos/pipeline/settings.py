@@ -21,6 +21,16 @@ def plain_errors() -> Iterator[None]:
 
 
 @plain_errors()
+def refuse_untracked_results() -> None:
+    """Without its metadata, Snakemake would pass old results for those of any new settings."""
+    if any(Path("results/logs").glob("*.json")) and not any(Path(".snakemake").glob("metadata*")):
+        raise BoolchaosError(
+            ".snakemake/ is gone, and with it what tells whether results/ is up to date. "
+            "Delete or rename results/ and run again; captures/ is reused"
+        )
+
+
+@plain_errors()
 def workflow_config(workflow: Any) -> Config:
     """What the launcher resolved, or else ./config.yaml under Snakemake's `--configfile`s."""
     given = {key: value for key, value in workflow.config.items() if key != "replay"}

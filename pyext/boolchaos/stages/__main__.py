@@ -14,11 +14,8 @@ from datetime import UTC, datetime
 from importlib import import_module
 from pathlib import Path
 
-from pydantic import validate_call
-
 from boolchaos.errors import BoolchaosError, describe
 from boolchaos.progress import NOTICE
-from boolchaos.provenance import JobRecord, checksums, record_path
 
 _POOL_SIZES = ("POLARS_MAX_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS")
 _log = logging.getLogger("boolchaos")
@@ -52,6 +49,11 @@ def _die_with_parent() -> None:
 
 
 def _run(stage: str, rule: str, threads: int, log: Path, terminal: _Terminal) -> None:
+    # Slow enough to be interrupted, so imported where that is caught.
+    from pydantic import validate_call
+
+    from boolchaos.provenance import JobRecord, checksums, record_path
+
     start = time.monotonic()
     settings, code, files = json.load(sys.stdin)
     _log.info("settings: %s", json.dumps(settings))
@@ -98,10 +100,12 @@ def main(stage: str, rule: str, threads: str, log: str) -> int:
     except Exception as error:
         _log.exception("a fault in boolchaos, traced in %s: %r", log, error)
     else:
-        gc.freeze()  # nor need they be swept at exit
         return 0
     return 1
 
 
 if __name__ == "__main__":
-    sys.exit(main(*sys.argv[1:]))
+    status = main(*sys.argv[1:])
+    logging.shutdown()
+    sys.stdout.flush()
+    os._exit(status)  # taking the interpreter down in good order costs up to half a second

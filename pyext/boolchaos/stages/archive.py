@@ -5,6 +5,7 @@ from pathlib import Path
 from boolchaos.archive.manifest import BOARD, CONFIG
 from boolchaos.archive.pack import pack
 from boolchaos.config import Config, yaml
+from boolchaos.errors import InputError
 from boolchaos.fpga.board import is_board_file
 from boolchaos.paths import ASSETS
 from boolchaos.pipeline.versions import installed_packages, uncommitted_changes, versions
@@ -34,6 +35,13 @@ def main(
     whole = config.archive.captures
     jobs = lineage(results, logs)
     made = [path for job in jobs.values() for path in job.outputs]
+    used = {*map(Path.as_posix, results), *(path for job in jobs.values() for path in job.inputs)}
+    ours = {path for path in used if Path(path).is_relative_to(logs.parent)}
+    if unknown := sorted(ours.difference(made)):
+        raise InputError(
+            f"{unknown[0]}: {logs} has no record of how it was made; "
+            "delete results/ and run again, which reuses captures/"
+        )
     made += [f"{logs.as_posix()}/{name}{end}" for name in jobs for end in (".log", ".json")]
     members = _source_members() | {
         path: Path(path)

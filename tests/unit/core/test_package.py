@@ -36,7 +36,7 @@ def imports_between_parts():
 
 def test_imports_point_one_way():
     graph = imports_between_parts()
-    assert {part: graph[part] & ABOVE_THE_DOMAIN for part in DOMAIN} == dict.fromkeys(DOMAIN, set())
+    assert [part for part in DOMAIN if graph[part] & ABOVE_THE_DOMAIN] == []
     order = list(TopologicalSorter(graph).static_order())
     assert order.index("lattice") < order.index("stages")
 
