@@ -45,7 +45,7 @@ class Console(LogHandlerBase):
             case LogEvent.JOB_INFO:
                 self._start(fields)
             case LogEvent.JOB_FINISHED:
-                self._finish(fields["job_id"])
+                self._finish(fields["job_id"], message)
             case LogEvent.JOB_ERROR:
                 self._fail(fields)
             case _ if message.startswith("Terminating processes on user request"):
@@ -66,13 +66,16 @@ class Console(LogHandlerBase):
         if self.common_settings.dryrun:
             _say(f"{name}: {explain(job['reason'], job['shellcmd'])}")
 
-    def _finish(self, jobid: int) -> None:
+    def _finish(self, jobid: int, message: str) -> None:
         self.done += 1
-        if self.common_settings.dryrun or jobid not in self.started:
+        if self.common_settings.dryrun:
             return
-        name, start = self.started[jobid]
-        count = f"{self.done:>{len(str(self.total))}}/{self.total}"
-        _say(f"[{count}] {name} ({time.monotonic() - start:.1f} s)", file=sys.stderr)
+        if jobid in self.started:
+            name, start = self.started[jobid]
+            what = f"{name} ({time.monotonic() - start:.1f} s)"
+        else:  # a named target, or a job on a cluster, whose start is not announced
+            what = message.rpartition("Rule: ")[2].removesuffix(")")
+        _say(f"[{self.done:>{len(str(self.total))}}/{self.total}] {what}", file=sys.stderr)
 
     def _fail(self, job: dict[str, Any]) -> None:
         logs = ", ".join(job["log"])
