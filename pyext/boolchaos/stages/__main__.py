@@ -5,6 +5,7 @@ import inspect
 import json
 import logging
 import os
+import re
 import resource
 import signal
 import sys
@@ -48,6 +49,15 @@ def _die_with_parent() -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
+def _peak_bytes() -> int:
+    if sys.platform == "linux":
+        # There, getrusage would count Snakemake's memory from before the exec.
+        return 1024 * int(re.findall(rb"VmHWM:\s*(\d+)", Path("/proc/self/status").read_bytes())[0])
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (
+        1 if sys.platform == "darwin" else 1024
+    )
+
+
 def _run(stage: str, rule: str, threads: int, log: Path, terminal: _Terminal) -> None:
     # Slow enough to be interrupted, so imported where that is caught.
     from pydantic import validate_call
@@ -62,7 +72,6 @@ def _run(stage: str, rule: str, threads: int, log: Path, terminal: _Terminal) ->
     # A rule may name a file only to wait for it, or because a tool writes it.
     wanted = {*inspect.signature(entry).parameters, *settings}
     validate_call(entry)(**{name: value for name, value in arguments.items() if name in wanted})
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     JobRecord(
         rule=rule,
         settings=settings,
@@ -71,7 +80,7 @@ def _run(stage: str, rule: str, threads: int, log: Path, terminal: _Terminal) ->
         outputs=checksums(files["outputs"]),
         finished=datetime.now(UTC).isoformat(timespec="seconds"),
         seconds=round(time.monotonic() - start, 2),
-        peak_memory_mb=round(peak / (2**20 if sys.platform == "darwin" else 2**10)),
+        peak_memory_mb=round(_peak_bytes() / 1e6),
         threads=threads,
         warnings=tuple(terminal.warnings),
     ).write(record_path(log))
