@@ -316,3 +316,9 @@ def test_garbled_text_is_read_or_refused(tmp_path_factory, layout, edits):
     except InputError as error:
         outcome = str(error).startswith(str(path))
     assert outcome
+
+
+@pytest.mark.parametrize("comments", ["first try,probe A\n", "first try\n", "a,b\nc,d\n"])
+def test_comments_under_the_units_hide_nothing(save, comments):
+    waveform = read_waveform(save(f"Time,CH1\nns,mV\n{comments}0,0\n4,800\n8,0\n12,800\n"))
+    assert (waveform.channel, waveform.dt, waveform.volts().max()) == ("CH1", 4e-9, 0.8)
