@@ -16,6 +16,15 @@ _log = logging.getLogger(__name__)
 T = TypeVar("T")
 
 
+class TerminalFormat(logging.Formatter):
+    """Progress as it is, and a warning or an error behind that word. Never a traceback."""
+
+    def format(self, record: logging.LogRecord) -> str:
+        """The line that a user sees."""
+        level = "" if record.levelno == NOTICE else f"{record.levelname.lower()}: "
+        return level + record.getMessage()
+
+
 def track(items: Collection[T], what: str) -> Iterator[T]:
     """Yield `items`, saying every few seconds how many are done and how long is left."""
     start = shown = time.monotonic()

@@ -18,7 +18,7 @@ from boolchaos.cli import (
     watch,
 )
 from boolchaos.errors import BoolchaosError, describe
-from boolchaos.progress import NOTICE
+from boolchaos.progress import NOTICE, TerminalFormat
 
 app = typer.Typer(
     help="Boolean chaos on a clockless FPGA lattice, from Verilog to multi-armed bandits.",
@@ -37,12 +37,6 @@ app.command()(program.program)
 app.command()(watch.watch)
 app.command()(doctor.doctor)
 app.command()(verify.verify)
-
-
-class _Prefix(logging.Formatter):
-    def format(self, record: logging.LogRecord) -> str:
-        level = "" if record.levelno == NOTICE else f"{record.levelname.lower()}: "
-        return level + record.getMessage()
 
 
 def _show_version(asked: bool) -> None:
@@ -65,7 +59,7 @@ def _options(
 def main() -> None:
     """Run the command line, showing a user's mistake as one message."""
     log, terminal = logging.getLogger("boolchaos"), logging.StreamHandler()
-    terminal.setFormatter(_Prefix())
+    terminal.setFormatter(TerminalFormat())
     log.addHandler(terminal)
     log.setLevel(NOTICE)
     log.propagate = False

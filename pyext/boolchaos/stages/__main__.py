@@ -16,7 +16,7 @@ from importlib import import_module
 from pathlib import Path
 
 from boolchaos.errors import BoolchaosError, describe
-from boolchaos.progress import NOTICE
+from boolchaos.progress import NOTICE, TerminalFormat
 
 _POOL_SIZES = ("POLARS_MAX_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS")
 _log = logging.getLogger("boolchaos")
@@ -27,14 +27,14 @@ class _Terminal(logging.Handler):
 
     def __init__(self, job: str) -> None:
         super().__init__(NOTICE)
+        self.setFormatter(TerminalFormat())
         self.job = job
         self.warnings: list[str] = []
 
     def emit(self, record: logging.LogRecord) -> None:
         if record.levelno == logging.WARNING:
             self.warnings.append(record.getMessage())
-        level = "" if record.levelno == NOTICE else f"{record.levelname.lower()}: "
-        sys.stderr.write(f"  [{self.job}] {level}{record.getMessage()}\n")
+        sys.stderr.write(f"  [{self.job}] {self.format(record)}\n")
 
 
 def _die_with_parent() -> None:
