@@ -5,7 +5,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from boolchaos.provenance import JobRecord
+from boolchaos.core.provenance import JobRecord
 
 COMMON = (
     "pairs.enabled=false",

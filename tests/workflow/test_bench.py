@@ -18,13 +18,13 @@ from boolchaos.bench.expected import expected_design
 from boolchaos.bench.lock import hold_bench
 from boolchaos.bench.settings import Inputs
 from boolchaos.config import load_config
+from boolchaos.core.paths import HDL
+from boolchaos.core.storage import sha256
+from boolchaos.core.tables import read_table
+from boolchaos.findings.model import Findings
 from boolchaos.fpga.protocol import Reply
-from boolchaos.paths import HDL
-from boolchaos.report.findings import Findings
-from boolchaos.storage import sha256
-from boolchaos.tables import read_table
-from boolchaos.waveforms.index import read_traces
 from boolchaos.waveforms.store import Acquisition
+from boolchaos.waveforms.traces import read_traces
 from support.bench import as_lab, codes_of, contents, new_bench, telegraph
 
 SMALL = {

@@ -1,8 +1,8 @@
 import numpy as np
 
-from boolchaos.report.findings import Findings
-from boolchaos.source import Source
-from boolchaos.tables import read_table
+from boolchaos.core.source import Source
+from boolchaos.core.tables import read_table
+from boolchaos.findings.model import Findings
 from support.systems import random_widths, telegraph
 
 SMALL = ["chaos.points=1000", "chaos.surrogates=2", "capture.shards=1"]

@@ -5,9 +5,9 @@ import re
 
 import numpy as np
 
-from boolchaos.report.findings import Findings
-from boolchaos.tables import read_table
-from boolchaos.waveforms.index import read_traces
+from boolchaos.core.tables import read_table
+from boolchaos.findings.model import Findings
+from boolchaos.waveforms.traces import read_traces
 from support import scopefiles as scope
 
 AWKWARD = "node2 {shard} {é} $(touch x) 'a\" *.csv"

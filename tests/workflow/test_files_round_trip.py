@@ -7,8 +7,8 @@ import numpy as np
 from polars.testing import assert_frame_equal
 
 from boolchaos.analysis.trains import read_trains
-from boolchaos.tables import read_table
-from boolchaos.waveforms.index import read_traces
+from boolchaos.core.tables import read_table
+from boolchaos.waveforms.traces import read_traces
 from support import scopefiles as scope
 
 # Imported files stand in for both recordings, so the two must be alike.

@@ -7,11 +7,11 @@ import subprocess
 
 import pytest
 
+from boolchaos.core.storage import sha256
 from boolchaos.errors import InputError
 from boolchaos.fpga.build import Build
 from boolchaos.fpga.design import Design
 from boolchaos.fpga.icestorm import check_fit
-from boolchaos.storage import sha256
 from support.fpga import ICESTORM, install, plan_of
 
 BOARD = ("--set", "fpga.board=ice40-hx8k")

@@ -4,10 +4,10 @@ import os
 import shutil
 import subprocess
 
+from boolchaos.core.paths import HDL
 from boolchaos.fpga.build import Build
 from boolchaos.fpga.design import Design
 from boolchaos.lattice.network import Network
-from boolchaos.paths import HDL
 from support.fpga import edit, install_quartus
 
 SMALL = ("--set", "lattice={rows: 2, cols: 3}")

@@ -12,7 +12,7 @@ from rocrate.rocrate import ROCrate
 
 from boolchaos.archive.check import read_manifest
 from boolchaos.config import Config, load_config, yaml
-from boolchaos.storage import sha256
+from boolchaos.core.storage import sha256
 from support.wheel import Installation, run
 
 TITLE = "<script>alert(1)</script> é"
@@ -20,13 +20,11 @@ QUICK = ("--preset", "quick", "--set", f"archive.title={TITLE}", "--set", f"benc
 
 LAST = {"write_report", "write_archive"}
 CLAIMS = {"compare_claims"} | LAST
-SWEEP = {"bandit_sweep", "bandit_scaling", "figure3", "figure4", "figure_regret_against_k"}
-NMI = {"node_pulses", "node_tables", "all_pairs", "figure2"}
-NMI |= {"figure_every_node", "figure_between_nodes"}
-MAIN_PULSES = {"pulses", "chaos_tests", "figure_chaos_tests", "bandit_controls", "figure_controls"}
-MAIN_PULSES |= SWEEP | NMI | CLAIMS
-CHIP = {"write_hdl", "read_hdl", "figure_floor_plan", "figure1", "fixed_points", "lyapunov"}
-CHIP |= {"figure_dynamics", "simulate", "capture_virtual", "capture_quality", "node_spectra"}
+SWEEP = {"bandit_sweep", "bandit_scaling", "bandit_figures"}
+NMI = {"node_pulses", "node_tables", "all_pairs", "characterize_figures"}
+MAIN_PULSES = {"pulses", "chaos_tests", "chaos_figures", "bandit_controls"} | SWEEP | NMI | CLAIMS
+CHIP = {"write_hdl", "read_hdl", "lattice_figures", "fixed_points", "lyapunov"}
+CHIP |= {"simulate", "capture_virtual", "capture_quality", "node_spectra"}
 
 
 @pytest.fixture(scope="module")
@@ -101,7 +99,7 @@ def test_snakemakes_own_report_works(installed, folder, tmp_path):
         ("nmi.bins=16", NMI | CLAIMS | {"pair_nmi"}, "all_pairs", "bins changed from 32 to 16"),
         (
             "pulses.threshold=0.4",
-            MAIN_PULSES | {"pair_nmi", "array_rates", "figure_array_rates"},
+            MAIN_PULSES | {"pair_nmi", "array_rates"},
             "pulses",
             'pulses.threshold changed from "half-max" to 0.4',
         ),
@@ -115,11 +113,11 @@ def test_a_setting_reruns_just_the_rules_that_it_reaches(reruns, setting, rules,
     assert reason in found[rule]
 
 
-def test_an_edit_to_a_figure_reruns_that_figure(installed, reruns):
+def test_an_edit_to_a_figure_reruns_the_figures_of_its_section(installed, reruns):
     with edited(installed.package / "report/figures/figure3.py", "# edited\n"):
         found = reruns()
-    assert found.keys() == {"figure3"} | LAST
-    assert "report/figures/figure3.py" in found["figure3"]
+    assert found.keys() == {"bandit_figures"} | LAST
+    assert "report/figures/figure3.py" in found["bandit_figures"]
 
 
 def test_an_edit_to_the_hdl_reruns_the_chip(installed, reruns):
@@ -216,6 +214,5 @@ def test_an_edit_to_the_bandit_crate_reruns_the_bandits(installed, reruns):
     assert found.keys() == SWEEP | CLAIMS | {
         "bandit_baselines",
         "bandit_controls",
-        "figure_controls",
     }
     assert "the Rust of bandit" in found["bandit_sweep"]

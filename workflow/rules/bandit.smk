@@ -24,7 +24,6 @@ rule bandit_baselines:
     threads: 2
     resources:
         mem_mb=1500,
-        runtime=30,
     params:
         **stage("bandit_baselines", arms=BANDIT.arms, **BASELINES),
     shell:
@@ -94,10 +93,6 @@ rule bandit_scaling:
         findings=findings("bandit_scaling"),
     log:
         "results/logs/bandit_scaling.log",
-    threads: 1
-    resources:
-        mem_mb=500,
-        runtime=5,
     params:
         **stage("bandit_scaling", entropy_arms=BANDIT.entropy_arms, source=cfg.source),
     shell:
@@ -112,73 +107,24 @@ TARGETS["bandit"] += [
 ]
 
 
-rule figure3:
-    input:
-        example=rules.bandit_sweep.output.example,
-    output:
-        figure=figure("figure3", "Bandits"),
-    log:
-        "results/logs/figure3.log",
-    threads: 1
-    resources:
-        mem_mb=1000,
-        runtime=5,
-    params:
-        **stage("figure3", source=cfg.source),
-    shell:
-        STAGE
+BANDIT_FIGURES = ["figure3", "figure4", "regret_against_k", "controls"]
 
 
-rule figure4:
+rule bandit_figures:
     input:
-        scaling=rules.bandit_scaling.output.scaling,
+        run=rules.bandit_sweep.output.example,
+        points=rules.bandit_scaling.output.scaling,
         laws=rules.bandit_scaling.output.laws,
         curves=rules.bandit_scaling.input.curves,
-    output:
-        figure=figure("figure4", "Bandits"),
-    log:
-        "results/logs/figure4.log",
-    threads: 1
-    resources:
-        mem_mb=1000,
-        runtime=5,
-    params:
-        **stage("figure4", entropy_arms=BANDIT.entropy_arms, source=cfg.source),
-    shell:
-        STAGE
-
-
-rule figure_regret_against_k:
-    input:
         sweep=rules.bandit_sweep.output.sweep,
-    output:
-        figure=figure("regret_against_k", "Bandits"),
-    log:
-        "results/logs/figure_regret_against_k.log",
-    threads: 1
-    resources:
-        mem_mb=1000,
-        runtime=5,
-    params:
-        **stage("figure_regret_against_k", paper_k=PAPER_K, source=cfg.source),
-    shell:
-        STAGE
-
-
-rule figure_controls:
-    input:
         ratios=rules.bandit_controls.output.ratios,
-        sweep=rules.bandit_controls.output.sweep,
+        control_sweep=rules.bandit_controls.output.sweep,
     output:
-        figure=figure("controls", "Bandits"),
+        figures=figure_files("Bandits", BANDIT_FIGURES),
     log:
-        "results/logs/figure_controls.log",
-    threads: 1
-    resources:
-        mem_mb=1000,
-        runtime=5,
+        "results/logs/bandit_figures.log",
     params:
-        **stage("figure_controls", source=cfg.source),
+        **figure_stage(BANDIT_FIGURES, entropy_arms=BANDIT.entropy_arms, paper_k=PAPER_K),
     shell:
         STAGE
 
@@ -219,21 +165,18 @@ if BANDIT.probabilities:
         shell:
             STAGE
 
-    rule figure_own_problem:
+    rule own_problem_figures:
         input:
             curves=[rules.bandit_own.output.curves, rules.bandit_own_baselines.output.curves],
             sweep=rules.bandit_own.output.sweep,
         output:
-            figure=figure("own_problem", "Bandits"),
+            figures=figure_files("Bandits", ["own_problem"]),
         log:
-            "results/logs/figure_own_problem.log",
-        threads: 1
-        resources:
-            mem_mb=1000,
-            runtime=5,
+            "results/logs/own_problem_figures.log",
         params:
-            **stage("figure_own_problem", source=cfg.source),
+            **figure_stage(["own_problem"]),
         shell:
             STAGE
+
 
     TARGETS["bandit"] += [*rules.bandit_own.output, *rules.bandit_own_baselines.output]

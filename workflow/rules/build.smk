@@ -33,7 +33,6 @@ rule build_bitstream:
         bitstream=BITSTREAM_FILE,
     log:
         "results/logs/build_bitstream.{design}.log",
-    threads: 1
     resources:
         mem_mb=6000 if BOARD.toolchain == "quartus" and not cfg.fpga.prebuilt else 1000,
         runtime=240,

@@ -29,7 +29,6 @@ if cfg.bench.kind == "virtual":
             traces=TRACES,
         log:
             "results/logs/capture_virtual.{recording}.{shard}.log",
-        threads: 1
         resources:
             mem_mb=capture_memory,
             runtime=60,
@@ -59,7 +58,6 @@ if cfg.bench.kind == "lab":
         log:
             "results/logs/capture_lab.{recording}.log",
         localrule: True
-        threads: 1
         resources:
             bench=1,
             mem_mb=capture_memory,
@@ -86,10 +84,6 @@ if RECORDINGS:
             findings=findings("capture_quality"),
         log:
             "results/logs/capture_quality.log",
-        threads: 1
-        resources:
-            mem_mb=1000,
-            runtime=30,
         params:
             **stage("capture_quality", source=cfg.source),
         shell:
@@ -116,7 +110,6 @@ if cfg.bench.kind == "virtual" and cfg.bench.watch.enabled:
         threads: 2
         resources:
             mem_mb=2000,
-            runtime=30,
         params:
             **stage(
                 "watch_virtual",
@@ -141,10 +134,8 @@ if cfg.bench.kind == "lab" and cfg.bench.watch.enabled:
         log:
             "results/logs/watch_lab.log",
         localrule: True
-        threads: 1
         resources:
             bench=1,
-            mem_mb=1000,
             runtime=30 + round(cfg.bench.watch.duration / 60),
         params:
             **stage(

@@ -1,4 +1,4 @@
-# The evidence of chaos, the fixed-point experiment, and the drawing of the lattice.
+# The evidence of chaos and the fixed-point experiment.
 
 
 def lattice_physics(*more):
@@ -16,10 +16,6 @@ rule chaos_tests:
         findings=findings("chaos_tests"),
     log:
         "results/logs/chaos_tests.log",
-    threads: 1
-    resources:
-        mem_mb=1000,
-        runtime=30,
     params:
         **stage(
             "chaos_tests",
@@ -35,27 +31,11 @@ rule chaos_tests:
         STAGE
 
 
-rule figure_chaos_tests:
-    input:
-        table=rules.chaos_tests.output.table,
-        curves=rules.chaos_tests.output.curves,
-    output:
-        figure=figure("chaos_tests", "Chaos"),
-    log:
-        "results/logs/figure_chaos_tests.log",
-    threads: 1
-    resources:
-        mem_mb=1000,
-        runtime=5,
-    params:
-        **stage("figure_chaos_tests", source=cfg.source),
-    shell:
-        STAGE
-
-
 TARGETS["characterize"] += rules.chaos_tests.output
+CHAOS_FIGURES = ["chaos_tests"]
+TWIN_TABLES = {}
 
-# Imported waveforms come with no lattice to draw or simulate.
+# Imported waveforms come with no lattice to simulate.
 if cfg.bench.kind != "files":
 
     rule lyapunov:
@@ -67,10 +47,6 @@ if cfg.bench.kind != "files":
             findings=findings("lyapunov_exponent"),
         log:
             "results/logs/lyapunov.log",
-        threads: 1
-        resources:
-            mem_mb=1000,
-            runtime=30,
         params:
             **stage(
                 "lyapunov",
@@ -88,10 +64,8 @@ if cfg.bench.kind != "files":
             findings=findings("fixed_points"),
         log:
             "results/logs/fixed_points.log",
-        threads: 1
         resources:
             mem_mb=2000,
-            runtime=30,
         params:
             **stage(
                 "fixed_points",
@@ -103,36 +77,25 @@ if cfg.bench.kind != "files":
         shell:
             STAGE
 
-    rule figure_dynamics:
-        input:
-            runs=rules.fixed_points.output.table,
-            exponents=rules.lyapunov.output.table,
-            curves=rules.lyapunov.output.curves,
-        output:
-            figure=figure("dynamics", "Chaos"),
-        log:
-            "results/logs/figure_dynamics.log",
-        threads: 1
-        resources:
-            mem_mb=1000,
-            runtime=5,
-        params:
-            **stage("figure_dynamics"),
-        shell:
-            STAGE
-
-    rule figure1:
-        output:
-            figure=figure("figure1", "Lattice"),
-        log:
-            "results/logs/figure1.log",
-        threads: 1
-        resources:
-            mem_mb=1000,
-            runtime=5,
-        params:
-            **stage("figure1", lattice=cfg.lattice),
-        shell:
-            STAGE
-
     TARGETS["characterize"] += [*rules.lyapunov.output, *rules.fixed_points.output]
+    CHAOS_FIGURES.append("dynamics")
+    TWIN_TABLES = {
+        "runs": rules.fixed_points.output.table,
+        "exponents": rules.lyapunov.output.table,
+        "distances": rules.lyapunov.output.curves,
+    }
+
+
+rule chaos_figures:
+    input:
+        tests=rules.chaos_tests.output.table,
+        curves=rules.chaos_tests.output.curves,
+        **TWIN_TABLES,
+    output:
+        figures=figure_files("Chaos", CHAOS_FIGURES),
+    log:
+        "results/logs/chaos_figures.log",
+    params:
+        **figure_stage(CHAOS_FIGURES),
+    shell:
+        STAGE

@@ -14,10 +14,6 @@ rule pulses:
         trains=PULSES,
     log:
         "results/logs/pulses.{recording}.{shard}.log",
-    threads: 1
-    resources:
-        mem_mb=1000,
-        runtime=20,
     params:
         **stage("pulses", pulses=cfg.pulses),
     shell:
@@ -31,10 +27,6 @@ rule node_spectra:
         shard=NODE_SPECTRA,
     log:
         "results/logs/node_spectra.{recording}.{shard}.log",
-    threads: 1
-    resources:
-        mem_mb=1000,
-        runtime=20,
     params:
         **stage("node_spectra", spectrum=cfg.spectrum),
     shell:
@@ -48,10 +40,6 @@ rule node_pulses:
         shard=NODE_PULSES,
     log:
         "results/logs/node_pulses.{recording}.{shard}.log",
-    threads: 1
-    resources:
-        mem_mb=1000,
-        runtime=20,
     params:
         **stage("node_pulses", lags=cfg.nmi.lags, bins=cfg.nmi.bins, seed=cfg.seed),
     shell:
@@ -72,10 +60,6 @@ rule node_tables:
         findings=findings("every_node"),
     log:
         "results/logs/node_tables.log",
-    threads: 1
-    resources:
-        mem_mb=1000,
-        runtime=10,
     params:
         **stage("node_tables", source=cfg.source),
     shell:
@@ -92,10 +76,6 @@ rule pair_nmi:
         findings=findings("pair_nmi"),
     log:
         "results/logs/pair_nmi.log",
-    threads: 1
-    resources:
-        mem_mb=1000,
-        runtime=10,
     params:
         **stage(
             "pair_nmi",
@@ -122,7 +102,6 @@ rule all_pairs:
     threads: 2
     resources:
         mem_mb=1500,
-        runtime=20,
     params:
         **stage(
             "all_pairs",
@@ -144,72 +123,38 @@ rule array_rates:
         findings=findings("array_rates"),
     log:
         "results/logs/array_rates.log",
-    threads: 1
-    resources:
-        mem_mb=1000,
-        runtime=10,
     params:
         **stage("array_rates", lattice=cfg.array.lattice, source=cfg.source),
     shell:
         STAGE
 
 
-rule figure2:
+CHARACTERIZE_FIGURES = ["figure2", "every_node", "between_nodes"]
+if "array" in RECORDINGS:
+    CHARACTERIZE_FIGURES.append("array_rates")
+
+
+rule characterize_figures:
     input:
         traces=shards(TRACES, "characterize"),
         pulses=shards(PULSES, "characterize"),
         pairs=rules.pair_nmi.output.pairs,
-    output:
-        figure=figure("figure2", "Characterisation"),
-    log:
-        "results/logs/figure2.log",
-    threads: 1
-    resources:
-        mem_mb=1000,
-        runtime=10,
-    params:
-        **stage("figure2", node=cfg.chaos.node, source=cfg.source),
-    shell:
-        STAGE
-
-
-rule figure_every_node:
-    input:
         nodes=rules.node_tables.output.nodes,
         spectra=rules.node_tables.output.spectra,
         autocorrelation=rules.node_tables.output.autocorrelation,
         widths=rules.node_tables.output.widths,
         lag_nmi=rules.node_tables.output.lag_nmi,
-    output:
-        figure=figure("every_node", "Characterisation"),
-    log:
-        "results/logs/figure_every_node.log",
-    threads: 1
-    resources:
-        mem_mb=1000,
-        runtime=10,
-    params:
-        **stage("figure_every_node", lattice=cfg.lattice, source=cfg.source),
-    shell:
-        STAGE
-
-
-rule figure_between_nodes:
-    input:
         counts=rules.all_pairs.output.counts,
         all_pairs=rules.all_pairs.output.distance,
         matrix=rules.pair_nmi.output.distance,
         levels=rules.pair_nmi.output.levels,
+        array=rules.array_rates.output.rates,
     output:
-        figure=figure("between_nodes", "Characterisation"),
+        figures=figure_files("Characterisation", CHARACTERIZE_FIGURES),
     log:
-        "results/logs/figure_between_nodes.log",
-    threads: 1
-    resources:
-        mem_mb=1000,
-        runtime=10,
+        "results/logs/characterize_figures.log",
     params:
-        **stage("figure_between_nodes", source=cfg.source),
+        **figure_stage(CHARACTERIZE_FIGURES, node=cfg.chaos.node, lattice=cfg.lattice),
     shell:
         STAGE
 
@@ -219,28 +164,5 @@ TARGETS["characterize"] += [
     *rules.pair_nmi.output,
     *rules.all_pairs.output,
     *rules.array_rates.output,
-    *rules.figure2.output,
-    *rules.figure_every_node.output,
-    *rules.figure_between_nodes.output,
+    *rules.characterize_figures.output,
 ]
-
-
-if "array" in RECORDINGS:
-
-    rule figure_array_rates:
-        input:
-            rates=rules.array_rates.output.rates,
-        output:
-            figure=figure("array_rates", "Characterisation"),
-        log:
-            "results/logs/figure_array_rates.log",
-        threads: 1
-        resources:
-            mem_mb=1000,
-            runtime=10,
-        params:
-            **stage("figure_array_rates", source=cfg.source),
-        shell:
-            STAGE
-
-    TARGETS["characterize"] += rules.figure_array_rates.output

@@ -3,7 +3,7 @@
 from collections import defaultdict
 
 from boolchaos.pipeline.call import PYTHON, STAGE, stage
-from boolchaos.source import Source
+from boolchaos.core.source import Source
 
 # Each rule file adds its outputs to the named targets, and its findings to the claims.
 TARGETS = defaultdict(list)
@@ -31,12 +31,20 @@ def shards(pattern, recording):
     return expand(pattern, recording=recording, shard=range(1, SHARDS + 1))
 
 
-def figure(name, category):
-    """The outputs of a figure rule, which join the `figures` target and Snakemake's report."""
-    png, pdf, data = multiext(f"results/figures/{name}", ".png", ".pdf", ".csv")
-    TARGETS["figures"] += [str(png), str(pdf), str(data)]
-    caption = f"../report/{name}.rst"
-    return [report(str(png), caption=caption, category=category), str(pdf), str(data)]
+def figure_files(category, names):
+    """The outputs of a figure job. They join the `figures` target and Snakemake's own report."""
+    files = []
+    for name in names:
+        png, pdf, data = (f"results/figures/{name}.{suffix}" for suffix in ("png", "pdf", "csv"))
+        TARGETS["figures"] += [png, pdf, data]
+        files += [report(png, caption=f"../report/{name}.rst", category=category), pdf, data]
+    return files
+
+
+def figure_stage(names, **settings):
+    """The params of a job that draws the figures with these names."""
+    modules = tuple(f"boolchaos.report.figures.{name}" for name in names)
+    return stage("figures", modules=modules, source=cfg.source, **settings)
 
 
 def findings(name):

@@ -39,7 +39,6 @@ if cfg.bench.kind == "files" and cfg.files.path is not None:
             traces=TRACES.replace("{recording}", "files"),
         log:
             "results/logs/import_files.{shard}.log",
-        threads: 1
         resources:
             mem_mb=import_memory,
             runtime=120,
@@ -63,10 +62,6 @@ if cfg.bench.kind == "files" and cfg.files.path is not None:
             findings=findings("imported_files"),
         log:
             "results/logs/imported_files.log",
-        threads: 1
-        resources:
-            mem_mb=500,
-            runtime=10,
         params:
             **stage(
                 "imported_files",

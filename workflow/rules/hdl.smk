@@ -21,10 +21,6 @@ rule write_hdl:
         project=PROJECT,
     log:
         "results/logs/write_hdl.{design}.log",
-    threads: 1
-    resources:
-        mem_mb=1000,
-        runtime=10,
     params:
         **stage("write_hdl", assets=HDL_ASSETS, lattice=lattice_of, board=BOARD),
     shell:
@@ -42,10 +38,8 @@ rule read_hdl:
         design=DESIGN,
     log:
         "results/logs/read_hdl.{design}.log",
-    threads: 1
     resources:
         mem_mb=2000,
-        runtime=10,
     params:
         **stage("read_hdl", assets=HDL_ASSETS, lattice=lattice_of, board=BOARD),
     shell:
@@ -54,19 +48,18 @@ rule read_hdl:
 
 # Imported waveforms came from no chip of ours.
 if cfg.bench.kind != "files":
+    LATTICE_FIGURES = ["figure1", "floor_plan"]
 
-    rule figure_floor_plan:
+
+    rule lattice_figures:
         output:
-            figure=figure("floor_plan", "FPGA"),
+            figures=figure_files("Lattice", LATTICE_FIGURES),
         log:
-            "results/logs/figure_floor_plan.log",
-        threads: 1
-        resources:
-            mem_mb=1000,
-            runtime=10,
+            "results/logs/lattice_figures.log",
         params:
-            **stage("figure_floor_plan", lattice=cfg.lattice, board=BOARD),
+            **figure_stage(LATTICE_FIGURES, lattice=cfg.lattice, board=BOARD),
         shell:
             STAGE
 
-    TARGETS["hdl"] += rules.figure_floor_plan.output
+
+    TARGETS["hdl"] += rules.lattice_figures.output

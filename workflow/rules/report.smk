@@ -17,10 +17,6 @@ rule compare_claims:
         table=report("results/claims.csv", caption="../report/claims.rst", category="Claims"),
     log:
         "results/logs/compare_claims.log",
-    threads: 1
-    resources:
-        mem_mb=500,
-        runtime=5,
     params:
         **stage("claims", source=cfg.source),
     shell:
@@ -35,10 +31,6 @@ rule write_report:
         page="results/report.html",
     log:
         "results/logs/write_report.log",
-    threads: 1
-    resources:
-        mem_mb=1000,
-        runtime=5,
     params:
         **stage(
             "report",
@@ -59,9 +51,7 @@ rule write_archive:
         crate="results/archive.zip",
     log:
         "results/logs/write_archive.log",
-    threads: 1
     resources:
-        mem_mb=1000,
         runtime=60,
     params:
         **stage("archive", assets=("*.lock", "CITATION.cff"), config=cfg, logs="results/logs"),

@@ -19,7 +19,6 @@ rule simulate:
     threads: 2
     resources:
         mem_mb=simulation_memory,
-        runtime=30,
     params:
         **stage(
             "simulate",

@@ -1,11 +1,11 @@
-use crate::experiment::MOST_ARMS;
+use crate::experiment::MAX_ARMS;
 use crate::tow::{LARGEST_K, LARGEST_SIGNAL};
 
 /// Why a bandit cannot be played as asked.
 #[derive(Debug, PartialEq, thiserror::Error)]
 pub enum Error {
     /// Too few arms, or too many.
-    #[error("a bandit has 2 to {MOST_ARMS} arms, not {0}")]
+    #[error("a bandit has 2 to {MAX_ARMS} arms, not {0}")]
     Arms(usize),
     /// A probability that is none.
     #[error("win probabilities must be from 0 to 1, not {0}")]

@@ -8,11 +8,11 @@ use crate::random::Stream;
 /// An arm's index.
 pub type Arm = u16;
 
-pub(crate) const MOST_ARMS: usize = Arm::MAX as usize;
+pub(crate) const MAX_ARMS: usize = Arm::MAX as usize;
 
 pub(crate) fn check_arms(arms: usize) -> Result<(), Error> {
     match arms {
-        2..=MOST_ARMS => Ok(()),
+        2..=MAX_ARMS => Ok(()),
         _ => Err(Error::Arms(arms)),
     }
 }

@@ -6,7 +6,7 @@ use pyo3::exceptions::{PyOSError, PyValueError};
 use pyo3::prelude::*;
 
 /// More threads than this is a typing mistake, and would take minutes to start.
-const MOST_THREADS: i64 = 1024;
+const MAX_THREADS: i64 = 1024;
 
 /// A core crate's error, as Python sees it.
 pub fn value_error(error: impl Display) -> PyErr {
@@ -23,10 +23,10 @@ pub fn in_pool<T: Send>(
 ) -> PyResult<T> {
     let threads = match threads {
         None => 0,
-        Some(count @ 1..=MOST_THREADS) => count as usize,
+        Some(count @ 1..=MAX_THREADS) => count as usize,
         Some(count) => {
             return Err(value_error(format!(
-                "threads must be from 1 to {MOST_THREADS}, not {count}"
+                "threads must be from 1 to {MAX_THREADS}, not {count}"
             )));
         }
     };

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use thiserror::Error;
 
 /// The largest embedding dimension. Each takes 256 kB a thread.
-pub const MOST_DIMENSIONS: usize = 64;
+pub const MAX_DIMENSIONS: usize = 64;
 
 const SHIFT: u32 = 48;
 /// A square has no sign bit.
@@ -23,8 +23,8 @@ type Histogram = [u64; BINS];
 /// Why correlation sums cannot be taken.
 #[derive(Debug, Error, PartialEq, Eq)]
 pub enum CorrelationError {
-    /// The dimension is zero or above [`MOST_DIMENSIONS`].
-    #[error("the embedding dimension must be from 1 to {MOST_DIMENSIONS}, not {0}")]
+    /// The dimension is zero or above [`MAX_DIMENSIONS`].
+    #[error("the embedding dimension must be from 1 to {MAX_DIMENSIONS}, not {0}")]
     Dimensions(usize),
     /// The delay is zero.
     #[error("the delay must be 1 or more")]
@@ -88,7 +88,7 @@ pub fn correlation_sums(
 }
 
 fn count_points(series: &[f64], embedding: Embedding) -> Result<usize, CorrelationError> {
-    if !(1..=MOST_DIMENSIONS).contains(&embedding.dimensions) {
+    if !(1..=MAX_DIMENSIONS).contains(&embedding.dimensions) {
         return Err(CorrelationError::Dimensions(embedding.dimensions));
     }
     if embedding.delay == 0 {

@@ -12,7 +12,7 @@ use crate::sample::{Sample, Series, with_samples};
 /// Words handled at a time: few enough that they and their crossings stay in the nearest cache.
 const BLOCK: usize = 128;
 /// The most positions that are written for a word before asking how many it has.
-const MOST_UNASKED: usize = 8;
+const MAX_UNASKED: usize = 8;
 /// In samples. A sample exactly on the level would otherwise give a width with no logarithm.
 const SHORTEST_INTERPOLATED: f64 = 0.01;
 
@@ -86,7 +86,7 @@ fn scan<T: Sample, W, F: Fn(u32, u32) -> W>(
     };
     let (mut words, mut holds) = ([0; BLOCK], [0; BLOCK]);
     // Slot 0 keeps the last crossing of the blocks before.
-    let mut crossings = [0; 1 + 64 * BLOCK + MOST_UNASKED];
+    let mut crossings = [0; 1 + 64 * BLOCK + MAX_UNASKED];
     let mut kept = 0;
     for (index, block) in samples.chunks(64 * BLOCK).enumerate() {
         let words = &mut words[..block.len().div_ceil(64)];
@@ -100,7 +100,7 @@ fn scan<T: Sample, W, F: Fn(u32, u32) -> W>(
         match 2 * found / words.len() {
             0 => list_bits::<1>(words, base, free),
             1..=3 => list_bits::<4>(words, base, free),
-            _ => list_bits::<MOST_UNASKED>(words, base, free),
+            _ => list_bits::<MAX_UNASKED>(words, base, free),
         }
         if found == 0 {
             continue;

@@ -10,16 +10,16 @@ use crate::Error;
 use crate::entropy::Tally;
 use crate::error::filled;
 use crate::sample::Series;
-use crate::sliced::{Interleaved, LANES, MOST_BINS, Occurrences, Shifted};
+use crate::sliced::{Interleaved, LANES, MAX_BINS, Occurrences, Shifted};
 use crate::symbols::{Bins, symbols};
 
 /// Bit-sliced counting holds 64 bytes a sample on each thread, so longer series go without.
 const LONGEST_SLICED: usize = 1 << 21;
 /// With fewer partners than this, preparing for bit-sliced counting costs more than it saves.
-const FEWEST_SLICED: usize = 8;
+const MIN_SLICED: usize = 8;
 
 fn suits_slicing(bins: Bins, partners: usize, length: usize) -> bool {
-    bins.count() <= MOST_BINS && partners >= FEWEST_SLICED && length <= LONGEST_SLICED
+    bins.count() <= MAX_BINS && partners >= MIN_SLICED && length <= LONGEST_SLICED
 }
 
 /// One pair, a sample at a time.

@@ -13,7 +13,7 @@ use crate::entropy::Tally;
 /// Partners counted at once.
 pub(crate) const LANES: usize = 16;
 /// The most symbols that a word can tell apart.
-pub(crate) const MOST_BINS: usize = 32;
+pub(crate) const MAX_BINS: usize = 32;
 /// Times summed by one tree of adders.
 const BATCH: usize = 16;
 /// Bit planes of a sum, which is unpacked before it can overflow them.
@@ -26,21 +26,21 @@ pub(crate) struct Occurrences {
     /// Symbol by symbol, each padded to whole batches with the time `end`.
     times: Vec<u32>,
     /// Where each symbol's times start, and where the last one's end.
-    bounds: [usize; MOST_BINS + 1],
+    bounds: [usize; MAX_BINS + 1],
 }
 
 impl Occurrences {
     /// `end` is a time at which every partner has ended.
     pub fn new(symbols: &[u8], end: usize) -> Self {
-        let mut bounds = [0; MOST_BINS + 1];
+        let mut bounds = [0; MAX_BINS + 1];
         for &symbol in symbols {
             bounds[usize::from(symbol) + 1] += 1;
         }
-        for symbol in 0..MOST_BINS {
+        for symbol in 0..MAX_BINS {
             bounds[symbol + 1] =
                 bounds[symbol] + usize::next_multiple_of(bounds[symbol + 1], BATCH);
         }
-        let (mut times, mut next) = (vec![end as u32; bounds[MOST_BINS]], bounds);
+        let (mut times, mut next) = (vec![end as u32; bounds[MAX_BINS]], bounds);
         for (time, &symbol) in symbols.iter().enumerate() {
             times[next[usize::from(symbol)]] = time as u32;
             next[usize::from(symbol)] += 1;
@@ -176,7 +176,7 @@ fn sum_words<'a, S: Simd>(
 
 /// Adds the sums that `planes` hold to `counts[bit][lane]`.
 #[inline(always)]
-fn unpack(planes: &[Words], counts: &mut [Words; MOST_BINS]) {
+fn unpack(planes: &[Words], counts: &mut [Words; MAX_BINS]) {
     // A sum fits in half a word, so two bits are unpacked at a time.
     for bit in 0..16 {
         let mut sums = [0; LANES];
@@ -201,13 +201,13 @@ impl<'a, F: Fn(usize) -> &'a Words> WithSimd for Count<'a, F> {
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> Self::Output {
         let Self(series, at) = self;
-        let mut tally = Tally::new(MOST_BINS);
+        let mut tally = Tally::new(MAX_BINS);
         for bounds in series
             .bounds
             .windows(2)
             .filter(|bounds| bounds[0] < bounds[1])
         {
-            let mut row = [[0; LANES]; MOST_BINS];
+            let mut row = [[0; LANES]; MAX_BINS];
             for times in series.times[bounds[0]..bounds[1]].chunks((1 << PLANES) - BATCH) {
                 let used = times.len().ilog2() as usize + 1;
                 unpack(&sum_words(simd, times, &at)[..used], &mut row);

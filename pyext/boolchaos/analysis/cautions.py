@@ -11,7 +11,7 @@ from boolchaos.waveforms.waveform import Waveform
 # Where samples are drawn, as shares of the record. Golden-ratio steps lock on to no period.
 _PROBES = np.sort(np.arange(2048) * (5**0.5 - 1) / 2 % 1)
 # Gaussian noise has a Q factor of 1.3, a triangle wave 1.7 and a sine 2.1.
-_LEAST_Q = 2.2
+_MIN_Q = 2.2
 # Half the maximum is off centre once the minimum is further from zero than this share of it.
 _OFF_ZERO = 0.25
 
@@ -61,7 +61,7 @@ def _two_level(volts: NDArray[np.float64]) -> bool:
     if not upper.any():
         return False
     high, low = volts[upper], volts[~upper]
-    return bool(high.mean() - low.mean() > _LEAST_Q * (high.std() + low.std()))
+    return bool(high.mean() - low.mean() > _MIN_Q * (high.std() + low.std()))
 
 
 def _spiked(volts: NDArray[np.float64], span: float) -> bool:

@@ -11,16 +11,16 @@ from numpy.typing import NDArray
 
 from boolchaos._native import signal
 from boolchaos.analysis.trains import PulseTrain
-from boolchaos.seeds import derive
+from boolchaos.core.seeds import derive
 
 Values = NDArray[np.float64]
 
-FEWEST_PULSES = 64
+MIN_PULSES = 64
 
 
 def has_nmi(train: PulseTrain) -> bool:
     """Whether the train has enough pulses, and of more than one width."""
-    return len(train.widths) >= FEWEST_PULSES and bool(train.widths.min() < train.widths.max())
+    return len(train.widths) >= MIN_PULSES and bool(train.widths.min() < train.widths.max())
 
 
 def shuffler(seed: int, *purpose: str | int) -> np.random.Generator:

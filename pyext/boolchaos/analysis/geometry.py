@@ -9,12 +9,12 @@ from boolchaos.lattice.graph import build_network, distances_from
 from boolchaos.lattice.settings import LatticeSettings
 
 # A few imported traces are numbered from 1 like any lattice's nodes, and need be none of them.
-_LEAST_SHARE = 0.9
+_MIN_SHARE = 0.9
 
 
 def fits(lattice: LatticeSettings, nodes: Collection[int]) -> bool:
     """Whether these node numbers are all, or nearly all, of the lattice's."""
-    return len(nodes) >= _LEAST_SHARE * lattice.nodes and max(nodes) <= lattice.nodes
+    return len(nodes) >= _MIN_SHARE * lattice.nodes and max(nodes) <= lattice.nodes
 
 
 def distances(lattice: LatticeSettings | None, nodes: Sequence[int]) -> NDArray[np.int32]:

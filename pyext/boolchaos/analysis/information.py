@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from boolchaos._native import signal
 from boolchaos.analysis.extremes import extremes
-from boolchaos.arguments import as_series, as_threads, as_whole
+from boolchaos.core.arguments import as_series, as_threads, as_whole
 from boolchaos.errors import InputError
 
 

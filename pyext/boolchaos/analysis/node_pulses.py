@@ -9,8 +9,8 @@ from pydantic import BaseModel
 from boolchaos.analysis.dependence import has_nmi, lag_nmi
 from boolchaos.analysis.trains import PulseTrain
 from boolchaos.analysis.widths import log_histogram, pulse_rate, skewness
-from boolchaos.analysis.wording import TimeUnit, time_base
-from boolchaos.storage import Record
+from boolchaos.core.storage import Record
+from boolchaos.core.wording import TimeUnit, time_base
 
 _BINS_AN_OCTAVE = 4
 

@@ -9,9 +9,9 @@ from pydantic import BaseModel
 from boolchaos.analysis.extremes import extremes
 from boolchaos.analysis.settings import SpectrumSettings
 from boolchaos.analysis.spectra import fitted_spectrum
-from boolchaos.analysis.wording import TimeUnit, time_base
-from boolchaos.arguments import as_series
-from boolchaos.storage import Record
+from boolchaos.core.arguments import as_series
+from boolchaos.core.storage import Record
+from boolchaos.core.wording import TimeUnit, time_base
 from boolchaos.waveforms.waveform import Waveform
 
 _POINTS_A_DECADE = 20

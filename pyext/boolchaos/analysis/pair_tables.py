@@ -15,16 +15,16 @@ from boolchaos.analysis import dependence
 from boolchaos.analysis.geometry import distances
 from boolchaos.analysis.levels import level_nmi
 from boolchaos.analysis.trains import PulseTrain
-from boolchaos.analysis.wording import time_base
+from boolchaos.core.progress import track
+from boolchaos.core.wording import time_base
 from boolchaos.lattice.settings import LatticeSettings
-from boolchaos.progress import track
 
 Pair = tuple[PulseTrain, PulseTrain]
 
 _DECIMALS = 6  # far below any floor, and the table of all pairs is long
 _HISTOGRAM_BINS = 80
 _REACH = 5  # in mean pulse widths: how far either way levels are compared
-_MOST_LAGS = 500  # either way
+_MAX_LAGS = 500  # either way
 _LINKS = pl.when(pl.col("distance") >= 0).then("distance")
 
 
@@ -129,7 +129,7 @@ def levels_table(pairs: Sequence[Pair], links: Sequence[int | None], seed: int) 
     trains = [train for a, b, _ in usable for train in (a, b)]
     width = float(np.median([train.widths.mean() for train in trains]))
     reach = min(round(_REACH * width), min(train.samples for train in trains) // 4)
-    step = reach // _MOST_LAGS + 1
+    step = reach // _MAX_LAGS + 1
     reach -= reach % step
     curves = defaultdict(list)
     for a, b, distance in track(usable, "pairs in real time"):

@@ -11,7 +11,7 @@ from boolchaos._native import signal
 from boolchaos.analysis.cautions import Caution, find_cautions
 from boolchaos.analysis.extremes import extremes
 from boolchaos.analysis.settings import PulseSettings, Threshold
-from boolchaos.arguments import as_interval, as_real, as_series
+from boolchaos.core.arguments import as_interval, as_real, as_series
 from boolchaos.errors import InputError
 from boolchaos.waveforms.waveform import Waveform
 

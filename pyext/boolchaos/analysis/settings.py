@@ -4,7 +4,7 @@ from typing import Any, Literal
 
 from pydantic import Field, ValidationError, ValidatorFunctionWrapHandler, field_validator
 
-from boolchaos.section import Section
+from boolchaos.core.section import Section
 
 Threshold = float | Literal["half-max", "midpoint"]
 

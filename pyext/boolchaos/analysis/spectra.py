@@ -9,14 +9,14 @@ from numpy.typing import ArrayLike, NDArray
 
 from boolchaos.analysis.extremes import extremes
 from boolchaos.analysis.settings import SpectrumSettings
-from boolchaos.arguments import as_interval, as_series
+from boolchaos.core.arguments import as_interval, as_series
 
 _SHORTEST_RECORD = 256
 _DROP = 10.0  # as a ratio of powers: 10 dB
 _SMOOTHING = 0.05  # each frequency is averaged with those within this share of it
 _PLATEAU = 0.1  # the plateau reaches to this share of the bandwidth
-_FEWEST_BINS = 32  # a bandwidth below this many bins leaves too few for its plateau
-_FEWEST_SEGMENTS = 4  # laid end to end
+_MIN_BINS = 32  # a bandwidth below this many bins leaves too few for its plateau
+_MIN_SEGMENTS = 4  # laid end to end
 _BATCH = 2**16  # samples transformed at once, so that they stay in cache
 
 
@@ -69,7 +69,7 @@ class Spectrum:
     def bandwidth(self) -> float | None:
         """`fall` in hertz; None if there is none, or too few bins below it to see a plateau."""
         fall = self.fall()
-        if fall is None or fall < _FEWEST_BINS / 2:
+        if fall is None or fall < _MIN_BINS / 2:
             return None
         return fall / (self.segment * self.dt)
 
@@ -115,11 +115,11 @@ def fitted_spectrum(
 ) -> Spectrum | None:
     """`welch`, with segments that suit the record; None if it is too short for any."""
     longest, total = max(map(len, frames)), sum(map(len, frames))
-    if total < _SHORTEST_RECORD or longest < _SHORTEST_RECORD // _FEWEST_SEGMENTS:
+    if total < _SHORTEST_RECORD or longest < _SHORTEST_RECORD // _MIN_SEGMENTS:
         return None
-    limit = 1 << (min(longest, total // _FEWEST_SEGMENTS).bit_length() - 1)
+    limit = 1 << (min(longest, total // _MIN_SEGMENTS).bit_length() - 1)
     spectrum = welch(frames, dt, min(settings.segment // 2 * 2, limit))
-    while spectrum.segment < limit and (spectrum.fall() or _FEWEST_BINS) < _FEWEST_BINS:
+    while spectrum.segment < limit and (spectrum.fall() or _MIN_BINS) < _MIN_BINS:
         spectrum = welch(frames, dt, min(4 * spectrum.segment, limit))
     return spectrum
 

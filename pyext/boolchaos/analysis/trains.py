@@ -16,8 +16,8 @@ from numpy.typing import NDArray
 from pydantic import BaseModel
 
 from boolchaos.analysis.pulses import Frame, highs
+from boolchaos.core.storage import Record, atomic
 from boolchaos.errors import InputError
-from boolchaos.storage import Record, atomic
 
 _INDEX = "index.json"
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from boolchaos.analysis.trains import PulseTrain
-from boolchaos.analysis.wording import time_base
+from boolchaos.core.wording import time_base
 
 
 class Histogram(NamedTuple):

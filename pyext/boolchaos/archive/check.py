@@ -8,8 +8,8 @@ from collections import Counter
 from pathlib import Path
 
 from boolchaos.archive.manifest import MANIFEST, SEAL, Manifest, seal_of
+from boolchaos.core.progress import track
 from boolchaos.errors import InputError
-from boolchaos.progress import track
 
 # What zipfile raises for a damaged, encrypted or strangely packed member.
 _DAMAGE = (

@@ -12,7 +12,7 @@ from rocrate.rocrate import ROCrate
 
 from boolchaos.archive.manifest import MANIFEST, SEAL, Manifest
 from boolchaos.archive.settings import ArchiveSettings
-from boolchaos.provenance import JobRecord
+from boolchaos.core.provenance import JobRecord
 
 
 def describe_crate(

@@ -4,8 +4,8 @@ import hashlib
 
 from pydantic import BaseModel
 
-from boolchaos.source import Source
-from boolchaos.storage import Record
+from boolchaos.core.source import Source
+from boolchaos.core.storage import Record
 
 MANIFEST = "manifest.json"
 SEAL = "manifest.sha256"

@@ -10,11 +10,11 @@ from pathlib import Path
 from boolchaos.archive.crate import describe_crate
 from boolchaos.archive.manifest import CRATE, MANIFEST, SEAL, Manifest, Output, seal_of
 from boolchaos.archive.settings import ArchiveSettings
+from boolchaos.core.progress import track
+from boolchaos.core.provenance import JobRecord
+from boolchaos.core.source import Source
+from boolchaos.core.storage import atomic, sha256
 from boolchaos.errors import BoolchaosError
-from boolchaos.progress import track
-from boolchaos.provenance import JobRecord
-from boolchaos.source import Source
-from boolchaos.storage import atomic, sha256
 
 # Packed already, or noise that would not shrink.
 _STORED = {".npy", ".npz", ".parquet", ".pdf", ".png"}

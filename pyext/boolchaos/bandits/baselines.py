@@ -11,22 +11,22 @@ from boolchaos.bandits import rows
 from boolchaos.bandits.bootstrap import Resamples, n95_interval, resample
 from boolchaos.bandits.policies import thompson, ucb1_tuned
 from boolchaos.bandits.result import BanditResult
-from boolchaos.progress import track
-from boolchaos.seeds import derive
+from boolchaos.core.progress import track
+from boolchaos.core.seeds import derive
 
 _POLICIES = {"ucb1_tuned": ucb1_tuned, "thompson": thompson}
 
 # A longer run begins as a shorter one did, so these decide the cost and when to give up, no more.
 _FIRST_PLAYS_PER_ARM = 80
 _DOUBLINGS = 4
-_MOST_CHOICES = 400_000_000
+_MAX_CHOICES = 400_000_000
 
 
 def _play_out(
     play: Callable[[int], BanditResult], arms: int, plays: int, runs: int, seed: int
 ) -> tuple[BanditResult, Resamples]:
     """Runs of at least `plays` plays, doubled in length until N95 has an interval."""
-    first, longest = max(plays, _FIRST_PLAYS_PER_ARM * arms), max(plays, _MOST_CHOICES // runs)
+    first, longest = max(plays, _FIRST_PLAYS_PER_ARM * arms), max(plays, _MAX_CHOICES // runs)
     for horizon in sorted({min(first << times, longest) for times in range(_DOUBLINGS + 1)}):
         result = play(horizon)
         resamples = resample(result, plays, seed)

@@ -16,7 +16,7 @@ from boolchaos.bandits.problems import benchmark, with_best_moved
 from boolchaos.bandits.result import BanditResult
 from boolchaos.bandits.settings import ControlSettings, Omega
 from boolchaos.bandits.sweep import sweep_k
-from boolchaos.seeds import derive
+from boolchaos.core.seeds import derive
 
 RECORDED, SHUFFLED = "control_recorded", "control_shuffled"
 GAUSSIAN, UNIFORM = "control_gaussian", "control_uniform"

@@ -10,14 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from boolchaos.analysis.trains import pulse_counts, read_trains
-from boolchaos.analysis.wording import name_nodes
+from boolchaos.core.source import Source
+from boolchaos.core.wording import name_nodes
 from boolchaos.errors import InputError
-from boolchaos.source import Source
 
-_FEWEST_PLAYS = 20
+_MIN_PLAYS = 20
 _NODES_AT_ONCE = 128
 # Of a very long record, only about this many signals are used: a gigabyte.
-_MOST_SIGNALS = 2**28
+_MAX_SIGNALS = 2**28
 
 _log = logging.getLogger(__name__)
 
@@ -42,7 +42,7 @@ class Feed:
 
     def rows(self, arms: int) -> int:
         """The length of the record."""
-        return min(self._shortest(arms), max(2 * self.horizon(arms), _MOST_SIGNALS // arms))
+        return min(self._shortest(arms), max(2 * self.horizon(arms), _MAX_SIGNALS // arms))
 
     def signals(self, arms: int) -> NDArray[np.float32]:
         """The log widths, as `signals[t, arm]`."""
@@ -83,7 +83,7 @@ def _whole(paths: Sequence[Path], sizes: Sequence[int], plays: int, plays_per_ar
 def _fitted(paths: Sequence[Path], sizes: Sequence[int], plays: int, plays_per_arm: int) -> Feed:
     present, notes = pulse_counts(paths), []
     # One stub of a trace must not cut every run short.
-    floor = min(plays, max(_FEWEST_PLAYS, median_low(present.values() or [0]) // 2))
+    floor = min(plays, max(_MIN_PLAYS, median_low(present.values() or [0]) // 2))
     counts = {node: count for node, count in present.items() if count >= floor}
     if short := [node for node in present if node not in counts]:
         notes.append(f"The bandits left out {name_nodes(short)}, with under {floor:,} pulses.")

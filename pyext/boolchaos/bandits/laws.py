@@ -8,7 +8,7 @@ import polars as pl
 from scipy.special import stdtrit
 
 # Larger problems test the laws, so they take no part in the fits.
-MOST_FITTED_ARMS = 1024
+MAX_FITTED_ARMS = 1024
 
 Estimate = tuple[float, float | None, float | None]
 """A value and its 95% interval, which a fit to only two points does not have."""
@@ -73,7 +73,7 @@ def fit_laws(points: pl.DataFrame) -> dict[tuple[str, str], Law]:
     laws = {}
     for policy in points["policy"].unique(maintain_order=True):
         for metric, wanted in usable.items():
-            some = points.filter(wanted, pl.col("arms") <= MOST_FITTED_ARMS, policy=policy)
+            some = points.filter(wanted, pl.col("arms") <= MAX_FITTED_ARMS, policy=policy)
             if len(some) >= 2:
                 laws[policy, metric] = Law.fit(some["arms"].to_list(), some[metric].to_list())
     return laws

@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from boolchaos._native import bandit
-from boolchaos.arguments import as_array, as_real, as_seed, as_whole
-from boolchaos.bandits.settings import MOST_ARMS, Omega
+from boolchaos.bandits.settings import MAX_ARMS, Omega
+from boolchaos.core.arguments import as_array, as_real, as_seed, as_whole
 from boolchaos.errors import InputError
 
 
@@ -16,7 +16,7 @@ class TugOfWar:
     """
 
     def __init__(self, arms: int, k: float, *, omega: Omega = "sum", seed: int = 0) -> None:
-        self._arms = as_whole(arms, "arms", 2, MOST_ARMS)
+        self._arms = as_whole(arms, "arms", 2, MAX_ARMS)
         self._player = bandit.Player(self._arms, as_real(k, "k"), str(omega), as_seed(seed))
         self._waiting = False
 

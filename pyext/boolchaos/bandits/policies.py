@@ -9,21 +9,21 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from boolchaos._native import bandit
-from boolchaos.arguments import as_array, as_real, as_seed, as_threads, as_whole
 from boolchaos.bandits.result import CONVERGED_CDR, BanditResult
-from boolchaos.bandits.settings import MOST_CHOICES, Omega
+from boolchaos.bandits.settings import MAX_CHOICES, Omega
+from boolchaos.core.arguments import as_array, as_real, as_seed, as_threads, as_whole
+from boolchaos.core.seeds import derive
 from boolchaos.errors import InputError
-from boolchaos.seeds import derive
 
 
 class _Table:
     """Checked arguments, and the room for a policy's choices."""
 
     def __init__(self, probabilities: ArrayLike, plays: int, runs: int, threads: int | None):
-        self.plays = as_whole(plays, "plays", 1, MOST_CHOICES // 20)
-        self.runs = as_whole(runs, "runs", 1, MOST_CHOICES // 200)
-        if self.runs * self.plays > MOST_CHOICES:
-            raise InputError(f"runs × plays is {runs:,} × {plays:,}; the limit is {MOST_CHOICES:,}")
+        self.plays = as_whole(plays, "plays", 1, MAX_CHOICES // 20)
+        self.runs = as_whole(runs, "runs", 1, MAX_CHOICES // 200)
+        if self.runs * self.plays > MAX_CHOICES:
+            raise InputError(f"runs × plays is {runs:,} × {plays:,}; the limit is {MAX_CHOICES:,}")
         given = as_array(probabilities, "probabilities")
         if given.ndim == 0 or given.shape[:-1] not in ((), (1,), (self.runs,)):
             raise InputError(

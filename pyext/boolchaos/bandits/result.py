@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from boolchaos._native import bandit
-from boolchaos.arguments import as_whole
+from boolchaos.core.arguments import as_whole
 
 CONVERGED_CDR = 0.95
 _WINDOW_PER_ARM = 5

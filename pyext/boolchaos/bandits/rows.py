@@ -2,14 +2,15 @@
 
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 import polars as pl
+from pydantic import BeforeValidator
 
 from boolchaos.bandits.bootstrap import Resamples, interval, n95_interval
 from boolchaos.bandits.result import BanditResult
-from boolchaos.tables import read_table
+from boolchaos.core.tables import read_table
 
 
 def columns(**kinds: type) -> pl.Schema:
@@ -70,6 +71,21 @@ def load(schema: pl.Schema, *paths: Path) -> pl.DataFrame:
     stored = pl.Schema([*schema.items(), ("source", pl.String)])
     tables = (read_table(path) for path in paths)
     return stack((table.cast(stored) for table in tables if not table.is_empty()), stored)
+
+
+def loaded_as(schema: pl.Schema) -> BeforeValidator:
+    """Make a parameter of a figure's `draw` receive the rule's file or files as one table."""
+
+    def read(paths: str | Path | list[str]) -> pl.DataFrame:
+        return load(schema, *map(Path, paths if isinstance(paths, list) else [paths]))
+
+    return BeforeValidator(read)
+
+
+Points = Annotated[pl.DataFrame, loaded_as(POINTS)]
+Curves = Annotated[pl.DataFrame, loaded_as(CURVES)]
+Sweep = Annotated[pl.DataFrame, loaded_as(SWEEP)]
+Laws = Annotated[pl.DataFrame, loaded_as(LAWS)]
 
 
 def point(

@@ -4,17 +4,17 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from boolchaos.section import Section
+from boolchaos.core.section import Section
 
 Omega = Literal["sum", "difference"]
 
-MOST_ARMS = 65_535
+MAX_ARMS = 65_535
 # Every choice of every run is kept, in two bytes.
-MOST_CHOICES = 2_000_000_000
+MAX_CHOICES = 2_000_000_000
 
-_MOST_KS = 1000
+_MAX_KS = 1000
 
-Arms = Annotated[int, Field(ge=2, le=MOST_ARMS)]
+Arms = Annotated[int, Field(ge=2, le=MAX_ARMS)]
 K = Annotated[float, Field(gt=0, le=1e6)]
 
 
@@ -38,8 +38,8 @@ class KRange(Section):
     def _check_range(self) -> Self:
         if self.high < self.low:
             raise ValueError(f"high ({self.high:g}) is below low ({self.low:g})")
-        if self._count > _MOST_KS:
-            raise ValueError(f"gives {self._count:,} values of k; the limit is {_MOST_KS:,}")
+        if self._count > _MAX_KS:
+            raise ValueError(f"gives {self._count:,} values of k; the limit is {_MAX_KS:,}")
         return self
 
 
@@ -116,7 +116,7 @@ class BanditSettings(Section):
     controls: ControlSettings = ControlSettings()
     probabilities: tuple[Annotated[float, Field(ge=0, le=1)], ...] = Field(
         default=(),
-        max_length=MOST_ARMS,
+        max_length=MAX_ARMS,
         description="win probabilities of a problem of your own, played beside the benchmark",
     )
 
@@ -149,9 +149,9 @@ class BanditSettings(Section):
             runs["controls.runs"] = self.controls.runs
             runs["controls.tuning_runs"] = self.controls.tuning_runs
         for key, count in runs.items():
-            if count * self.longest_run > MOST_CHOICES:
+            if count * self.longest_run > MAX_CHOICES:
                 raise ValueError(
                     f"{key} × plays is {count:,} × {self.longest_run:,}; "
-                    f"the limit is {MOST_CHOICES:,}"
+                    f"the limit is {MAX_CHOICES:,}"
                 )
         return self

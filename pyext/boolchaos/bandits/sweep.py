@@ -14,8 +14,8 @@ from boolchaos.bandits.bootstrap import n95_interval, resample
 from boolchaos.bandits.policies import tug_of_war
 from boolchaos.bandits.result import CONVERGED_CDR, BanditResult
 from boolchaos.bandits.settings import Omega
-from boolchaos.progress import track
-from boolchaos.seeds import derive
+from boolchaos.core.progress import track
+from boolchaos.core.seeds import derive
 
 
 def sweep_k(

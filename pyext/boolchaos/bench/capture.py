@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 from boolchaos.bench.errors import BenchError
 from boolchaos.bench.recordings import Window
 from boolchaos.bench.rig import Rig
-from boolchaos.progress import NOTICE, track
-from boolchaos.waveforms.index import TraceIndex
+from boolchaos.core.progress import NOTICE, track
 from boolchaos.waveforms.store import Conditions, Selection, Store
+from boolchaos.waveforms.traces import TraceIndex
 
 CAPTURES = Path("captures")
 LAB_BITS = 16  # a real scope picks 8 or 16 by its sample rate, so plan for the larger

@@ -10,7 +10,7 @@ import grpc
 
 from boolchaos.bench.errors import BenchError
 from boolchaos.bench.settings import PASSWORD_VARIABLE, ScopeSettings
-from boolchaos.text import decode
+from boolchaos.core.text import decode
 
 
 class _Login(grpc.AuthMetadataPlugin):

@@ -11,12 +11,12 @@ from boolchaos.bench.lock import hold_bench
 from boolchaos.bench.recordings import Recording, Window
 from boolchaos.bench.rig import Rig, require_design
 from boolchaos.bench.settings import BenchSettings
+from boolchaos.core.progress import NOTICE
+from boolchaos.core.source import Source
 from boolchaos.fpga.build import Build
 from boolchaos.fpga.design import Design
 from boolchaos.fpga.program import program
 from boolchaos.fpga.settings import FpgaSettings
-from boolchaos.progress import NOTICE
-from boolchaos.source import Source
 from boolchaos.waveforms.store import DataSet, Store
 
 _log = logging.getLogger(__name__)

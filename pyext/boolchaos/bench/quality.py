@@ -1,16 +1,14 @@
 """Signs that a record does not show a chaotic node."""
 
-from collections.abc import Iterable
 from enum import StrEnum
-from itertools import groupby
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-_LEAST_SWING = 0.1  # of the scope's range; a node covers 0.6 of it with the default settings
+_MIN_SWING = 0.1  # of the scope's range; a node covers 0.6 of it with the default settings
 _PULSES = 500  # enough that chance keeps a chaotic node's autocorrelation near 0.1
-_FEWEST_PULSES = 100
+_MIN_PULSES = 100
 _POINTS_A_PULSE = 4
 _PERIODIC = 0.7  # a square wave reaches 0.75 even at a lag that is half a point off
 
@@ -41,7 +39,7 @@ def flags(codes: NDArray[Any], *, clipped: bool = False) -> list[Flag]:
     found = []
     if clipped or early.min(initial=low) <= limits.min + 1 or early.max(initial=high) == limits.max:
         found.append(Flag.CLIPPED)
-    if high - low < _LEAST_SWING * (limits.max - limits.min):
+    if high - low < _MIN_SWING * (limits.max - limits.min):
         found.append(Flag.FLAT)
     elif recurrence(late, (low + high) // 2) > _PERIODIC:
         found.append(Flag.PERIODIC)
@@ -60,7 +58,7 @@ def recurrence(codes: NDArray[Any], level: int) -> float:
         if len(edges) >= _PULSES or length >= len(codes):
             break
         length *= 4
-    if len(edges) < _FEWEST_PULSES:
+    if len(edges) < _MIN_PULSES:
         return 0.0
     edges = edges[-_PULSES:]
     high = high[edges[0] : edges[-1]]
@@ -73,12 +71,3 @@ def recurrence(codes: NDArray[Any], level: int) -> float:
     products = sums / (count - np.arange(len(sums)))
     negative = np.flatnonzero(products < 0)
     return float(products[negative[0] :].max() / products[0]) if len(negative) else 0.0
-
-
-def name_nodes(nodes: Iterable[int], most: int = 12) -> str:
-    """Such as "nodes 1–4, 9", cut after `most` runs of numbers."""
-    ordered = sorted(set(nodes))
-    runs = [[n for _, n in run] for _, run in groupby(enumerate(ordered), lambda p: p[1] - p[0])]
-    named = ", ".join(f"{run[0]}–{run[-1]}" if run[1:] else str(run[0]) for run in runs[:most])
-    rest = sum(map(len, runs[most:]))
-    return f"node{'s' * (len(ordered) > 1)} {named}" + (f" and {rest} more" if rest else "")

@@ -5,11 +5,11 @@ from typing import Literal, Self
 
 from pydantic import PositiveFloat, PositiveInt, model_validator
 
+from boolchaos.core.section import Section
 from boolchaos.lattice.settings import LatticeSettings
-from boolchaos.section import Section
 
-_FEWEST_SAMPLES = 1_000
-_MOST_SAMPLES = 1_000_000_000
+_MIN_SAMPLES = 1_000
+_MAX_SAMPLES = 1_000_000_000
 
 
 class Window(Section):
@@ -26,10 +26,10 @@ class Window(Section):
     @model_validator(mode="after")
     def _check_length(self) -> Self:
         length = self.duration * self.sample_rate
-        if not _FEWEST_SAMPLES - 0.5 < length <= _MOST_SAMPLES:
+        if not _MIN_SAMPLES - 0.5 < length <= _MAX_SAMPLES:
             raise ValueError(
                 f"duration × sample_rate is {length:.3g} samples; a record holds "
-                f"{_FEWEST_SAMPLES:,} to {_MOST_SAMPLES:,} (units are seconds and samples a second)"
+                f"{_MIN_SAMPLES:,} to {_MAX_SAMPLES:,} (units are seconds and samples a second)"
             )
         return self
 

@@ -17,7 +17,7 @@ from boolchaos.bench.waiting import polls
 VIRTUAL_IDENTITY = "TEKTRONIX,VIRTUAL (simulated by boolchaos),0,0"
 
 # Above the scope's 20 to 350 MHz limit filters, which would swallow the short pulses.
-_LEAST_BANDWIDTH = 500e6
+_MIN_BANDWIDTH = 500e6
 _LENGTH = "HORizontal:MODe:RECOrdlength"
 _log = logging.getLogger(__name__)
 
@@ -123,7 +123,7 @@ class Control:
         for header in bandwidths:
             answers[header] = self._query(f"{header}?")
             with suppress(ValueError):
-                if float(answers[header]) < _LEAST_BANDWIDTH:
+                if float(answers[header]) < _MIN_BANDWIDTH:
                     _log.warning("%s is only %s Hz: short pulses are lost", header, answers[header])
         return answers
 

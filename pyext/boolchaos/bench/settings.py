@@ -4,8 +4,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from boolchaos.core.section import Section
 from boolchaos.errors import InputError
-from boolchaos.section import Section
 
 PASSWORD_VARIABLE = "BOOLCHAOS_SCOPE_PASSWORD"
 

@@ -13,12 +13,13 @@ from numpy.typing import NDArray
 from pydantic import Field
 
 from boolchaos.bench.errors import BenchError
-from boolchaos.bench.quality import ADVICE, Flag, flags, name_nodes
+from boolchaos.bench.quality import ADVICE, Flag, flags
 from boolchaos.bench.rig import Rig
 from boolchaos.bench.settings import WatchSettings
-from boolchaos.progress import track
-from boolchaos.source import Source
-from boolchaos.storage import Record, atomic
+from boolchaos.core.progress import track
+from boolchaos.core.source import Source
+from boolchaos.core.storage import Record, atomic
+from boolchaos.core.wording import name_nodes
 from boolchaos.waveforms.store import Conditions, Selection
 
 _log = logging.getLogger(__name__)

@@ -17,8 +17,8 @@ from boolchaos.cli import (
     verify,
     watch,
 )
+from boolchaos.core.progress import NOTICE, TerminalFormat
 from boolchaos.errors import BoolchaosError, describe
-from boolchaos.progress import NOTICE, TerminalFormat
 
 app = typer.Typer(
     help="Boolean chaos on a clockless FPGA lattice, from Verilog to multi-armed bandits.",

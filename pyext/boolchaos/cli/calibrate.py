@@ -7,7 +7,7 @@ import typer
 
 from boolchaos.cli.options import Assignments, ConfigFile, Directory, Presets, chosen_config
 from boolchaos.errors import InputError
-from boolchaos.report.paper import CLAIMS
+from boolchaos.findings.paper import CLAIMS
 
 _MEGA = 1e6
 

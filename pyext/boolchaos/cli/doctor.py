@@ -17,7 +17,7 @@ def doctor(
 ) -> None:
     """Check tools, disk, board and scope, and say how to mend what a run would miss."""
     from boolchaos.bench.capture import CAPTURES
-    from boolchaos.bench.checkup import check_disk, check_instruments, check_tools
+    from boolchaos.bench.doctor import check_disk, check_instruments, check_tools
     from boolchaos.bench.expected import expected_design
 
     cfg = chosen_config(directory, config, preset, assignments)

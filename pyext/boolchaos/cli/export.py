@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 import typer
 
 from boolchaos.cli.options import Directory
+from boolchaos.core.source import Source
+from boolchaos.core.storage import atomic, sha256
 from boolchaos.errors import InputError
-from boolchaos.source import Source
-from boolchaos.storage import atomic, sha256
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -76,8 +76,8 @@ def _shards(results: Path, recording: str | None) -> list[Path]:
 
 def _source(results: Path, shard: Path) -> Source:
     """What fed a shard. Traces captured since it was cut could name another source."""
-    from boolchaos.provenance import JobRecord, record_path
-    from boolchaos.waveforms.index import TraceIndex
+    from boolchaos.core.provenance import JobRecord, record_path
+    from boolchaos.waveforms.traces import TraceIndex
 
     recording = shard.parent.name
     traces = results / "traces" / recording / f"{shard.stem}.json"
@@ -90,7 +90,7 @@ def _source(results: Path, shard: Path) -> Source:
 def _from_run(results: Path, recording: str | None, nodes: list[int] | None) -> Streams:
     """The pulses of `nodes`, in that order, or of all nodes."""
     from boolchaos.analysis.trains import pulse_counts, read_trains
-    from boolchaos.analysis.wording import name_nodes
+    from boolchaos.core.wording import name_nodes
 
     shards = _shards(results, recording)
     recording = shards[0].parent.name

@@ -6,9 +6,9 @@ from typing import Annotated
 
 import typer
 
+from boolchaos.core.paths import ASSETS
+from boolchaos.core.storage import write_text
 from boolchaos.errors import InputError
-from boolchaos.paths import ASSETS
-from boolchaos.storage import write_text
 
 
 def init(

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 from typer.core import TyperCommand
 
-from boolchaos.analysis.wording import scaled
+from boolchaos.core.wording import scaled
 from boolchaos.errors import InputError
 
 if TYPE_CHECKING:

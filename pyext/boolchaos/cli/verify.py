@@ -39,8 +39,8 @@ def verify(
         print(f"{archive}: all {len(manifest.files)} files are intact. Source: {manifest.source}.")
         if not rerun:
             return
+        from boolchaos.core.source import Source
         from boolchaos.pipeline.replay import compare_tables, recompute
-        from boolchaos.source import Source
 
         with tempfile.TemporaryDirectory(prefix="boolchaos-") as scratch:
             folder = directory or Path(scratch)

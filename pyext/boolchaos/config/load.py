@@ -11,9 +11,9 @@ from pydantic_core import ErrorDetails
 
 from boolchaos.config import yaml
 from boolchaos.config.model import Config
+from boolchaos.core.paths import WORKFLOW
+from boolchaos.core.text import decode
 from boolchaos.errors import InputError
-from boolchaos.paths import WORKFLOW
-from boolchaos.text import decode
 
 _LARGEST_FILE = 1 << 20
 

@@ -10,10 +10,10 @@ from boolchaos.archive.settings import ArchiveSettings
 from boolchaos.bandits.settings import BanditSettings
 from boolchaos.bench.recordings import ArraySettings, CaptureSettings, PairsSettings, Recording
 from boolchaos.bench.settings import BenchSettings
+from boolchaos.core.section import Section
+from boolchaos.core.source import Source
 from boolchaos.fpga.settings import FpgaSettings
 from boolchaos.lattice.settings import LatticeSettings
-from boolchaos.section import Section
-from boolchaos.source import Source
 from boolchaos.twin.settings import TwinSettings
 from boolchaos.waveforms.settings import FilesSettings
 

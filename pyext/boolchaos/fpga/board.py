@@ -8,10 +8,10 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, ValidationError, model_validator
 
+from boolchaos.core.paths import HDL
+from boolchaos.core.section import Section
+from boolchaos.core.text import decode
 from boolchaos.errors import InputError
-from boolchaos.paths import HDL
-from boolchaos.section import Section
-from boolchaos.text import decode
 
 _LARGEST_FILE = 1 << 16
 

@@ -3,8 +3,8 @@
 from pathlib import Path
 from typing import Literal
 
+from boolchaos.core.storage import Record, sha256
 from boolchaos.errors import InputError
-from boolchaos.storage import Record, sha256
 
 
 class Build(Record):

@@ -12,12 +12,12 @@ from boolchaos.fpga.circuit import Cell
 Block = tuple[int, int]
 
 # Real Cyclone IV fits have blocks with 35. On an iCE40, 32 is every input of every LUT.
-MOST_INPUTS = 32
+MAX_INPUTS = 32
 _REACH = 3  # blocks that a cell may be moved by, at one go
 
 
 def relieve(blocks: dict[Block, list[str]], cells: Sequence[Cell], size: int) -> int:
-    """Move or swap cells until no block reads over MOST_INPUTS signals from outside it.
+    """Move or swap cells until no block reads over MAX_INPUTS signals from outside it.
 
     A block holds up to `size` cells. Returns the number of blocks that are still over the limit.
     """
@@ -34,7 +34,7 @@ def relieve(blocks: dict[Block, list[str]], cells: Sequence[Cell], size: int) ->
         leavers = sorted(here, key=lambda name: load(_without(here, name)))
         for other in _around(block, blocks):
             there = blocks[other]
-            allowed = max(MOST_INPUTS, load(there))
+            allowed = max(MAX_INPUTS, load(there))
             comers = [[name] for name in there]
             if len(there) < size:
                 comers.insert(0, [])
@@ -49,9 +49,9 @@ def relieve(blocks: dict[Block, list[str]], cells: Sequence[Cell], size: int) ->
 
     # An exchange puts no block over the limit, so one pass is enough.
     for block in blocks:
-        while load(blocks[block]) > MOST_INPUTS and improve(block):
+        while load(blocks[block]) > MAX_INPUTS and improve(block):
             pass
-    return sum(load(names) > MOST_INPUTS for names in blocks.values())
+    return sum(load(names) > MAX_INPUTS for names in blocks.values())
 
 
 def _without(names: list[str], *dropped: str) -> list[str]:

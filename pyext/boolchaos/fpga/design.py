@@ -1,6 +1,6 @@
 """What the rest of the pipeline knows of a design."""
 
-from boolchaos.storage import Record
+from boolchaos.core.storage import Record
 
 
 class Design(Record):

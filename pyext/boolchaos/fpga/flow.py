@@ -5,6 +5,8 @@ import shutil
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from boolchaos.core.progress import NOTICE
+from boolchaos.core.storage import atomic, sha256
 from boolchaos.errors import BoolchaosError, InputError
 from boolchaos.fpga import icestorm, quartus
 from boolchaos.fpga.build import Build
@@ -12,8 +14,6 @@ from boolchaos.fpga.plan import Plan
 from boolchaos.fpga.results import find_results
 from boolchaos.fpga.toolchains import BUILD_SCRIPT, TOOLCHAINS, project_files
 from boolchaos.fpga.tools import MissingToolError, ToolError, find_tool, run_tool
-from boolchaos.progress import NOTICE
-from boolchaos.storage import atomic, sha256
 
 _log = logging.getLogger(__name__)
 

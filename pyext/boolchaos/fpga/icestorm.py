@@ -5,10 +5,10 @@ import re
 from pathlib import Path
 from typing import Any
 
+from boolchaos.core.text import decode
 from boolchaos.errors import InputError
 from boolchaos.fpga.netlist import LOW, Lut, Netlist, Signal, check_netlist, check_pins
 from boolchaos.fpga.plan import Plan
-from boolchaos.text import decode
 
 _PORT = re.compile(r"^[ \t]*set_io\s+(\S+)\s+(\w+)", re.MULTILINE)
 

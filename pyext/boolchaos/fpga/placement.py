@@ -13,7 +13,7 @@ from typing import NamedTuple
 from boolchaos.errors import InputError
 from boolchaos.fpga.board import Area, Board
 from boolchaos.fpga.circuit import Cell, cell_count, node_name
-from boolchaos.fpga.crowding import MOST_INPUTS, Block, relieve
+from boolchaos.fpga.crowding import MAX_INPUTS, Block, relieve
 from boolchaos.fpga.toolchains import TOOLCHAINS
 from boolchaos.lattice.graph import sites
 from boolchaos.lattice.network import Network
@@ -71,7 +71,7 @@ def place(
         raise InputError(
             f"the design does not fit the {board.name}: its {len(cells):,} LUTs, of "
             f"{capacity(board):,}, leave {crowded:,} logic blocks needing more than "
-            f"{MOST_INPUTS} input signals"
+            f"{MAX_INPUTS} input signals"
         )
     return {
         name: Place(x, y, slot)

@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
+from boolchaos.core.paths import HDL
+from boolchaos.core.storage import write_text
 from boolchaos.fpga.circuit import LUT_INPUTS, TREES, is_free_running, stage_count
 from boolchaos.fpga.plan import Plan
 from boolchaos.fpga.protocol import BAUD
 from boolchaos.fpga.toolchains import BUILD_SCRIPT, TOOLCHAINS, TOP, sources
-from boolchaos.paths import HDL
-from boolchaos.storage import write_text
 
 _ID_DIGITS = 16
 _VERILOG_COMMENT = re.compile(r"//[^\n]*|/\*.*?\*/", re.DOTALL)

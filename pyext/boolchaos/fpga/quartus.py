@@ -4,11 +4,11 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
+from boolchaos.core.text import decode
 from boolchaos.errors import InputError
 from boolchaos.fpga.netlist import check_netlist, check_pins
 from boolchaos.fpga.plan import Plan
 from boolchaos.fpga.verilog import read_verilog
-from boolchaos.text import decode
 
 # A location that was misspelt, or whose cell was lost, only warns with one of these.
 # 171167 comes with them, but also with harmless ignored assignments of other kinds.

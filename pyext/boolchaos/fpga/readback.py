@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from boolchaos.core.text import decode
 from boolchaos.errors import InputError
 from boolchaos.fpga.circuit import is_free_running, node_name
 from boolchaos.fpga.design import Design
@@ -11,7 +12,6 @@ from boolchaos.fpga.project import code_of, render
 from boolchaos.fpga.toolchains import CELL_SOURCES, sources
 from boolchaos.fpga.verilog import read_verilog
 from boolchaos.lattice.network import Network
-from boolchaos.text import decode
 
 
 def read_back(folder: Path, plan: Plan) -> tuple[Network, Design]:

@@ -5,8 +5,8 @@ from typing import Self
 
 from pydantic import Field, field_validator, model_validator
 
+from boolchaos.core.section import Section
 from boolchaos.fpga.board import Board, Pin, is_board_file, load_board
-from boolchaos.section import Section
 
 
 class OutputPins(Section):

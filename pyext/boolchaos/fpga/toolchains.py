@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
+from boolchaos.core.paths import HDL
 from boolchaos.fpga.board import Board
-from boolchaos.paths import HDL
 
 TOP = "boolchaos"
 CELL_SOURCES = ("lattice.v", "mux_a.v", "mux_b.v")

@@ -8,10 +8,10 @@ from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
+from boolchaos.core.text import decode
 from boolchaos.errors import BoolchaosError
 from boolchaos.fpga.settings import FpgaSettings
 from boolchaos.fpga.toolchains import TOOLCHAINS
-from boolchaos.text import decode
 
 _LINES_SHOWN = 5
 

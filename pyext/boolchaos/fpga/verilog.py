@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 from pyslang import DiagnosticEngine, SourceManager
 from pyslang.syntax import SyntaxKind, SyntaxTree
 
+from boolchaos.core.text import decode
 from boolchaos.errors import InputError
 from boolchaos.fpga.netlist import LOW, Lut, Netlist, Signal
-from boolchaos.text import decode
 
 
 class _Kind(NamedTuple):

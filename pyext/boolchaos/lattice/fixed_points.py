@@ -10,7 +10,7 @@ from boolchaos.lattice.graph import build_network
 from boolchaos.lattice.settings import LatticeSettings
 
 # Elimination is cubic in the nodes of one copy.
-MOST_NODES = 12_000
+MAX_NODES = 12_000
 
 _log = logging.getLogger(__name__)
 
@@ -32,8 +32,8 @@ class Verdict:
 def analyse(lattice: LatticeSettings) -> Verdict:
     """Row-reduce [A | b] for one copy; the copies are alike and unconnected."""
     size = lattice.nodes_per_copy
-    if size > MOST_NODES:
-        raise InputError(f"{lattice}: {size} nodes; fixed points are solved up to {MOST_NODES}")
+    if size > MAX_NODES:
+        raise InputError(f"{lattice}: {size} nodes; fixed points are solved up to {MAX_NODES}")
     import galois  # seconds to import
 
     network = build_network(lattice.model_copy(update={"copies": 1}))

@@ -1,6 +1,6 @@
 """Gates and wires, with no geometry: what a netlist holds and what the twin simulates."""
 
-from boolchaos.storage import Record
+from boolchaos.core.storage import Record
 
 
 class Network(Record):

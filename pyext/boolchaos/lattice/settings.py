@@ -4,13 +4,13 @@ from typing import Literal, Self
 
 from pydantic import Field, PositiveInt, field_validator, model_validator
 
-from boolchaos.section import Section
+from boolchaos.core.section import Section
 
 Topology = Literal["hexagonal", "square", "periodic-square"]
 
 # Below these, a node would meet the same neighbour twice, or have a single one.
 _SHORTEST_SIDE: dict[Topology, int] = {"hexagonal": 2, "square": 2, "periodic-square": 3}
-_MOST_NODES = 65_535
+_MAX_NODES = 65_535
 
 
 class LatticeSettings(Section):
@@ -48,8 +48,8 @@ class LatticeSettings(Section):
         shortest = _SHORTEST_SIDE[self.topology]
         if min(self.rows, self.cols) < shortest:
             raise ValueError(f"a {self.topology} lattice needs rows and cols of {shortest} or more")
-        if self.nodes > _MOST_NODES:
-            raise ValueError(f"{self} has {self.nodes} nodes; the limit is {_MOST_NODES}")
+        if self.nodes > _MAX_NODES:
+            raise ValueError(f"{self} has {self.nodes} nodes; the limit is {_MAX_NODES}")
         if self.xnor and self.xnor[-1] > self.nodes_per_copy:
             raise ValueError(
                 f"xnor names node {self.xnor[-1]}, but the last node is {self.nodes_per_copy}"

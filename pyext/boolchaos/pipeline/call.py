@@ -14,7 +14,7 @@ from typing import Any
 
 from pydantic_core import to_jsonable_python
 
-from boolchaos.paths import ASSETS
+from boolchaos.core.paths import ASSETS
 from boolchaos.pipeline.digest import asset_digests, module_digests
 
 # Rules name this in their command and Snakemake tracks the command unexpanded, so moving the
@@ -40,20 +40,23 @@ def _files(wildcards: Any, input: Any, output: Any) -> str:
 
 
 def stage(
-    name: str, /, assets: tuple[str, ...] = (), **settings: Any
+    name: str, /, assets: tuple[str, ...] = (), modules: tuple[str, ...] = (), **settings: Any
 ) -> dict[str, str | Callable[..., str]]:
     """The params of a rule that runs `boolchaos.stages.<name>.main`.
 
     `main` takes the rule's named inputs and outputs, `settings`, and `threads` if it wants them.
     A setting may be a function of the wildcards. `assets` are patterns of the non-Python files
-    that the stage reads, such as `hdl/rtl/*.v`.
+    that the stage reads, such as `hdl/rtl/*.v`. `modules` are those that it imports by name
+    while it runs, which the digest of its code could not find by itself.
     """
 
     def values(wildcards: Any) -> str:
         return _sorted_json({k: v(wildcards) if callable(v) else v for k, v in settings.items()})
 
     def code(wildcards: Any) -> str:
-        digests = module_digests(f"boolchaos.stages.{name}") | asset_digests(ASSETS, assets)
+        digests = asset_digests(ASSETS, assets)
+        for module in (f"boolchaos.stages.{name}", *modules):
+            digests |= module_digests(module)
         return _sorted_json({part: digest[:_DIGEST_LENGTH] for part, digest in digests.items()})
 
     return {"stage": name, "settings": values, "code": code, "files": _files}

@@ -6,7 +6,7 @@ from functools import cache
 from importlib import import_module
 from pathlib import Path
 
-from boolchaos.paths import PACKAGE
+from boolchaos.core.paths import PACKAGE
 
 _NATIVE = "boolchaos._native"
 

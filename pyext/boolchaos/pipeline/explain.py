@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from boolchaos.config.changes import changes
+from boolchaos.core.provenance import JobRecord, record_path
 from boolchaos.errors import InputError
 from boolchaos.pipeline.call import parse_command
-from boolchaos.provenance import JobRecord, record_path
 
 _MISSING = "Missing output files"
 # Snakemake's reasons, and ours for them; {} takes the files that it names.
@@ -21,10 +21,10 @@ _REASONS = {
     _MISSING: "{} is missing",
     "Input files updated by another job": "{} will be made anew",
 }
-_MOST_NAMED = 3
+_MAX_NAMED = 3
 
 
-def _some(names: Sequence[str], most: int = _MOST_NAMED) -> str:
+def _some(names: Sequence[str], most: int = _MAX_NAMED) -> str:
     more = f" and {len(names) - most} more" if len(names) > most else ""
     return ", ".join(names[:most]) + more
 

@@ -14,9 +14,9 @@ from typing import NoReturn
 from boolchaos.config import Config
 from boolchaos.config.checks import check_feasible
 from boolchaos.config.load import file_layer
+from boolchaos.core.paths import ASSETS, WORKFLOW
+from boolchaos.core.storage import write_text
 from boolchaos.errors import BoolchaosError, InputError
-from boolchaos.paths import ASSETS, WORKFLOW
-from boolchaos.storage import write_text
 
 TARGETS = ("hdl", "bitstream", "capture", "characterize", "bandit", "figures", "report", "archive")
 

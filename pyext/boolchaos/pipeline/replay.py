@@ -17,11 +17,11 @@ from boolchaos.archive.check import read_member
 from boolchaos.archive.compare import first_difference
 from boolchaos.archive.manifest import BOARD, CONFIG, Manifest
 from boolchaos.config.load import resolve, text_layer
+from boolchaos.core.storage import atomic, sha256, write_text
+from boolchaos.core.text import decode
 from boolchaos.errors import BoolchaosError, InputError
 from boolchaos.pipeline.launch import snakemake_command
-from boolchaos.storage import atomic, sha256, write_text
-from boolchaos.text import decode
-from boolchaos.waveforms.index import TraceIndex
+from boolchaos.waveforms.traces import TraceIndex
 
 _INDEX = re.compile(r"results/traces/[a-z]+/[0-9]+\.json")
 _FINDINGS = re.compile(r"results/findings/(\w+\.json)")

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Collection
 from pathlib import Path
 
-from boolchaos.source import Source
+from boolchaos.core.source import Source
 
 _PLACES = {
     "hdl": ("results/hdl", "FPGA projects"),

@@ -5,7 +5,7 @@ import subprocess
 from importlib import metadata
 
 from boolchaos._native import BUILT_FROM, RUSTC, VERSION
-from boolchaos.paths import PACKAGE
+from boolchaos.core.paths import PACKAGE
 
 _SHOWN = ("snakemake", "numpy", "scipy", "polars", "galois", "pyslang", "tekhsi", "seaborn")
 _CHECKOUT = PACKAGE.resolve().parents[1]

@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from boolchaos.bench.survey import Summaries
+from boolchaos.bench.capture_summary import Summaries
+from boolchaos.core.provenance import JobRecord
 from boolchaos.fpga.build import Build
-from boolchaos.provenance import JobRecord
 
 
 def equipment(jobs: Iterable[JobRecord]) -> dict[str, str]:

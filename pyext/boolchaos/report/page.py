@@ -10,12 +10,12 @@ from typing import Any
 
 import jinja2
 
-from boolchaos.provenance import JobRecord
-from boolchaos.report.claims import claims_table
+from boolchaos.core.provenance import JobRecord
+from boolchaos.core.source import Source
+from boolchaos.findings.claims import claims_table
+from boolchaos.findings.model import Finding
+from boolchaos.findings.paper import CLAIMS
 from boolchaos.report.dag import lay_out
-from boolchaos.report.findings import Finding
-from boolchaos.report.paper import CLAIMS
-from boolchaos.source import Source
 
 
 def readable(name: str) -> str:

@@ -1,16 +1,15 @@
 """One look for every figure, and the one way to save it: with its data and its source."""
 
 from pathlib import Path
-from typing import NamedTuple
 
 import polars as pl
 import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from boolchaos.source import Source
-from boolchaos.storage import atomic
-from boolchaos.tables import write_table
+from boolchaos.core.source import Source
+from boolchaos.core.storage import atomic
+from boolchaos.core.tables import write_table
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 BLUE, ORANGE, GREEN, RED = "#0072B2", "#E69F00", "#009E73", "#D55E00"
@@ -20,12 +19,8 @@ SEQUENTIAL = "viridis"
 _PAGE_WIDTH = 7.1  # inches: two columns of a journal page
 
 
-class FigureFiles(NamedTuple):
-    """The three outputs of a figure rule."""
-
-    png: Path
-    pdf: Path
-    data: Path
+Drawing = tuple[Figure, pl.DataFrame]
+"""What each figure's `draw` returns: the figure, and the data that it shows."""
 
 
 def new_figure(height: float) -> Figure:
@@ -57,12 +52,12 @@ def leave_empty(axes: Axes, reason: str) -> None:
     axes.text(0.5, 0.5, reason, ha="center", va="center", color=GREY, transform=axes.transAxes)
 
 
-def save_figure(figure: Figure, data: pl.DataFrame, files: FigureFiles, source: Source) -> None:
-    """Stamp the figure with its source, and write it beside the `data` that it shows."""
+def save_figure(figure: Figure, data: pl.DataFrame, png: Path, source: Source) -> None:
+    """Stamp the figure with its source, and write it as PNG and PDF beside its `data` as CSV."""
     figure.supxlabel(f"Data source: {source}", x=0.995, ha="right", fontsize=7, color="#444444")
-    with atomic(files.png) as scratch:
+    with atomic(png) as scratch:
         figure.savefig(scratch, dpi=200, metadata={"Source": source.value})
     figure.set_layout_engine(None)  # laid out already, and that is half the time of a save
-    with atomic(files.pdf) as scratch:
+    with atomic(png.with_suffix(".pdf")) as scratch:
         figure.savefig(scratch, dpi=300, metadata={"CreationDate": None, "Subject": source.value})
-    write_table(data, files.data, None if "source" in data.columns else source)
+    write_table(data, png.with_suffix(".csv"), None if "source" in data.columns else source)

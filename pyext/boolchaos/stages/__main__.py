@@ -15,8 +15,8 @@ from datetime import UTC, datetime
 from importlib import import_module
 from pathlib import Path
 
+from boolchaos.core.progress import NOTICE, TerminalFormat
 from boolchaos.errors import BoolchaosError, describe
-from boolchaos.progress import NOTICE, TerminalFormat
 
 _POOL_SIZES = ("POLARS_MAX_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS")
 _log = logging.getLogger("boolchaos")
@@ -62,7 +62,7 @@ def _run(stage: str, rule: str, threads: int, log: Path, terminal: _Terminal) ->
     # Slow enough to be interrupted, so imported where that is caught.
     from pydantic import validate_call
 
-    from boolchaos.provenance import JobRecord, checksums, record_path
+    from boolchaos.core.provenance import JobRecord, checksums, record_path
 
     start = time.monotonic()
     settings, code, files = json.load(sys.stdin)
@@ -70,8 +70,11 @@ def _run(stage: str, rule: str, threads: int, log: Path, terminal: _Terminal) ->
     entry = import_module(f"boolchaos.stages.{stage}").main
     arguments = {**settings, **files["inputs"], **files["outputs"], "threads": threads}
     # A rule may name a file only to wait for it, or because a tool writes it.
-    wanted = {*inspect.signature(entry).parameters, *settings}
-    validate_call(entry)(**{name: value for name, value in arguments.items() if name in wanted})
+    signature = inspect.getfullargspec(entry)
+    if signature.varkw is None:
+        wanted = {*signature.kwonlyargs, *settings}
+        arguments = {name: value for name, value in arguments.items() if name in wanted}
+    validate_call(entry)(**arguments)
     JobRecord(
         rule=rule,
         settings=settings,

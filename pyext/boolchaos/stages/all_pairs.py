@@ -6,10 +6,10 @@ from boolchaos.analysis.dependence import has_nmi
 from boolchaos.analysis.geometry import fits
 from boolchaos.analysis.pair_tables import all_pairs_table, by_distance, histogram
 from boolchaos.analysis.trains import pulse_counts, read_trains
+from boolchaos.core.source import Source
+from boolchaos.core.tables import write_table
+from boolchaos.findings.pairs import all_pairs_findings
 from boolchaos.lattice.settings import LatticeSettings
-from boolchaos.report.pair_findings import all_pairs_findings
-from boolchaos.source import Source
-from boolchaos.tables import write_table
 
 
 def main(

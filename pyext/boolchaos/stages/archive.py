@@ -5,13 +5,13 @@ from pathlib import Path
 from boolchaos.archive.manifest import BOARD, CONFIG
 from boolchaos.archive.pack import pack
 from boolchaos.config import Config, yaml
+from boolchaos.core.paths import ASSETS
+from boolchaos.core.provenance import lineage
 from boolchaos.errors import InputError
 from boolchaos.fpga.board import is_board_file
-from boolchaos.paths import ASSETS
 from boolchaos.pipeline.versions import installed_packages, uncommitted_changes, versions
-from boolchaos.provenance import lineage
 from boolchaos.report.equipment import equipment
-from boolchaos.waveforms.index import read_traces
+from boolchaos.waveforms.traces import read_traces
 
 # As large as they are easy to make again; they go in with the captures.
 _BULKY = ("results/pulses/", "results/twin/")

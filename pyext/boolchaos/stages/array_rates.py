@@ -8,12 +8,12 @@ import polars as pl
 
 from boolchaos.analysis.trains import read_trains
 from boolchaos.analysis.widths import counting_noise, pulse_rate
-from boolchaos.analysis.wording import counted, quantity
 from boolchaos.bench.recordings import ArraySettings
+from boolchaos.core.source import Source
+from boolchaos.core.tables import write_table
+from boolchaos.core.wording import counted, quantity
+from boolchaos.findings.model import Finding, Findings
 from boolchaos.lattice.settings import LatticeSettings
-from boolchaos.report.findings import Finding, Findings
-from boolchaos.source import Source
-from boolchaos.tables import write_table
 
 _CLAIMS = ("array_rate", "array_rate_spread", "array_aggregate_rate")
 

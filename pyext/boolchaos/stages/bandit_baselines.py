@@ -6,8 +6,8 @@ import numpy as np
 
 from boolchaos.bandits.baselines import play_baselines
 from boolchaos.bandits.problems import benchmark
-from boolchaos.source import Source
-from boolchaos.tables import write_table
+from boolchaos.core.source import Source
+from boolchaos.core.tables import write_table
 
 
 def main(

@@ -8,9 +8,9 @@ from boolchaos.bandits.controls import GAUSSIAN, UNIFORM, play_controls
 from boolchaos.bandits.feed import open_feed
 from boolchaos.bandits.problems import nearest
 from boolchaos.bandits.settings import ControlSettings, Omega
-from boolchaos.report.bandits.controls import control_findings
-from boolchaos.source import Source
-from boolchaos.tables import write_table
+from boolchaos.core.source import Source
+from boolchaos.core.tables import write_table
+from boolchaos.findings.bandit_controls import control_findings
 
 
 def main(

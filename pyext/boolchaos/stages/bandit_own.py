@@ -8,9 +8,9 @@ import numpy as np
 from boolchaos.bandits.feed import open_feed
 from boolchaos.bandits.settings import Omega, SweepSettings
 from boolchaos.bandits.sweep import Study, Tables
-from boolchaos.report.bandits.sweep import own_findings
-from boolchaos.source import Source
-from boolchaos.tables import write_table
+from boolchaos.core.source import Source
+from boolchaos.core.tables import write_table
+from boolchaos.findings.bandit_sweep import own_findings
 
 
 def main(

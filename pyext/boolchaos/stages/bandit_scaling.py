@@ -6,9 +6,9 @@ import polars as pl
 
 from boolchaos.bandits import rows
 from boolchaos.bandits.laws import fit_laws
-from boolchaos.report.bandits.scaling import scaling_findings
-from boolchaos.source import Source
-from boolchaos.tables import write_table
+from boolchaos.core.source import Source
+from boolchaos.core.tables import write_table
+from boolchaos.findings.bandit_scaling import scaling_findings
 
 
 def main(

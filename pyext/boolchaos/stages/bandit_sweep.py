@@ -8,10 +8,10 @@ from boolchaos.bandits.feed import open_feed
 from boolchaos.bandits.problems import benchmark, nearest
 from boolchaos.bandits.settings import ExampleSettings, Omega, SweepSettings
 from boolchaos.bandits.sweep import Study, Tables
-from boolchaos.report.bandits.sweep import sweep_findings
-from boolchaos.seeds import derive
-from boolchaos.source import Source
-from boolchaos.tables import write_table
+from boolchaos.core.seeds import derive
+from boolchaos.core.source import Source
+from boolchaos.core.tables import write_table
+from boolchaos.findings.bandit_sweep import sweep_findings
 
 
 def main(

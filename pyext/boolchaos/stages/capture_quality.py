@@ -6,13 +6,13 @@ from pathlib import Path
 
 import polars as pl
 
-from boolchaos.bench.quality import ADVICE, Flag, name_nodes
-from boolchaos.bench.survey import Summaries, Summary, survey
-from boolchaos.report.findings import Findings
-from boolchaos.source import Source
-from boolchaos.tables import write_table
-from boolchaos.waveforms.index import read_traces
-from boolchaos.waveforms.stored import StoredTrace
+from boolchaos.bench.capture_summary import Summaries, Summary, survey
+from boolchaos.bench.quality import ADVICE, Flag
+from boolchaos.core.source import Source
+from boolchaos.core.tables import write_table
+from boolchaos.core.wording import name_nodes
+from boolchaos.findings.model import Findings
+from boolchaos.waveforms.traces import StoredTrace, read_traces
 
 _log = logging.getLogger(__name__)
 

@@ -8,10 +8,10 @@ from boolchaos.bench.recordings import Recording
 from boolchaos.bench.rig import Rig
 from boolchaos.bench.settings import Inputs
 from boolchaos.bench.virtual.twin import replay, virtual_rig
+from boolchaos.core.source import Source
+from boolchaos.core.storage import sha256
 from boolchaos.fpga.design import Design
 from boolchaos.pipeline.digest import module_digests
-from boolchaos.source import Source
-from boolchaos.storage import sha256
 from boolchaos.twin.edges import Edges
 from boolchaos.twin.settings import TwinSettings
 from boolchaos.waveforms.store import DataSet, Store

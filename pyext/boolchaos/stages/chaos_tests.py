@@ -7,11 +7,11 @@ import polars as pl
 
 from boolchaos.analysis.chaos.evidence import gather_evidence
 from boolchaos.analysis.settings import PulseSettings
+from boolchaos.core.source import Source
+from boolchaos.core.tables import write_table
 from boolchaos.errors import InputError
-from boolchaos.report.chaos_tests import CURVES, TESTS, curves_table, judge, left_out, tests_table
-from boolchaos.source import Source
-from boolchaos.tables import write_table
-from boolchaos.waveforms.index import read_traces
+from boolchaos.findings.chaos_tests import CURVES, TESTS, curves_table, judge, left_out, tests_table
+from boolchaos.waveforms.traces import read_traces
 
 _log = logging.getLogger(__name__)
 

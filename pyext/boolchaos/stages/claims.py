@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from boolchaos.report.claims import claims_table, gather
-from boolchaos.report.findings import Findings
-from boolchaos.source import Source
-from boolchaos.tables import write_table
+from boolchaos.core.source import Source
+from boolchaos.core.tables import write_table
+from boolchaos.findings.claims import claims_table, gather
+from boolchaos.findings.model import Findings
 
 
 def main(*, findings: list[Path], table: Path, source: Source) -> None:

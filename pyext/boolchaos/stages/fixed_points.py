@@ -5,11 +5,11 @@ from pathlib import Path
 import polars as pl
 
 from boolchaos.analysis.chaos.settings import FixedPointSettings
-from boolchaos.lattice.fixed_points import MOST_NODES, analyse
+from boolchaos.core.source import Source
+from boolchaos.core.tables import write_table
+from boolchaos.findings.model import Finding, Findings
+from boolchaos.lattice.fixed_points import MAX_NODES, analyse
 from boolchaos.lattice.settings import LatticeSettings
-from boolchaos.report.findings import Finding, Findings
-from boolchaos.source import Source
-from boolchaos.tables import write_table
 from boolchaos.twin.fixed_point_experiment import Case, find_cases, run_experiment
 from boolchaos.twin.settings import TwinSettings
 
@@ -28,7 +28,7 @@ def main(
     runs = run_experiment(cases, fixed_points, twin, seed)
     write_table(runs, table, Source.VIRTUAL)
 
-    if lattice.nodes_per_copy <= MOST_NODES:
+    if lattice.nodes_per_copy <= MAX_NODES:
         one = lattice.model_copy(update={"copies": 1})
         cases.append((one, analyse(one)))
     within = f"within {fixed_points.duration * 1e6:g} µs"

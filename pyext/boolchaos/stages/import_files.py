@@ -3,12 +3,12 @@
 import json
 from pathlib import Path
 
+from boolchaos.core.progress import track
+from boolchaos.core.source import Source
 from boolchaos.errors import InputError
 from boolchaos.pipeline.digest import module_digests
-from boolchaos.progress import track
-from boolchaos.source import Source
 from boolchaos.waveforms.copies import Copies
-from boolchaos.waveforms.index import TraceIndex
+from boolchaos.waveforms.traces import TraceIndex
 
 
 def main(

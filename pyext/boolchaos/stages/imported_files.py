@@ -7,14 +7,13 @@ from pathlib import Path
 
 import polars as pl
 
-from boolchaos.analysis.wording import counted
-from boolchaos.report.findings import Findings
-from boolchaos.source import Source
-from boolchaos.tables import write_table
-from boolchaos.waveforms.imported import FileTrace
-from boolchaos.waveforms.index import read_traces
+from boolchaos.core.source import Source
+from boolchaos.core.tables import write_table
+from boolchaos.core.wording import counted
+from boolchaos.findings.model import Findings
+from boolchaos.waveforms.traces import FileTrace, read_traces
 
-_MOST_WARNINGS = 20
+_MAX_WARNINGS = 20
 _log = logging.getLogger(__name__)
 
 
@@ -68,8 +67,8 @@ def main(
     rows = pl.DataFrame(map(_row, imported), schema_overrides={"dt": pl.Float64})
     write_table(rows, table, Source.FILES)
     doubts = [*_doubts(imported, passed_over), *(f"In the sample sheet, {note}." for note in notes)]
-    for doubt in doubts[:_MOST_WARNINGS]:
+    for doubt in doubts[:_MAX_WARNINGS]:
         _log.warning("%s", doubt)
-    if len(doubts) > _MOST_WARNINGS:
-        _log.warning("%d more such remarks are in %s", len(doubts) - _MOST_WARNINGS, findings)
+    if len(doubts) > _MAX_WARNINGS:
+        _log.warning("%d more such remarks are in %s", len(doubts) - _MAX_WARNINGS, findings)
     Findings(claims={}, remarks=(_summary(rows), *doubts)).write(findings)

@@ -4,11 +4,11 @@ from pathlib import Path
 
 import polars as pl
 
+from boolchaos.core.source import Source
+from boolchaos.core.tables import write_table
 from boolchaos.errors import InputError
+from boolchaos.findings.model import Findings
 from boolchaos.lattice.network import Network
-from boolchaos.report.findings import Findings
-from boolchaos.source import Source
-from boolchaos.tables import write_table
 from boolchaos.twin.lyapunov import Divergence, lyapunov_exponent
 from boolchaos.twin.settings import TwinSettings
 

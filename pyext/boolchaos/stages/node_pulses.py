@@ -4,7 +4,7 @@ from pathlib import Path
 
 from boolchaos.analysis.node_pulses import NodePulses, PulsesShard
 from boolchaos.analysis.trains import read_trains
-from boolchaos.progress import track
+from boolchaos.core.progress import track
 
 
 def main(*, pulses: Path, shard: Path, lags: int, bins: int, seed: int) -> None:

@@ -4,8 +4,8 @@ from pathlib import Path
 
 from boolchaos.analysis.node_spectra import NodeSpectrum, SpectraShard
 from boolchaos.analysis.settings import SpectrumSettings
-from boolchaos.progress import track
-from boolchaos.waveforms.index import read_traces
+from boolchaos.core.progress import track
+from boolchaos.waveforms.traces import read_traces
 
 
 def main(*, traces: Path, shard: Path, spectrum: SpectrumSettings) -> None:

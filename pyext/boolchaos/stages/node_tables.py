@@ -5,10 +5,10 @@ from pathlib import Path
 from boolchaos.analysis.node_pulses import PulsesShard
 from boolchaos.analysis.node_spectra import SpectraShard
 from boolchaos.analysis.node_tables import node_tables, summarise
-from boolchaos.analysis.wording import main_unit
-from boolchaos.report.node_findings import node_findings
-from boolchaos.source import Source
-from boolchaos.tables import write_table
+from boolchaos.core.source import Source
+from boolchaos.core.tables import write_table
+from boolchaos.core.wording import main_unit
+from boolchaos.findings.nodes import node_findings
 
 
 def main(

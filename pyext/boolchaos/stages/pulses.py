@@ -9,10 +9,10 @@ from boolchaos.analysis.cautions import Caution
 from boolchaos.analysis.pulses import extract
 from boolchaos.analysis.settings import PulseSettings
 from boolchaos.analysis.trains import PulseTrain, write_trains
-from boolchaos.analysis.wording import name_nodes
+from boolchaos.core.progress import track
+from boolchaos.core.wording import name_nodes
 from boolchaos.errors import InputError
-from boolchaos.progress import track
-from boolchaos.waveforms.index import read_traces
+from boolchaos.waveforms.traces import read_traces
 
 _log = logging.getLogger(__name__)
 

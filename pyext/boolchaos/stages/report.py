@@ -6,15 +6,15 @@ from typing import Any
 
 from boolchaos.config import Config, yaml
 from boolchaos.config.changes import changes
-from boolchaos.paths import WORKFLOW
+from boolchaos.core.paths import WORKFLOW
+from boolchaos.core.provenance import lineage
+from boolchaos.core.source import Source
+from boolchaos.core.storage import write_text
+from boolchaos.findings.claims import gather
+from boolchaos.findings.model import Findings
 from boolchaos.pipeline.versions import versions
-from boolchaos.provenance import lineage
-from boolchaos.report.claims import gather
 from boolchaos.report.equipment import equipment
-from boolchaos.report.findings import Findings
 from boolchaos.report.page import Picture, readable, render
-from boolchaos.source import Source
-from boolchaos.storage import write_text
 
 
 def _caption(png: Path) -> str:

@@ -8,9 +8,9 @@ from boolchaos.bench.lock import take_turns
 from boolchaos.bench.recordings import Recording
 from boolchaos.bench.settings import BenchSettings
 from boolchaos.bench.watch import earlier_watches, watch
+from boolchaos.findings.watch import write_watch
 from boolchaos.fpga.design import Design
 from boolchaos.fpga.settings import FpgaSettings
-from boolchaos.report.watch import write_watch
 
 
 def main(

@@ -5,9 +5,9 @@ from pathlib import Path
 from boolchaos.bench.recordings import Recording
 from boolchaos.bench.settings import Inputs, WatchSettings
 from boolchaos.bench.virtual.rehearsal import watch_twin
+from boolchaos.findings.watch import write_watch
 from boolchaos.fpga.design import Design
 from boolchaos.lattice.network import Network
-from boolchaos.report.watch import write_watch
 from boolchaos.twin.settings import TwinSettings
 
 

@@ -9,9 +9,9 @@ from pydantic import ValidationError
 
 from boolchaos.analysis.pulses import pulse_widths
 from boolchaos.analysis.spectra import bandwidth
+from boolchaos.core.progress import NOTICE
 from boolchaos.errors import InputError
 from boolchaos.lattice.network import Network
-from boolchaos.progress import NOTICE
 from boolchaos.twin.edges import Edges
 from boolchaos.twin.render import render
 from boolchaos.twin.settings import TwinSettings
@@ -20,16 +20,16 @@ from boolchaos.twin.simulate import simulate
 # Targets count as reached within this share.
 TOLERANCE = 0.02
 _AIM = 0.002
-_MOST_ROUNDS = 8
+_MAX_ROUNDS = 8
 # The fit starts from the targets alone, so that its result owes nothing to the settings it
 # replaces. These are a lag times the rate, and times the bandwidth, in a typical chain.
 _FIRST_GUESS = (0.1, 0.1)
 # In natural logs of a lag: the step that measures a slope, and the longest move.
 _PROBE, _LONGEST_MOVE = 0.1, 0.7
 # A measurement takes this many pulses a node from this many nodes.
-_PULSES, _MOST_NODES = 2500, 288
+_PULSES, _MAX_NODES = 2500, 288
 _CODES_IN_SWING = 200
-_MOST_SAMPLES_IN_PULSE = 2000
+_MAX_SAMPLES_IN_PULSE = 2000
 
 _log = logging.getLogger(__name__)
 
@@ -54,7 +54,7 @@ def measure(
     gain = (settings.high_level - settings.low_level) / _CODES_IN_SWING
     offset = (settings.high_level + settings.low_level) / 2
     found = []
-    for node in np.linspace(0, edges.nodes - 1, min(edges.nodes, _MOST_NODES), dtype=int).tolist():
+    for node in np.linspace(0, edges.nodes - 1, min(edges.nodes, _MAX_NODES), dtype=int).tolist():
         codes = render(
             edges,
             node,
@@ -110,7 +110,7 @@ def calibrate(
     if not settings.readout_stages:
         raise InputError("twin.readout_stages is 0, so there is no readout lag to fit")
     for name, value in (("rate", rate), ("bandwidth", bandwidth)):
-        least, most = sample_rate / _MOST_SAMPLES_IN_PULSE, sample_rate / 2
+        least, most = sample_rate / _MAX_SAMPLES_IN_PULSE, sample_rate / 2
         if not least <= value <= most:
             raise InputError(
                 f"{name} is {value:g}, but {sample_rate:g} samples a second can measure "
@@ -129,7 +129,7 @@ def calibrate(
         return Calibration(trial, *got, max(abs(got[0] / rate - 1), abs(got[1] / bandwidth - 1)))
 
     tried = [attempt(_FIRST_GUESS[0] / rate, _FIRST_GUESS[1] / bandwidth)]
-    while len(tried) <= _MOST_ROUNDS and tried[-1].miss > _AIM:
+    while len(tried) <= _MAX_ROUNDS and tried[-1].miss > _AIM:
         last = tried[-1]
         lags = np.array([last.settings.readout_lag, last.settings.output_lag])
         try:

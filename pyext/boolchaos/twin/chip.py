@@ -7,9 +7,9 @@ from typing import Literal
 import numpy as np
 
 from boolchaos._native import twin as native
+from boolchaos.core.seeds import derive
 from boolchaos.errors import InputError
 from boolchaos.lattice.network import Network
-from boolchaos.seeds import derive
 from boolchaos.twin.settings import TwinSettings
 
 Start = Literal["random", "reset"] | Sequence[int]

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from boolchaos._native import twin as native
+from boolchaos.core.storage import atomic
 from boolchaos.errors import InputError
-from boolchaos.storage import atomic
 
 _VERSION = 1
 

@@ -8,12 +8,12 @@ import polars as pl
 from pydantic import ValidationError
 
 from boolchaos.analysis.chaos.settings import FixedPointSettings
+from boolchaos.core.progress import track
+from boolchaos.core.seeds import derive
 from boolchaos.lattice.fixed_points import Verdict, analyse
 from boolchaos.lattice.graph import build_network
 from boolchaos.lattice.network import Network
 from boolchaos.lattice.settings import LatticeSettings, Topology
-from boolchaos.progress import track
-from boolchaos.seeds import derive
 from boolchaos.twin.settings import TwinSettings
 from boolchaos.twin.settling import settle
 

@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from boolchaos._native import twin as native
-from boolchaos.arguments import as_real, as_whole
+from boolchaos.core.arguments import as_real, as_whole
+from boolchaos.core.progress import track
+from boolchaos.core.seeds import derive
 from boolchaos.errors import InputError
 from boolchaos.lattice.network import Network
-from boolchaos.progress import track
-from boolchaos.seeds import derive
 from boolchaos.twin.chip import Start, draw_chip
 from boolchaos.twin.settings import TwinSettings
 from boolchaos.twin.settling import run_for
@@ -18,7 +18,7 @@ from boolchaos.twin.simulate import check_duration
 
 NUDGE = 1e-18
 _POINTS = 120
-_FEWEST_FITTED = 6
+_MIN_FITTED = 6
 # Beyond this share of a gate's lag, the runs begin to differ in which edges they have at all.
 _LINEAR_UP_TO = 1e-4
 
@@ -59,7 +59,7 @@ def _distances(lattice: native.Lattice, node: int, interval: float) -> list[floa
 def _fit(times: NDArray[np.float64], distances: NDArray[np.float64], limit: float) -> Divergence:
     median = np.median(distances, axis=0)
     end = int(np.argmax(median > limit)) if median.max() > limit else len(times)
-    if end < _FEWEST_FITTED:
+    if end < _MIN_FITTED:
         raise InputError(f"the runs part within {times[end]:.3g} s; choose a shorter horizon")
     # At first the nudge is still turning towards the direction that grows fastest.
     window = slice(end // 3, end)

@@ -7,13 +7,13 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from boolchaos._native import twin as native
+from boolchaos.core.seeds import derive
 from boolchaos.errors import InputError
-from boolchaos.seeds import derive
 from boolchaos.twin.edges import Edges
 from boolchaos.twin.settings import TwinSettings
 
 # The noise would repeat after this many.
-_MOST_SAMPLES = 2**32
+_MAX_SAMPLES = 2**32
 
 
 def render(
@@ -38,7 +38,7 @@ def render(
     for name, value in (("sample_rate", sample_rate), ("gain", gain)):
         if not 0 < value < math.inf:
             raise InputError(f"{name} must be above zero and finite, not {value}")
-    most = int(min(edges.duration * sample_rate + 1, _MOST_SAMPLES))
+    most = int(min(edges.duration * sample_rate + 1, _MAX_SAMPLES))
     if not 0 <= samples <= most:
         raise InputError(
             f"cannot render {samples:,} samples: {edges.duration:g} s at {sample_rate:g} samples "

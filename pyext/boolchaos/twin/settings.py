@@ -4,13 +4,13 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from boolchaos.section import Section
+from boolchaos.core.section import Section
 
 # The exact engine costs over ten times more a node, which up to here is a second or two.
-_MOST_EXACT_NODES = 64
+_MAX_EXACT_NODES = 64
 # Coarser steps distort pulses; with finer ones, 16 bits no longer resolve a step's change.
 _STEPS_IN_LAG = (5, 500)
-_MOST_STEPS_IN_WIRE = 1000
+_MAX_STEPS_IN_WIRE = 1000
 
 _Time = Annotated[float, Field(ge=1e-12, le=1e-7)]
 
@@ -42,7 +42,7 @@ class TwinSettings(Section):
     scope_noise: float = Field(default=0.004, ge=0, le=1, description="RMS noise of the scope, V")
     engine: Literal["auto", "event", "step"] = Field(
         default="auto",
-        description=f"event (exact), step (fast), or auto: event up to {_MOST_EXACT_NODES} nodes",
+        description=f"event (exact), step (fast), or auto: event up to {_MAX_EXACT_NODES} nodes",
     )
     step: _Time = Field(default=20e-12, description="time step of the step engine, s")
     warm_up: float = Field(
@@ -61,7 +61,7 @@ class TwinSettings(Section):
 
     def is_exact(self, nodes: int) -> bool:
         """Whether a network of this size runs on the event engine."""
-        return nodes <= _MOST_EXACT_NODES if self.engine == "auto" else self.engine == "event"
+        return nodes <= _MAX_EXACT_NODES if self.engine == "auto" else self.engine == "event"
 
     @model_validator(mode="after")
     def _check_times(self) -> Self:
@@ -71,7 +71,7 @@ class TwinSettings(Section):
             return self
         means = (self.gate_lag, self.readout_lag) if self.readout_stages else (self.gate_lag,)
         lags = [mean * (1 + side * self.gate_spread) for mean in means for side in (-1, 1)]
-        finest = max(1e-12, max(lags) / _STEPS_IN_LAG[1], self.longest_delay / _MOST_STEPS_IN_WIRE)
+        finest = max(1e-12, max(lags) / _STEPS_IN_LAG[1], self.longest_delay / _MAX_STEPS_IN_WIRE)
         coarsest = min(min(lags) / _STEPS_IN_LAG[0], self.shortest_delay)
         if not finest <= self.step <= coarsest:
             mend = f"set it from {finest:.3g} to {coarsest:.3g} s, or " if finest < coarsest else ""

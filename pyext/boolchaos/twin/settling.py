@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 
 from boolchaos._native import twin as native
+from boolchaos.core.progress import track
 from boolchaos.lattice.network import Network
-from boolchaos.progress import track
 from boolchaos.twin.chip import Start, draw_chip
 from boolchaos.twin.settings import TwinSettings
 from boolchaos.twin.simulate import check_duration

@@ -1,21 +1,21 @@
 """Simulate a network once, and keep every node's edges."""
 
 from boolchaos._native import twin as native
+from boolchaos.core.progress import track
+from boolchaos.core.seeds import derive
 from boolchaos.errors import InputError
 from boolchaos.lattice.network import Network
-from boolchaos.progress import track
-from boolchaos.seeds import derive
 from boolchaos.twin.chip import Start, draw_chip
 from boolchaos.twin.edges import Edges
 from boolchaos.twin.settings import TwinSettings
 
 # Some 6 GB of edges at the default rate, and forty times the paper's longest record.
-_MOST_NODE_SECONDS = 10.0
+_MAX_NODE_SECONDS = 10.0
 
 
 def check_duration(name: str, duration: float, nodes: int) -> None:
     """Refuse a time that is not positive, or so long that its unit must be a mistake."""
-    longest = _MOST_NODE_SECONDS / nodes
+    longest = _MAX_NODE_SECONDS / nodes
     if not 1e-12 <= duration <= longest:
         raise InputError(
             f"{name} is {duration:g} s; the twin simulates {nodes} nodes for 1e-12 to "

@@ -8,10 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
+from boolchaos.core.storage import Record, atomic, sha256
 from boolchaos.errors import InputError
-from boolchaos.storage import Record, atomic, sha256
-from boolchaos.waveforms.imported import FileTrace
 from boolchaos.waveforms.read import read_channels
+from boolchaos.waveforms.traces import FileTrace
 from boolchaos.waveforms.waveform import Waveform
 
 _CHECKSUMS = "checksums.json"

@@ -2,7 +2,7 @@
 
 from pydantic import Field
 
-from boolchaos.section import Section
+from boolchaos.core.section import Section
 
 
 class FilesSettings(Section):

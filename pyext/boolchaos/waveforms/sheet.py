@@ -9,11 +9,11 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
+from boolchaos.core.text import decode, misreadings
 from boolchaos.errors import InputError
-from boolchaos.text import decode, misreadings
 from boolchaos.waveforms.formats.dialect import ERROR_CELL
 
-MOST_NODES = 1_000_000
+MAX_NODES = 1_000_000
 
 _LARGEST_FILE = 16 << 20
 _TITLE_LINES = 100
@@ -105,10 +105,10 @@ def _parse(text: str, folder: Path) -> list[Row]:
             if any(cells[len(columns) :]):
                 raise InputError(f"more cells than headings; quote a name that holds '{delimiter}'")
             match = _NODE.fullmatch(given.get("node", ""))
-            if match is None or not 1 <= (node := int(match[1])) <= MOST_NODES:
+            if match is None or not 1 <= (node := int(match[1])) <= MAX_NODES:
                 raise InputError(
                     f"node {given.get('node', '')!r:.40} is not a whole number "
-                    f"from 1 to {MOST_NODES:,}"
+                    f"from 1 to {MAX_NODES:,}"
                 )
             if node in rows:
                 raise InputError(f"node {node} is also on line {rows[node].line}; keep one")

@@ -15,11 +15,11 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import BaseModel
 
+from boolchaos.core.progress import NOTICE
+from boolchaos.core.source import Source
+from boolchaos.core.storage import Record, atomic, sha256
 from boolchaos.errors import BoolchaosError, InputError
-from boolchaos.progress import NOTICE
-from boolchaos.source import Source
-from boolchaos.storage import Record, atomic, sha256
-from boolchaos.waveforms.stored import REMEDY, StoredTrace
+from boolchaos.waveforms.traces import REMEDY, StoredTrace
 
 Selection = tuple[int, int]
 """The nodes, counted from 1, on the board's outputs A and B."""

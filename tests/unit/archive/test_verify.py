@@ -5,7 +5,7 @@ import pytest
 from boolchaos.archive.compare import first_difference
 from boolchaos.archive.pack import pack
 from boolchaos.archive.settings import ArchiveSettings
-from boolchaos.source import Source
+from boolchaos.core.source import Source
 
 TABLE = "results/table.csv"
 

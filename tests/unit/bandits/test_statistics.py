@@ -14,7 +14,7 @@ from boolchaos.bandits.controls import GAUSSIAN, SHUFFLED, UNIFORM, control_sign
 from boolchaos.bandits.laws import Law, fit_laws
 from boolchaos.bandits.problems import benchmark, nearest, with_best_moved
 from boolchaos.bandits.sweep import sweep_k
-from boolchaos.report.paper import CLAIMS
+from boolchaos.findings.paper import CLAIMS
 from support import bandits as plain
 
 

@@ -6,18 +6,18 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from boolchaos.bench.capture import index_of
+from boolchaos.bench.capture_summary import Summaries
 from boolchaos.bench.errors import BenchError
-from boolchaos.bench.quality import Flag, flags, name_nodes
+from boolchaos.bench.quality import Flag, flags
 from boolchaos.bench.settings import WatchSettings
-from boolchaos.bench.survey import Summaries
 from boolchaos.bench.virtual.scope import Sampling
 from boolchaos.bench.watch import Look, Watch, earlier_watches, watch
+from boolchaos.core.source import Source
+from boolchaos.core.tables import read_table
+from boolchaos.findings.model import Findings
+from boolchaos.findings.watch import write_watch
 from boolchaos.fpga.protocol import Reply
-from boolchaos.report.findings import Findings
-from boolchaos.report.watch import write_watch
-from boolchaos.source import Source
 from boolchaos.stages import capture_quality
-from boolchaos.tables import read_table
 from support.bench import (
     RECORDING,
     as_lab,
@@ -73,12 +73,6 @@ def test_any_cycle_is_periodic(widths, jitter):
 @given(st.integers(0, 2**32), st.floats(3, 2000), st.integers(1000, 60_000))
 def test_random_pulses_are_never_periodic(seed, width, samples):
     assert Flag.PERIODIC not in flags(codes_of(telegraph(seed, samples, width), INT8, 1))
-
-
-def test_nodes_are_named_in_runs():
-    assert name_nodes([3]) == "node 3"
-    assert name_nodes([9, 1, 2, 3, 4, 2]) == "nodes 1–4, 9"
-    assert name_nodes([1, 3, 5, 6, 7], most=2) == "nodes 1, 3 and 3 more"
 
 
 def check_quality(store, folder):

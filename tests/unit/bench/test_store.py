@@ -10,18 +10,18 @@ from hypothesis import strategies as st
 
 from boolchaos.bench import lab, lock
 from boolchaos.bench.capture import index_of, shard_of
-from boolchaos.bench.checkup import check_disk, check_instruments
+from boolchaos.bench.capture_summary import survey
+from boolchaos.bench.doctor import check_disk, check_instruments
 from boolchaos.bench.errors import BenchError
 from boolchaos.bench.lab import lab_data_set
 from boolchaos.bench.settings import BenchSettings
-from boolchaos.bench.survey import survey
 from boolchaos.bench.virtual.servers import VirtualBench
 from boolchaos.config import load_config
+from boolchaos.core.progress import NOTICE
+from boolchaos.core.storage import sha256
 from boolchaos.errors import BoolchaosError, InputError
 from boolchaos.fpga.build import Build
 from boolchaos.fpga.protocol import Reply
-from boolchaos.progress import NOTICE
-from boolchaos.storage import sha256
 from support.bench import (
     DESIGN,
     IDENTITY,

@@ -1,11 +1,11 @@
 import polars as pl
 import pytest
 
+from boolchaos.core.source import Source
+from boolchaos.core.storage import atomic
+from boolchaos.core.tables import read_table, write_table
 from boolchaos.errors import InputError
 from boolchaos.lattice.network import Network
-from boolchaos.source import Source
-from boolchaos.storage import atomic
-from boolchaos.tables import read_table, write_table
 
 
 def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path):

@@ -1,9 +1,9 @@
 import pytest
 
 from boolchaos.config import load_config
+from boolchaos.core.paths import HDL
 from boolchaos.errors import InputError
 from boolchaos.fpga.board import load_board
-from boolchaos.paths import HDL
 
 SHIPPED = (HDL / "boards" / "de2-115.toml").read_text()
 

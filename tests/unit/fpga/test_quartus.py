@@ -3,11 +3,11 @@ import shutil
 
 import pytest
 
+from boolchaos.core.storage import sha256
+from boolchaos.core.text import decode
 from boolchaos.errors import InputError
 from boolchaos.fpga.flow import accept, run_tools
 from boolchaos.fpga.quartus import lost_locations, read_summary, read_table
-from boolchaos.storage import sha256
-from boolchaos.text import decode
 from support.fpga import edit, install_quartus, plan_of, write_project
 
 PLAN = plan_of(rows=3, cols=3)

@@ -2,6 +2,7 @@ import shutil
 
 import pytest
 
+from boolchaos.core.paths import HDL
 from boolchaos.errors import InputError
 from boolchaos.fpga import project
 from boolchaos.fpga.plan import make_plan
@@ -9,7 +10,6 @@ from boolchaos.fpga.readback import network_of, read_back
 from boolchaos.fpga.settings import FpgaSettings
 from boolchaos.fpga.verilog import read_verilog
 from boolchaos.lattice.graph import build_network
-from boolchaos.paths import HDL
 from support.fpga import edit, plan_of, write_project
 
 SMALL = plan_of(rows=2, cols=3)

@@ -3,13 +3,13 @@ import os
 
 import pytest
 
+from boolchaos.core.storage import sha256
 from boolchaos.errors import BoolchaosError
 from boolchaos.fpga.build import Build
 from boolchaos.fpga.flow import run_tools
 from boolchaos.fpga.program import program
 from boolchaos.fpga.settings import FpgaSettings
 from boolchaos.fpga.tools import find_tool, missing_tools
-from boolchaos.storage import sha256
 from support.fpga import install, install_quartus, plan_of, write_project
 
 PLAN = plan_of(rows=2, cols=2)

@@ -6,7 +6,7 @@ from boolchaos.analysis.pulses import pulse_widths
 from boolchaos.analysis.spectra import bandwidth
 from boolchaos.config.yaml import parse
 from boolchaos.errors import InputError
-from boolchaos.report.paper import CLAIMS
+from boolchaos.findings.paper import CLAIMS
 from boolchaos.twin.calibration import calibrate, measure
 from boolchaos.twin.render import render
 from boolchaos.twin.settings import TwinSettings

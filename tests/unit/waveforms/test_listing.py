@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from boolchaos.core.storage import sha256
+from boolchaos.core.text import decode
 from boolchaos.errors import InputError
-from boolchaos.storage import sha256
-from boolchaos.text import decode
 from boolchaos.waveforms import copies
 from boolchaos.waveforms.listing import list_files
 from support import scopefiles as scope

@@ -12,7 +12,7 @@ use crate::experiment::{Arm, Experiment, count_runs};
 use crate::random::Stream;
 
 const TILE_BYTES: usize = 192 << 10;
-const FEWEST_TILE_ROWS: usize = 16;
+const MIN_TILE_ROWS: usize = 16;
 const LARGEST_GROUP: usize = 128;
 
 /// Plays tug-of-war on `signals[row][arm]`. Run `r` reads the rows from `starts[r]` on; ascending
@@ -63,7 +63,7 @@ fn play_group<T: Signal>(
     choices: &mut [Arm],
 ) -> Result<(), Error> {
     let (arms, plays) = (experiment.problem.arms, experiment.plays);
-    let height = (TILE_BYTES / (arms * size_of::<T>())).max(FEWEST_TILE_ROWS);
+    let height = (TILE_BYTES / (arms * size_of::<T>())).max(MIN_TILE_ROWS);
     let mut top = 0;
     // The next row that any run still needs, and the end of the window that needs it.
     while let Some(start) = starts.iter().filter(|&start| start + plays > top).min() {

@@ -8,18 +8,18 @@ from numpy.typing import ArrayLike, NDArray
 
 from boolchaos._native import correlation
 from boolchaos.analysis.chaos.series import Series, generator, standardise
-from boolchaos.arguments import as_threads, as_whole
+from boolchaos.core.arguments import as_threads, as_whole
 from boolchaos.errors import InputError
 
 _SHORTEST = 200
 _STEPS_AN_OCTAVE = 4
-_MOST_OCTAVES = 24
+_MAX_OCTAVES = 24
 
 # What makes a plateau: local slopes, each taken over an octave of radius, that stay flat over a
 # range of radii and the same over successive embedding dimensions.
-_FEWEST_PAIRS = 1000  # inside the smaller radius of a slope
+_MIN_PAIRS = 1000  # inside the smaller radius of a slope
 _LARGEST_SHARE = 0.05  # of pairs inside its larger radius; beyond, slopes show the overall shape
-_FEWEST_OCTAVES = 2
+_MIN_OCTAVES = 2
 _DIMENSIONS_HELD = 4
 _FLATNESS = 0.15  # the furthest that a local slope lies from the mean, over the mean
 _DRIFT = 0.08  # the range of the embedding dimensions' own means, over the mean
@@ -122,20 +122,20 @@ def _local_slopes(
     """The middle of each octave of radius, and the slope of log count against log radius in it."""
     octaves = np.log2(radii)
     # Under two steps of a quantised series, the sums are a staircase.
-    lowest = max(octaves[0], np.log2(2 * resolution), octaves[-1] - _MOST_OCTAVES)
+    lowest = max(octaves[0], np.log2(2 * resolution), octaves[-1] - _MAX_OCTAVES)
     starts = np.arange(np.ceil(lowest * _STEPS_AN_OCTAVE), (octaves[-1] - 1) * _STEPS_AN_OCTAVE)
     starts /= _STEPS_AN_OCTAVE
     logs = np.log2(np.maximum(counts, 1))
     inner, outer = (
         np.array([np.interp(at, octaves, row) for row in logs]) for at in (starts, starts + 1)
     )
-    return 2 ** (starts + 0.5), np.where(inner >= np.log2(_FEWEST_PAIRS), outer - inner, np.nan)
+    return 2 ** (starts + 0.5), np.where(inner >= np.log2(_MIN_PAIRS), outer - inner, np.nan)
 
 
 def _widest_plateau(centres: Series, slopes: Series) -> Plateau | None:
     """Of the plateaus over the widest range of radii, the flattest."""
     found = []
-    fewest = (_FEWEST_OCTAVES - 1) * _STEPS_AN_OCTAVE + 1
+    fewest = (_MIN_OCTAVES - 1) * _STEPS_AN_OCTAVE + 1
     for low in range(len(slopes) - _DIMENSIONS_HELD + 1):
         rows = slopes[low : low + _DIMENSIONS_HELD]
         for first in range(len(centres)):

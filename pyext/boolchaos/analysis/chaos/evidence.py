@@ -14,12 +14,12 @@ from boolchaos.analysis.chaos.titration import Titration, noise_titration
 from boolchaos.analysis.chaos.zero_one import ZeroOne, zero_one_test
 from boolchaos.analysis.pulses import extract
 from boolchaos.analysis.settings import PulseSettings
+from boolchaos.core.progress import track
+from boolchaos.core.seeds import derive
 from boolchaos.errors import InputError
-from boolchaos.progress import track
-from boolchaos.seeds import derive
 from boolchaos.waveforms.waveform import Waveform
 
-_FEWEST_PULSES = 20
+_MIN_PULSES = 20
 _COARSER = 4
 
 
@@ -65,8 +65,8 @@ def gather_evidence(
     stride = max(1, round(widths.sum() / max(len(widths), 1) / points_per_pulse))
     cuts = np.append(0, widths.cumsum())
     cuts = cuts[cuts <= points * stride]
-    if len(cuts) <= _FEWEST_PULSES:
-        raise InputError(f"{len(cuts) - 1} pulses are too few to reorder; {_FEWEST_PULSES} will do")
+    if len(cuts) <= _MIN_PULSES:
+        raise InputError(f"{len(cuts) - 1} pulses are too few to reorder; {_MIN_PULSES} will do")
     codes = waveform.frames[frame][found.frames[frame].start :][: cuts[-1]]
     volts = codes.astype(np.float64) * waveform.gain + waveform.offset
     draws = derive(seed, "chaos tests")

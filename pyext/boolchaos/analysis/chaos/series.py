@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from boolchaos.arguments import as_seed, as_series
+from boolchaos.core.arguments import as_seed, as_series
 from boolchaos.errors import InputError
 
 Series = NDArray[np.float64]

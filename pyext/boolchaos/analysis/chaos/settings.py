@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field, field_validator
 
-from boolchaos.section import Section
+from boolchaos.core.section import Section
 
 
 class ChaosSettings(Section):

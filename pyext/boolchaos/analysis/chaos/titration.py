@@ -10,13 +10,13 @@ from numpy.typing import ArrayLike
 from scipy.special import fdtrc
 
 from boolchaos.analysis.chaos.series import Series, generator, standardise
-from boolchaos.arguments import as_real, as_whole
+from boolchaos.core.arguments import as_real, as_whole
 from boolchaos.errors import InputError
 
-_MOST_TERMS = 500
+_MAX_TERMS = 500
 _POINTS_A_TERM = 4
 _HALVINGS = 8
-_MOST_NOISE = 64.0
+_MAX_NOISE = 64.0
 # A noise-free orbit makes terms depend on each other. The ridge keeps the fit solvable, and the
 # floor, well above it, makes all exact fits equally good.
 _RIDGE = 1e-11
@@ -61,14 +61,14 @@ def noise_titration(
     fitted, so each of the `trials` takes `window` points, spread evenly over the series, and noise
     of its own. A positive limit shows nonlinearity, which a random signal can have too.
     """
-    memory = as_whole(memory, "memory", 1, _MOST_TERMS)
+    memory = as_whole(memory, "memory", 1, _MAX_TERMS)
     degree = as_whole(degree, "degree", 2, 10)
     trials = as_whole(trials, "trials", 1, 100_000)
     if not 0 < as_real(significance, "significance") < 0.5:
         raise InputError(f"significance must lie between 0 and 0.5, not {significance}")
     terms = comb(memory + degree, degree)
-    if terms > _MOST_TERMS:
-        raise InputError(f"memory and degree give {terms:,} terms; the limit is {_MOST_TERMS}")
+    if terms > _MAX_TERMS:
+        raise InputError(f"memory and degree give {terms:,} terms; the limit is {_MAX_TERMS}")
     window = as_whole(window, "window", _POINTS_A_TERM * terms)
     values, _ = standardise(series, _POINTS_A_TERM * terms)
     window = min(window, len(values))
@@ -142,7 +142,7 @@ def _titrate(values: Series, noise: Series, detector: _Detector) -> float:
         return 0.0
     noise = noise * (values.std() / noise.std())
     found, lost = 0.0, 1.0
-    while lost < _MOST_NOISE and detector.is_nonlinear(values + lost * noise):
+    while lost < _MAX_NOISE and detector.is_nonlinear(values + lost * noise):
         found, lost = lost, 2 * lost
     for _ in range(_HALVINGS):
         middle = (found + lost) / 2

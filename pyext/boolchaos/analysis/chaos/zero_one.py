@@ -12,7 +12,7 @@ from scipy import fft
 
 from boolchaos.analysis.chaos.series import Series, generator, standardise
 from boolchaos.analysis.chaos.surrogates import amplitude_adjusted, shuffled_cycles
-from boolchaos.arguments import as_real, as_whole
+from boolchaos.core.arguments import as_real, as_whole
 from boolchaos.errors import InputError
 
 _SHORTEST = 100

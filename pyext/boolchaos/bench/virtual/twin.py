@@ -11,8 +11,8 @@ from boolchaos.bench.rig import Rig
 from boolchaos.bench.settings import Inputs
 from boolchaos.bench.virtual.scope import Sampling, Signal
 from boolchaos.bench.virtual.servers import VirtualBench
+from boolchaos.core.seeds import derive
 from boolchaos.fpga.design import Design
-from boolchaos.seeds import derive
 from boolchaos.twin.edges import Edges
 from boolchaos.twin.render import render
 from boolchaos.twin.settings import TwinSettings

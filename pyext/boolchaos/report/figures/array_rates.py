@@ -1,24 +1,24 @@
 """Pulse rates of many lattices on one chip."""
 
 import numpy as np
-import polars as pl
-from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from boolchaos.analysis.wording import counted, scaled
+from boolchaos.core.tables import Table
+from boolchaos.core.wording import counted, scaled
 from boolchaos.report import style
+from boolchaos.report.style import Drawing
 
 
-def draw(table: pl.DataFrame) -> Figure:
+def draw(array: Table) -> Drawing:
     """The figure of a table of nodes with their `copy`, `rate` and `counting_noise`."""
     figure = style.new_figure(2.6)
     a, b, c = figure.subplots(1, 3)
-    factor, name = scaled(table["rate"].to_numpy().mean(), "S/s")
-    rates, errors = (table[key].to_numpy() / factor for key in ("rate", "counting_noise"))
+    factor, name = scaled(array["rate"].to_numpy().mean(), "S/s")
+    rates, errors = (array[key].to_numpy() / factor for key in ("rate", "counting_noise"))
 
-    style.label_panel(a, "a", counted(len(table), "node"))
+    style.label_panel(a, "a", counted(len(array), "node"))
     # Rates are whole counts over one duration, so that bins must hold equally many of them.
-    pulses = table["pulses"].to_numpy()
+    pulses = array["pulses"].to_numpy()
     step = np.ptp(pulses) // min(40, 2 + round(len(pulses) ** 0.5)) + 1
     edges = np.arange(pulses.min(), pulses.max() + step + 1, step) - 0.5
     per_pulse = rates.max() / pulses.max() if pulses.any() else 1.0
@@ -34,7 +34,7 @@ def draw(table: pl.DataFrame) -> Figure:
     a.set(xlabel=f"Pulse rate ({name})", ylabel="Nodes")
 
     style.label_panel(b, "b", "Each lattice")
-    copies = np.unique(table["copy"].to_numpy())
+    copies = np.unique(array["copy"].to_numpy())
     groups = rates.reshape(len(copies), -1)
     b.errorbar(copies, groups.mean(axis=1), groups.std(axis=1), fmt="o", markersize=3, capsize=2)
     b.set(xlabel="Lattice", ylabel=f"Rate, mean ± spread ({name})", xlim=(0.5, len(copies) + 0.5))
@@ -46,4 +46,4 @@ def draw(table: pl.DataFrame) -> Figure:
     factor, name = scaled(total[-1], "S/s")
     c.plot(np.arange(len(total)) * groups.shape[1], total / factor, "o-", markersize=3)
     c.set(xlabel="Nodes", ylabel=f"Summed pulse rate ({name})")
-    return figure
+    return figure, array

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.ticker import LogLocator, NullLocator, StrMethodFormatter
 
-from boolchaos.report.bandits.words import POLICIES
+from boolchaos.findings.bandit_words import POLICIES
 from boolchaos.report.figures.panels import join_panels
 from boolchaos.report.style import BLUE, GREEN, ORANGE, RED
 

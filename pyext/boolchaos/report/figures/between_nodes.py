@@ -3,12 +3,13 @@
 import numpy as np
 import polars as pl
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from boolchaos.analysis.wording import counted, scaled
+from boolchaos.core.tables import Table
+from boolchaos.core.wording import counted, scaled
 from boolchaos.report import style
 from boolchaos.report.figures.panels import join_panels
+from boolchaos.report.style import Drawing
 
 _LINKS = pl.col("distance")
 _GROUPS = (
@@ -78,9 +79,7 @@ def _real_time(axes: Axes, levels: pl.DataFrame) -> pl.DataFrame:
     return pl.concat(parts)
 
 
-def draw(
-    counts: pl.DataFrame, all_pairs: pl.DataFrame, matrix: pl.DataFrame, levels: pl.DataFrame
-) -> tuple[Figure, pl.DataFrame]:
+def draw(counts: Table, all_pairs: Table, matrix: Table, levels: Table) -> Drawing:
     """The figure and its data. `all_pairs` and `matrix` are summaries by distance."""
     figure = style.new_figure(5.0)
     axes = dict(zip("abcd", figure.subplots(2, 2).flat, strict=True))

@@ -4,10 +4,18 @@ import numpy as np
 import polars as pl
 import seaborn as sns
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from boolchaos.report.style import GREY, RED, SEQUENTIAL, label_panel, leave_empty, new_figure
+from boolchaos.core.tables import Table
+from boolchaos.report.style import (
+    GREY,
+    RED,
+    SEQUENTIAL,
+    Drawing,
+    label_panel,
+    leave_empty,
+    new_figure,
+)
 
 _MEASURES = {
     "noise_limit_percent": ("Titration", "Noise limit (%)"),
@@ -17,7 +25,7 @@ _MEASURES = {
 }
 
 
-def draw(tests: pl.DataFrame, curves: pl.DataFrame) -> tuple[Figure, pl.DataFrame]:
+def draw(tests: Table, curves: Table) -> Drawing:
     """The figure, and its data in long form."""
     if tests.is_empty():
         figure = new_figure(1.2)

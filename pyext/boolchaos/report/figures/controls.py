@@ -1,10 +1,12 @@
 """Does the chaos matter? The controls beside the recorded widths."""
 
+from typing import Annotated
+
 import polars as pl
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
-from boolchaos.bandits.controls import LABELS, PRINTED_OMEGA, RECORDED
+from boolchaos.bandits.controls import LABELS, PRINTED_OMEGA, RATIOS, RECORDED
+from boolchaos.bandits.rows import Sweep, loaded_as
 from boolchaos.report.figures.bandit_axes import label_logarithms, with_sources
 from boolchaos.report.style import (
     BLUE,
@@ -12,6 +14,7 @@ from boolchaos.report.style import (
     ORANGE,
     PURPLE,
     RED,
+    Drawing,
     label_panel,
     leave_empty,
     new_figure,
@@ -48,17 +51,17 @@ def _tuning(axes: Axes, sweep: pl.DataFrame) -> pl.DataFrame:
     return shown
 
 
-def draw(ratios: pl.DataFrame, sweep: pl.DataFrame) -> tuple[Figure, pl.DataFrame]:
+def draw(ratios: Annotated[pl.DataFrame, loaded_as(RATIOS)], control_sweep: Sweep) -> Drawing:
     """The figure and its data."""
     figure = new_figure(3.1)
-    if sweep.is_empty():
+    if control_sweep.is_empty():
         leave_empty(figure.add_subplot(), "The controls were not run")
         return figure, with_sources({})
     a, b, c = figure.subplots(1, 3)
     panels = {
         "a": _ratios(a, ratios, "regret", "$R_f$"),
         "b": _ratios(b, ratios, "n95", "$N_{95}$"),
-        "c": _tuning(c, sweep),
+        "c": _tuning(c, control_sweep),
     }
     label_panel(a, "a", "Final regret")
     label_panel(b, "b", "Plays to a CDR of 0.95")

@@ -4,10 +4,21 @@ import numpy as np
 import polars as pl
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
-from boolchaos.report.style import BLUE, GREEN, ORANGE, RED, label_panel, leave_empty, new_figure
+from boolchaos.core.source import Source
+from boolchaos.core.tables import Table
+from boolchaos.report.style import (
+    BLUE,
+    GREEN,
+    ORANGE,
+    RED,
+    Drawing,
+    label_panel,
+    leave_empty,
+    new_figure,
+)
 
+SOURCE = Source.VIRTUAL  # these experiments are simulated, whatever the bench
 # By whether there is an XNOR and whether there is a fixed point: label, colour, marker, shift.
 _KINDS = {
     (False, True): ("All XOR: has a fixed point", BLUE, "o", -0.2),
@@ -18,9 +29,7 @@ _EARLIEST = 0.1  # ns; a lattice that starts at rest is drawn here
 _STILL_GOING = 4  # such runs are drawn at this many times the duration
 
 
-def draw(
-    runs: pl.DataFrame, exponents: pl.DataFrame, curves: pl.DataFrame
-) -> tuple[Figure, pl.DataFrame]:
+def draw(runs: Table, exponents: Table, distances: Table) -> Drawing:
     """The figure, and its data: the runs from random starts, then the distances."""
     runs = runs.filter(start="random").with_columns(pl.col("settling_time_s").cast(pl.Float64))
     topologies = runs.partition_by("topology")
@@ -40,10 +49,10 @@ def draw(
     figure.legend(keys.values(), keys.keys(), loc="outside upper center", ncols=len(keys))
 
     axes = figure.add_subplot(grid[1, :])
-    _draw_divergence(axes, exponents, curves)
+    _draw_divergence(axes, exponents, distances)
     label_panel(axes, chr(ord("a") + len(topologies)), "Two runs, one of them nudged")
     shown = runs.select("topology", "side", "xnor_node", "has_fixed_point", "settling_time_s")
-    return figure, pl.concat([shown, curves.drop("source")], how="diagonal_relaxed")
+    return figure, pl.concat([shown, distances.drop("source")], how="diagonal_relaxed")
 
 
 def _draw_settling(axes: Axes, runs: pl.DataFrame) -> None:

@@ -5,16 +5,17 @@ import math
 import numpy as np
 import polars as pl
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from boolchaos.analysis.geometry import fits
-from boolchaos.analysis.wording import counted, main_unit, scaled
+from boolchaos.core.tables import Table
+from boolchaos.core.wording import counted, main_unit, scaled
 from boolchaos.lattice.settings import LatticeSettings
 from boolchaos.report import style
 from boolchaos.report.figures.panels import join_panels
+from boolchaos.report.style import Drawing
 
-_MOST_POINTS = 400
+_MAX_POINTS = 400
 
 
 def _band(
@@ -30,7 +31,7 @@ def _band(
     """Draw the mean over nodes, and their range. Past a node's last point its value is `beyond`."""
     table = table.select("node", x, y).drop_nulls()
     grid = np.unique(table[x].to_numpy())
-    grid = grid[:: len(grid) // _MOST_POINTS + 1]
+    grid = grid[:: len(grid) // _MAX_POINTS + 1]
     points = table.select(x, y).to_numpy()
     nodes = np.split(points, np.flatnonzero(np.diff(table["node"].to_numpy())) + 1)
     curves = [np.interp(grid, node[:, 0], node[:, 1], beyond, beyond) for node in nodes]
@@ -114,13 +115,13 @@ def _by_node(
 
 
 def draw(
-    nodes: pl.DataFrame,
-    spectra: pl.DataFrame,
-    autocorrelation: pl.DataFrame,
-    widths: pl.DataFrame,
-    lag_nmi: pl.DataFrame,
+    nodes: Table,
+    spectra: Table,
+    autocorrelation: Table,
+    widths: Table,
+    lag_nmi: Table,
     lattice: LatticeSettings,
-) -> tuple[Figure, pl.DataFrame]:
+) -> Drawing:
     """The figure and its data."""
     figure = style.new_figure(7.0)
     rows = figure.add_gridspec(2, height_ratios=(1.65, 1))

@@ -6,17 +6,18 @@ import numpy as np
 import polars as pl
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from numpy.typing import NDArray
 
+from boolchaos.core.source import Source
 from boolchaos.lattice.graph import build_network, sites
 from boolchaos.lattice.settings import LatticeSettings
 from boolchaos.report.figures.torus import FRONT, Points, draw_torus, project
-from boolchaos.report.style import BLUE, GREY, RED, label_panel, new_figure
+from boolchaos.report.style import BLUE, GREY, RED, Drawing, label_panel, new_figure
 
+SOURCE = Source.COMPUTED
 _LINK = "#4D5B68"
-_MOST_NUMBERED = 50
+_MAX_NUMBERED = 50
 
 
 class Layout(NamedTuple):
@@ -41,7 +42,7 @@ def lay_out(lattice: LatticeSettings) -> Layout:
     return Layout(places, np.array(network.xnor), places[ends[:, 0]], steps, wraps.any(axis=1))
 
 
-def draw(lattice: LatticeSettings) -> tuple[Figure, pl.DataFrame]:
+def draw(lattice: LatticeSettings) -> Drawing:
     """The figure, and each node's gate and place in the flat panel."""
     layout = lay_out(lattice)
     periodic = bool(layout.wraps.any())
@@ -86,7 +87,7 @@ def _draw_flat(axes: Axes, layout: Layout, hexagonal: bool, size: float) -> Poin
     )
     places: Points = layout.places @ basis
     _draw_nodes(axes, places, layout.xnor, size)
-    if len(places) <= _MOST_NUMBERED and size > 8:
+    if len(places) <= _MAX_NUMBERED and size > 8:
         for node, (x, y) in enumerate(places, start=1):
             axes.text(x, y, str(node), color="white", size=6, ha="center", va="center_baseline")
     return places
@@ -109,7 +110,7 @@ def _draw_on_torus(axes: Axes, layout: Layout, sides: NDArray[np.int_], size: fl
     places, in_view = project(turns(layout.places))
     _draw_nodes(axes, places[in_view], layout.xnor[in_view], min(size, 7))
     # The far side helps the eye on a small lattice, and only clutters a large one.
-    if len(places) <= _MOST_NUMBERED:
+    if len(places) <= _MAX_NUMBERED:
         axes.add_collection(
             LineCollection(list(pieces[~shown]), color=_LINK, linewidth=width / 2, alpha=0.25)
         )

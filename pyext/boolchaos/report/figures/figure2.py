@@ -1,22 +1,26 @@
 """Figure 2: a node's signal, its pulse widths, and the NMI between nodes."""
 
+from pathlib import Path
+
 import numpy as np
 import polars as pl
 import seaborn as sns
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from boolchaos.analysis.trains import PulseTrain
+from boolchaos.analysis.trains import PulseTrain, pulse_counts, read_trains
 from boolchaos.analysis.widths import linear_histogram, log_histogram
-from boolchaos.analysis.wording import scaled, time_base
+from boolchaos.core.tables import Table
+from boolchaos.core.wording import scaled, time_base
 from boolchaos.report import style
 from boolchaos.report.figures.panels import join_panels
+from boolchaos.report.style import Drawing
+from boolchaos.waveforms.traces import read_traces
 from boolchaos.waveforms.waveform import Waveform
 
 _WINDOW = 100e-9
 _PULSES_SHOWN = 50  # where that window would hold far fewer or far more
-_MOST_POINTS = 20_000
+_MAX_POINTS = 20_000
 
 
 def _trace(axes: Axes, waveform: Waveform, train: PulseTrain) -> pl.DataFrame:
@@ -27,7 +31,7 @@ def _trace(axes: Axes, waveform: Waveform, train: PulseTrain) -> pl.DataFrame:
     # A record may lie idle for long before its first pulse.
     first = int(max(0, train.frames[0].start - width)) if train.frames[0].pulses else 0
     shown = np.arange(first, min(first + round(span) + 1, len(frame)))
-    shown = shown[:: len(shown) // _MOST_POINTS + 1]
+    shown = shown[:: len(shown) // _MAX_POINTS + 1]
     volts = frame[shown].astype(np.float64) * waveform.gain + waveform.offset
     factor, name = scaled(len(frame) * dt if span > len(frame) else span * dt, "s", unit)
     axes.plot(shown * dt / factor, volts, color="black", linewidth=0.6)
@@ -96,8 +100,17 @@ def _matrix(axes: Axes, pairs: pl.DataFrame) -> pl.DataFrame:
     return pairs.select("node_a", "node_b", "together", "nmi", "shuffled")
 
 
-def draw(waveform: Waveform, train: PulseTrain, pairs: pl.DataFrame) -> tuple[Figure, pl.DataFrame]:
-    """The figure and its data. Times in the data are in seconds, or samples without a time base."""
+def draw(traces: list[Path], pulses: list[Path], pairs: Table, node: int) -> Drawing:
+    """Show `node`, or the node with the most pulses if `node` is missing or has none.
+
+    Times in the data are in seconds, or in samples if the waveform has no time base.
+    """
+    counts = pulse_counts(pulses)
+    if not counts.get(node):
+        node = max(counts, key=lambda other: counts[other])
+    waveform = next(trace for trace in read_traces(traces) if trace.node == node).load()
+    (train,) = read_trains(pulses, [node])
+
     figure = style.new_figure(5.2)
     (a, b), (c, d) = figure.subplots(2, 2, height_ratios=(0.8, 1))
     style.label_panel(a, "a", f"Signal of node {train.node}")

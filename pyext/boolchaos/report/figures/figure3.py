@@ -1,10 +1,12 @@
 """Figure 3: the decision loop, and one run of it."""
 
+from typing import Annotated
+
 import polars as pl
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
-from boolchaos.bandits.example import FOLLOWED_ARMS
+from boolchaos.bandits.example import EXAMPLE, FOLLOWED_ARMS
+from boolchaos.bandits.rows import loaded_as
 from boolchaos.report.figures.bandit_axes import NOT_PLAYED
 from boolchaos.report.figures.panels import join_panels
 from boolchaos.report.style import (
@@ -13,6 +15,7 @@ from boolchaos.report.style import (
     ORANGE,
     RED,
     SKY,
+    Drawing,
     label_panel,
     leave_empty,
     new_figure,
@@ -95,7 +98,7 @@ def _snapshot(axes: Axes, last: pl.DataFrame, column: str, label: str, best: int
     return last.select("play", "arm", column)
 
 
-def draw(run: pl.DataFrame) -> tuple[Figure, pl.DataFrame]:
+def draw(run: Annotated[pl.DataFrame, loaded_as(EXAMPLE)]) -> Drawing:
     """The figure and its data, from the rows of an example run."""
     figure = new_figure(5.8)
     grid = figure.add_gridspec(3, 2, height_ratios=(0.6, 1, 0.8))

@@ -6,10 +6,11 @@ import numpy as np
 import polars as pl
 import seaborn as sns
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 from boolchaos.bandits.problems import nearest
-from boolchaos.report.bandits.words import POLICIES
+from boolchaos.bandits.rows import Curves, Laws, Points
+from boolchaos.findings.bandit_words import POLICIES
+from boolchaos.findings.paper import CITED_LAWS, CLAIMS
 from boolchaos.report.figures.bandit_axes import (
     COLOURS,
     NOT_PLAYED,
@@ -19,8 +20,7 @@ from boolchaos.report.figures.bandit_axes import (
     play_axis,
     with_sources,
 )
-from boolchaos.report.paper import CITED_LAWS, CLAIMS
-from boolchaos.report.style import PURPLE, SEQUENTIAL, label_panel, leave_empty, new_figure
+from boolchaos.report.style import PURPLE, SEQUENTIAL, Drawing, label_panel, leave_empty, new_figure
 
 _MARKERS = {"tow": "o", "ucb1_tuned": "s", "thompson": "^"}
 _OTHER_KS = {
@@ -108,9 +108,7 @@ def _entropy(axes: Axes, letter: str, curves: pl.DataFrame, arms: int | None) ->
     return shown
 
 
-def draw(
-    points: pl.DataFrame, laws: pl.DataFrame, curves: pl.DataFrame, entropy_arms: Sequence[int]
-) -> tuple[Figure, pl.DataFrame]:
+def draw(points: Points, laws: Laws, curves: Curves, entropy_arms: Sequence[int]) -> Drawing:
     """The figure and its data."""
     figure = new_figure(8.2)
     a, b, c, d, key, e, f = figure.subplot_mosaic(

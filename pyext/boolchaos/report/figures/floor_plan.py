@@ -11,28 +11,31 @@ from matplotlib.colors import ListedColormap
 from matplotlib.patches import Patch, Rectangle
 from matplotlib.ticker import MaxNLocator
 
+from boolchaos.core.source import Source
+from boolchaos.fpga.board import Board
 from boolchaos.fpga.placement import capacity
-from boolchaos.fpga.plan import Plan
+from boolchaos.fpga.plan import Plan, make_plan
 from boolchaos.fpga.toolchains import TOOLCHAINS
+from boolchaos.lattice.settings import LatticeSettings
 from boolchaos.report.style import (
     BLUE,
     ORANGE,
     RED,
     SKY,
-    FigureFiles,
+    Drawing,
     label_panel,
     leave_empty,
     new_figure,
-    save_figure,
 )
-from boolchaos.source import Source
 
+SOURCE = Source.COMPUTED
 _FREE = "#EDEDED"
 _ROLES = {"XOR node": BLUE, "XNOR node": RED, "multiplexer A": ORANGE, "multiplexer B": "#BBBBBB"}
 
 
-def draw_floor_plan(plan: Plan, files: FigureFiles) -> None:
-    """Draw the plan, and write each cell's place beside it."""
+def draw(lattice: LatticeSettings, board: Board) -> Drawing:
+    """Draw the floor plan. Its data give the location of every cell."""
+    plan = make_plan(lattice, board)
     cells = _table(plan)
     if plan.misfit:
         figure = new_figure(1.2)
@@ -43,7 +46,7 @@ def draw_floor_plan(plan: Plan, files: FigureFiles) -> None:
         _overview(axes["a"], plan)
         _luts(axes["b"], plan, cells)
         _link_lengths(axes["c"], plan)
-    save_figure(figure, cells, files, Source.COMPUTED)
+    return figure, cells
 
 
 def _literal(text: str) -> str:

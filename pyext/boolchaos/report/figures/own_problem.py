@@ -1,13 +1,11 @@
 """The three policies on the user's own win probabilities."""
 
-import polars as pl
-from matplotlib.figure import Figure
-
+from boolchaos.bandits.rows import Curves, Sweep
 from boolchaos.report.figures.bandit_axes import NOT_PLAYED, draw_policies, draw_sweep, with_sources
-from boolchaos.report.style import label_panel, leave_empty, new_figure
+from boolchaos.report.style import Drawing, label_panel, leave_empty, new_figure
 
 
-def draw(curves: pl.DataFrame, sweep: pl.DataFrame) -> tuple[Figure, pl.DataFrame]:
+def draw(curves: Curves, sweep: Sweep) -> Drawing:
     """The figure and its data."""
     figure = new_figure(2.7)
     a, b, c = figure.subplots(1, 3)

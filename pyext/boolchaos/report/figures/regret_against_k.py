@@ -2,17 +2,16 @@
 
 from math import ceil
 
-import polars as pl
 from matplotlib.artist import Artist
-from matplotlib.figure import Figure
 
+from boolchaos.bandits.rows import Sweep
 from boolchaos.report.figures.bandit_axes import NOT_PLAYED, draw_sweep
-from boolchaos.report.style import leave_empty, new_figure
+from boolchaos.report.style import Drawing, leave_empty, new_figure
 
 _COLUMNS = 3
 
 
-def draw(sweep: pl.DataFrame, paper_k: dict[int, float]) -> tuple[Figure, pl.DataFrame]:
+def draw(sweep: Sweep, paper_k: dict[int, float]) -> Drawing:
     """The figure and its data."""
     sizes = sweep.partition_by("arms")
     columns = 2 if len(sizes) == 4 else max(min(len(sizes), _COLUMNS), 1)

@@ -7,9 +7,9 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import EngFormatter, LogLocator, MaxNLocator
 
 from boolchaos.analysis.pulses import Pulses
+from boolchaos.core.source import Source
+from boolchaos.core.storage import atomic
 from boolchaos.report import style
-from boolchaos.source import Source
-from boolchaos.storage import atomic
 from boolchaos.waveforms.waveform import Waveform
 
 _COLUMNS = 1500

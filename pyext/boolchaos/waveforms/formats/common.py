@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from boolchaos.errors import InputError
 from boolchaos.waveforms.waveform import Waveform
 
-MOST_SAMPLES = 1_000_000_000
+MAX_SAMPLES = 1_000_000_000
 # Scopes write 9.9e37 for a sample that is off screen or was never taken.
 LARGEST_VALUE = 9e37
 ONLY_CHANNEL = "1"
@@ -34,8 +34,8 @@ def check_count(samples: int) -> None:
     """Refuse a channel with no samples or with too many."""
     if samples < 1:
         raise InputError("it holds no samples")
-    if samples > MOST_SAMPLES:
-        raise InputError(f"{samples:,} samples, over the limit of {MOST_SAMPLES:,} a channel")
+    if samples > MAX_SAMPLES:
+        raise InputError(f"{samples:,} samples, over the limit of {MAX_SAMPLES:,} a channel")
 
 
 def check_size(path: Path, needed: int) -> None:

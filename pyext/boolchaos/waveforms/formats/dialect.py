@@ -6,8 +6,8 @@ from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
+from boolchaos.core.text import open_text
 from boolchaos.errors import InputError
-from boolchaos.text import open_text
 from boolchaos.waveforms.formats import timebase, units
 from boolchaos.waveforms.formats.common import NotAWaveformError
 

@@ -15,7 +15,7 @@ from boolchaos.waveforms.formats.common import NotAWaveformError
 from boolchaos.waveforms.waveform import Waveform
 
 _LONGEST_PREAMBLE = 4096
-_MOST_CURVES = 64
+_MAX_CURVES = 64
 # A long key, such as BYT_NR or YMULT, starts with the short one.
 _KEYS = "BYT_N|BYT_O|BN_F|ENC|NR_P|PT_F|WFI|XIN|XUN|YMU|YOF|YZE"
 _SETTING = re.compile(rf'(?:^|[:;])\s*({_KEYS})\w*\s+("[^"]*"|[^;]*)', re.IGNORECASE)
@@ -57,7 +57,7 @@ class _Curve:
 
 def _curves(path: Path) -> Iterator[_Curve]:
     with path.open("rb") as file:
-        for index in range(_MOST_CURVES):
+        for index in range(_MAX_CURVES):
             start, text = file.tell(), file.read(_LONGEST_PREAMBLE).decode("latin-1")
             if index and not text.strip("\0\r\n; "):
                 return
@@ -77,7 +77,7 @@ def _curves(path: Path) -> Iterator[_Curve]:
             common.check_size(path, start + end + int(size))
             yield _Curve(settings, start + end, int(size))
             file.seek(start + end + int(size))
-    raise InputError(f"it holds {_MOST_CURVES} curves or more")
+    raise InputError(f"it holds {_MAX_CURVES} curves or more")
 
 
 def _named_curves(path: Path) -> dict[str, _Curve]:

@@ -33,7 +33,7 @@ _KEYS = {
     "points": ("pointformat", "ptfmt"),
     "gating": ("gating",),
 }
-_MOST_COMMENT_ROWS = 3
+_MAX_COMMENT_ROWS = 3
 _MEANINGS = {key: meaning for meaning, keys in _KEYS.items() for key in keys}
 _TIME_IN_TITLE = re.compile(r"\W*(?:time|t)\b[\s(\[/]+(?:in\s+)?([^\s)\],;]+)", re.IGNORECASE)
 _CHANNEL_NAME = re.compile(r"(ch|chan|channel|c|ref|math)[ _]?\w|volt.*|ampl.*", re.IGNORECASE)
@@ -121,7 +121,7 @@ def _headings(rows: list[list[str]], head: Head) -> list[list[str]]:
         return covers(row) and all(units.is_unit(row[at].strip("()[] ")) for at in head.numeric)
 
     # Origin and data loggers put rows of comments under the units.
-    for end in range(len(rows) - 1, max(len(rows) - _MOST_COMMENT_ROWS - 1, 1), -1):
+    for end in range(len(rows) - 1, max(len(rows) - _MAX_COMMENT_ROWS - 1, 1), -1):
         comments = not any(units.heads_column(row[0]) for row in rows[end:])
         if comments and only_units(rows[end - 1]) and covers(rows[end - 2]):
             return rows[end - 2 : end]

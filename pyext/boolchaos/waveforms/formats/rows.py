@@ -9,8 +9,8 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from boolchaos.core.text import open_text
 from boolchaos.errors import InputError
-from boolchaos.text import open_text
 from boolchaos.waveforms.formats import common
 from boolchaos.waveforms.formats.dialect import (
     COMMENT_MARKS,
@@ -57,7 +57,7 @@ class Numbers:
         self._bytes += values[first:end].to_numpy().data
         if end < len(values) and self.first_empty is None:
             self.first_empty = lines[end]
-        if len(self._bytes) > 8 * common.MOST_SAMPLES:
+        if len(self._bytes) > 8 * common.MAX_SAMPLES:
             common.check_count(len(self._bytes) // 8)
 
 

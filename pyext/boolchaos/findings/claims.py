@@ -1,0 +1,74 @@
+"""Our findings beside the paper's claims, each with a verdict from its stated tolerance."""
+
+from collections.abc import Iterable
+from typing import assert_never
+
+import polars as pl
+
+from boolchaos.core.source import Source
+from boolchaos.findings.model import Finding, Findings
+from boolchaos.findings.paper import CLAIMS, Claim
+
+_COLUMNS = {
+    "id": pl.String,
+    "claim": pl.String,
+    "paper": pl.Float64,
+    "measured": pl.Float64,
+    "unit": pl.String,
+    "tolerance": pl.String,
+    "source": pl.String,
+    "verdict": pl.String,
+    "note": pl.String,
+}
+_ROUNDING = 1e-9  # so that 0.25 is within 0.1 of 0.15
+
+
+def accepted(claim: Claim) -> tuple[float, float, str]:
+    """The lowest and highest values that agree with a claim, and the same in words."""
+    value, tolerance = claim.value, claim.tolerance
+    match claim.test:
+        case "relative":
+            return value * (1 - tolerance), value * (1 + tolerance), f"within {tolerance:.0%}"
+        case "absolute":
+            words = f"within {tolerance:g}" if tolerance else "equal"
+            return value - tolerance, value + tolerance, words
+        case "factor":
+            return value / tolerance, value * tolerance, f"within a factor of {tolerance:g}"
+        case "at most":
+            return -float("inf"), value, "at most"
+        case "at least":
+            return value, float("inf"), "at least"
+        case _:
+            assert_never(claim.test)
+
+
+def verdict(claim: Claim, finding: Finding) -> str | None:
+    """The verdict, or None if the run did not test the claim."""
+    on_twin = claim.on_twin if finding.source == Source.VIRTUAL else None
+    if on_twin == "needs hardware":
+        return on_twin
+    if finding.value is None:
+        return "differs" if finding.contradicts else None
+    low, high, _ = accepted(claim)
+    if not low - _ROUNDING <= finding.value <= high + _ROUNDING:
+        return "differs"
+    return on_twin or "agrees"
+
+
+def gather(findings: Iterable[Findings], source: Source) -> dict[str, Finding]:
+    """A finding for every claim, in the paper's order; empty where no stage gave one."""
+    found = {key: finding for one in findings for key, finding in one.claims.items()}
+    if unknown := found.keys() - CLAIMS.keys():
+        raise ValueError(f"findings name claims that the paper does not make: {sorted(unknown)}")
+    return {key: found.get(key, Finding(value=None, source=source)) for key in CLAIMS}
+
+
+def claims_table(found: dict[str, Finding]) -> pl.DataFrame:
+    """A row for each claim that has a verdict."""
+    rows = []
+    for key, ours in found.items():
+        claim = CLAIMS[key]
+        if judged := verdict(claim, ours):
+            numbers = (claim.value, ours.value, claim.unit or None, accepted(claim)[2])
+            rows.append((key, claim.text, *numbers, ours.source.value, judged, ours.note or None))
+    return pl.DataFrame(rows, schema=_COLUMNS, orient="row")

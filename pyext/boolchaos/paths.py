@@ -1,8 +1,0 @@
-"""Where the installed package keeps the workflow and the HDL."""
-
-from pathlib import Path
-
-PACKAGE = Path(__file__).parent
-ASSETS = PACKAGE / "assets"
-HDL = ASSETS / "hdl"
-WORKFLOW = ASSETS / "workflow"

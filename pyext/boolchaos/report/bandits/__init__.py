@@ -1,1 +1,0 @@
-"""What the bandit study found, as claims and in words."""

@@ -1,0 +1,61 @@
+import pytest
+
+from boolchaos.core.source import Source
+from boolchaos.findings.claims import claims_table, gather, verdict
+from boolchaos.findings.model import Finding, Findings
+from boolchaos.findings.paper import Claim
+from boolchaos.report.dag import lay_out
+
+FITTED = Claim("", 100, "", "relative", 0.1, "calibrated")
+PHYSICAL = Claim("", 100, "", "factor", 2, "needs hardware")
+
+
+@pytest.mark.parametrize(
+    ("claim", "value", "source", "expected"),
+    [
+        (FITTED, 109, Source.VIRTUAL, "calibrated"),
+        (FITTED, 111, Source.VIRTUAL, "differs"),
+        (FITTED, 91, Source.LAB, "agrees"),
+        (FITTED, 89, Source.FILES, "differs"),
+        (FITTED, float("nan"), Source.LAB, "differs"),
+        (FITTED, None, Source.LAB, None),
+        (PHYSICAL, 100, Source.VIRTUAL, "needs hardware"),
+        (PHYSICAL, 51, Source.LAB, "agrees"),
+        (PHYSICAL, 201, Source.LAB, "differs"),
+        (Claim("", 0.15, "", "absolute", 0.1), 0.25, Source.LAB, "agrees"),
+        (Claim("", 0.01, "", "at most"), 0.011, Source.LAB, "differs"),
+        (Claim("", 1, "", "at least"), 0.99, Source.LAB, "differs"),
+    ],
+)
+def test_verdicts(claim, value, source, expected):
+    assert verdict(claim, Finding(value=value, source=source)) == expected
+
+
+def test_an_untested_claim_gets_no_row_but_a_contradicted_one_does():
+    no_plateau = Finding(value=None, source=Source.LAB, contradicts=True)
+    found = gather([Findings(claims={"correlation_dimension": no_plateau})], Source.LAB)
+    assert claims_table(found).select("id", "verdict").rows() == [
+        ("correlation_dimension", "differs")
+    ]
+
+
+def test_a_finding_for_no_claim_is_a_fault():
+    stray = Findings(claims={"rat": Finding(value=1, source=Source.LAB)})
+    with pytest.raises(ValueError, match="rat"):
+        gather([stray], Source.LAB)
+
+
+def test_the_dag_runs_left_to_right_without_implied_links():
+    drawing = lay_out({"a": set(), "b": {"a"}, "c": {"a"}, "d": {"a", "b", "c"}})
+    a, b, c, d = (drawing.boxes[rule] for rule in "abcd")
+    assert set(drawing.links) == {(a, b), (a, c), (b, d), (c, d)}
+    assert a.x + a.width < b.x == c.x < d.x
+    assert abs(b.y - c.y) >= b.height
+
+
+def test_a_long_link_passes_beside_the_boxes_in_its_way():
+    drawing = lay_out({"a": set(), "b": {"a"}, "c": {"b"}, "d": {"a"}, "e": {"c", "d"}})
+    (lane,), c = drawing.lanes, drawing.boxes["c"]
+    assert {(drawing.boxes["d"], lane), (lane, drawing.boxes["e"])} <= set(drawing.links)
+    assert lane.x == c.x
+    assert abs(lane.y - c.y) >= c.height
