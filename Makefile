@@ -6,15 +6,15 @@ export VIRTUAL_ENV := $(CURDIR)/.venv
 export PATH := $(VIRTUAL_ENV)/bin:$(PATH)
 export PYO3_PYTHON := $(VIRTUAL_ENV)/bin/python
 
-# As a variable, the constraint also holds for the build tools that pip fetches.
+# Set in the environment, the constraint also applies to the build tools that pip fetches.
 PIP := PIP_CONSTRAINT=requirements.lock .venv/bin/python -m pip install --quiet \
 	--disable-pip-version-check
 RUST := Cargo.toml Cargo.lock $(shell find crates -name '*.rs' -o -name Cargo.toml)
 
-.PHONY: run test lint bench install lock clean
+.PHONY: run test lint docs benchmarks bench install lock clean
 .NOTPARALLEL:
 
-run: install  ## The whole paper on the virtual bench; ARGS go to `boolchaos run`
+run: install  ## Reproduce the paper in simulation; ARGS go to `boolchaos run`
 	@.venv/bin/boolchaos run $(ARGS)
 
 test: .venv/.extra-dev install  ## Rust, Python, HDL and workflow tests; ARGS go to pytest
@@ -29,9 +29,16 @@ lint: .venv/.extra-dev install
 	cargo fmt --all --check
 	cargo clippy --locked --workspace --all-targets -- -D warnings
 	bash hdl/lint.sh
+	.venv/bin/actionlint .github/workflows/*.yml
+	.venv/bin/pre-commit validate-config .pre-commit-config.yaml
 
-bench: .venv/.extra-bench install  ## Each kernel beside its fastest peer; needs iverilog
+docs: .venv/.extra-dev install  ## Rewrite docs/api.md from the docstrings
+	.venv/bin/python scripts/api_reference.py
+
+benchmarks: .venv/.extra-bench install  ## Time each kernel and its fastest peer; needs iverilog
 	.venv/bin/python -m benchmarks $(ARGS)
+
+bench: benchmarks
 
 install: .venv/.installed
 
@@ -39,7 +46,7 @@ lock:  ## Needs uv
 	uv pip compile --quiet --all-extras --universal --python-version 3.11 --no-annotate \
 		--no-header --output-file requirements.lock pyproject.toml
 
-clean:  ## Results only: captures/ may hold lab data, and is never removed
+clean:  ## Remove the results. captures/ may hold lab data, so it is never removed
 	rm -rf results
 
 .venv/.created:
