@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Lints the RTL, and generated designs of each kind for each board, with every Verilator warning on.
+# Lint the RTL and each kind of generated design for each board, with all Verilator warnings on.
 set -euo pipefail
 hdl=$(cd "$(dirname "$0")" && pwd)
 scratch=$(mktemp -d)

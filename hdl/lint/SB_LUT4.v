@@ -1,4 +1,4 @@
-// The cell's ports, for lint alone. With no body, the lattice's intended loops raise no warning.
+// This stub is only for linting. It has no body, so the lattice's intended loops cause no warning.
 // verilator lint_off UNUSED
 // verilator lint_off UNDRIVEN
 module SB_LUT4 #(

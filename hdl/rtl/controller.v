@@ -1,4 +1,4 @@
-// Carries out the host's commands, and answers each with the whole state.
+// Carries out the host's commands, and replies to each with the full state.
 module controller #(
     parameter        CLOCK_RATE   = 50_000_000,
     parameter        BAUD         = 115_200,
@@ -27,7 +27,7 @@ module controller #(
   reg [15:0] index_a, index_b, echo;
   reg enabled, refused;
 
-  // A command that ends during a reply is dropped, so that the reply shows one state.
+  // A command that ends during a reply is dropped, so the state cannot change within a reply.
   wire command = heard && !replying;
   wire [15:0] first_index = first - 1'b1, second_index = second - 1'b1;
   wire can_select = first_index < NODES && second_index < NODES;

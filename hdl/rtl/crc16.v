@@ -1,4 +1,4 @@
-// Advances a CRC with polynomial 0x1021 over `data`, highest bit first.
+// Advances a CRC with polynomial 0x1021 over `data`, most significant bit first.
 module crc16 #(
     parameter BITS = 8
 ) (

@@ -1,12 +1,12 @@
-// Finds commands in a byte stream. It tests the last nine bytes after every byte, so it has no
-// state that garbage or half a frame could leave wrong, and needs no time-out.
+// Finds commands in a byte stream by testing the last nine bytes after every byte. Garbage or half
+// a frame cannot leave it in a wrong state, so it needs no timeout.
 module frame_rx (
     input  wire        clock,
     input  wire        reset,
     input  wire [ 7:0] data,
     input  wire        data_valid,
     output wire [47:0] body,
-    output reg         valid        // high for one clock a command
+    output reg         valid        // high for one clock cycle per command
 );
   localparam [7:0] SYNC = 8'hA5;
 

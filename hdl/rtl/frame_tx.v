@@ -1,4 +1,4 @@
-// Sends the sync mark, `body` and the checksum. `body` must hold still while `busy` is high.
+// Sends the sync mark, `body` and the checksum. `body` must not change while `busy` is high.
 module frame_tx (
     input  wire         clock,
     input  wire         reset,

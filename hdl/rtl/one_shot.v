@@ -1,4 +1,5 @@
-// Holds `pulse` high for CLOCKS clocks after `start`. It is a register, so it cannot glitch.
+// Holds `pulse` high for CLOCKS cycles after `start`. The output is registered, so it cannot
+// glitch.
 module one_shot #(
     parameter integer CLOCKS = 50
 ) (

@@ -1,4 +1,5 @@
-// Holds `reset` high for the first clocks after configuration, and while the button is down.
+// Holds `reset` high for the first clock cycles after configuration, and while the button is
+// pressed.
 module power_on_reset (
     input  wire clock,
     input  wire button_n,

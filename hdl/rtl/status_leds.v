@@ -1,4 +1,5 @@
-// LED 0 blinks with the clock, 1 shows a running lattice, 2 a command, 3 a refused command.
+// LED 0 blinks while the clock runs, LED 1 is on while the lattice runs, LED 2 flashes at each
+// command, and LED 3 is on after a refused command.
 module status_leds #(
     parameter CLOCK_RATE = 50_000_000
 ) (

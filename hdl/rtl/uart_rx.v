@@ -6,14 +6,14 @@ module uart_rx #(
     input  wire       reset,
     input  wire       rx,
     output reg  [7:0] data,
-    output reg        valid   // high for one clock a byte
+    output reg        valid   // high for one clock cycle per byte
 );
   localparam WIDTH = $clog2(CLOCKS_PER_BIT);
   localparam integer WHOLE = CLOCKS_PER_BIT - 1;
   localparam integer HALF = CLOCKS_PER_BIT / 2 - 1;
   localparam [3:0] START = 4'd10, STOP = 4'd1, IDLE = 4'd0;
 
-  reg [2:0] history;  // two stages against metastability, and one to see an edge
+  reg [2:0] history;  // two stages against metastability, and one to detect an edge
   reg [3:0] bits_left;
   reg [WIDTH-1:0] countdown;
   wire level = history[1];
@@ -24,7 +24,7 @@ module uart_rx #(
     if (reset) begin
       bits_left <= IDLE;
     end else if (bits_left == IDLE) begin
-      // An edge, not a level, so that a line held low gives no bytes.
+      // Start on an edge rather than a level, so that a line held low produces no bytes.
       if (history[2] && !level) bits_left <= START;
       countdown <= HALF[WIDTH-1:0];
     end else if (countdown != 0) begin

@@ -1,4 +1,4 @@
-// Sends 8N1 bytes. A byte is taken on a clock when both `valid` and `ready` are high.
+// Sends 8N1 bytes. A byte is accepted in a cycle in which both `valid` and `ready` are high.
 module uart_tx #(
     parameter CLOCKS_PER_BIT = 434
 ) (

@@ -1,10 +1,10 @@
-// The generated top level on a clock, with cells that have delay.
+// Test bench for the generated top level, with a clock and cell models that have delays.
 `timescale 1ns / 1ps
 
-// A lattice with no delay hangs a simulator. Each cell has its own inertial delay, and each wire
-// its own pure one. They are a thousand times the chip's, so that UART traffic stays cheap.
-// Wires must differ by more than a cell swallows: otherwise edges that come by two equal paths
-// cancel, and the lattice oscillates with some nodes still.
+// A lattice without delays would hang the simulator. Each cell has its own inertial delay, and each
+// wire its own transport delay. The delays are a thousand times those of the chip, so that UART
+// traffic is quick to simulate. Wire delays must differ by more than a cell's inertial delay.
+// Otherwise, edges that arrive by two equal paths cancel, and some nodes never switch.
 module delayed_wire (input sent, output reg arrived);
   integer delay = 100 + {$random} % 400;
   always begin
@@ -17,7 +17,7 @@ module delayed_lut #(parameter [15:0] MASK = 0) (input [3:0] sent, output y);
   integer delay = 60 + {$random} % 40;
   wire a, b, c, d;
   delayed_wire wires[3:0] (sent, {d, c, b, a});
-  // Selections, so that an unknown on an input that does not matter stays out of the result.
+  // Use conditionals, so that an unknown value on an irrelevant input does not reach the output.
   wire [7:0] by_d = d ? MASK[15:8] : MASK[7:0];
   wire [3:0] by_c = c ? by_d[7:4] : by_d[3:0];
   wire [1:0] by_b = b ? by_c[3:2] : by_c[1:0];

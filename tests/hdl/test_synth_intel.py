@@ -1,4 +1,4 @@
-"""Yosys as a second reader of the Quartus project."""
+"""Check the Quartus project with Yosys, as an independent reader."""
 
 import json
 import re

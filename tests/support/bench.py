@@ -1,4 +1,4 @@
-"""A virtual bench that stands in for a lab, with a signal that tells which node it came from."""
+"""A virtual bench that stands in for a lab. Each node has its own recognisable signal."""
 
 from contextlib import contextmanager
 
@@ -9,12 +9,12 @@ from boolchaos.bench.lab import lab_data_set, lab_rig
 from boolchaos.bench.recordings import Recording, Window
 from boolchaos.bench.settings import Inputs
 from boolchaos.bench.virtual.servers import VirtualBench
-from boolchaos.fpga.design import Design
+from boolchaos.fpga.records import Design
 from boolchaos.fpga.settings import FpgaSettings
 from boolchaos.lattice.settings import LatticeSettings
 from boolchaos.waveforms.store import Acquisition, Store
 
-IDENTITY = "TEKTRONIX,STAND-IN (a test),0,0"  # a lab refuses the virtual scope's own
+IDENTITY = "TEKTRONIX,STAND-IN (a test),0,0"  # A lab refuses the virtual scope's identity.
 WINDOW = Window(duration=0.8e-6, sample_rate=25e9)
 RECORDING = Recording(
     name="characterize", design="main", lattice=LatticeSettings(rows=2, cols=2), window=WINDOW
@@ -30,7 +30,7 @@ DESIGN = Design(
 
 
 def telegraph(seed, samples, mean_width=40):
-    """Random pulses between 0 and 1."""
+    """Return random pulses that switch between 0 and 1."""
     widths = np.random.default_rng(seed).gamma(3, mean_width / 3, samples).astype(int) + 1
     return np.searchsorted(np.cumsum(widths), np.arange(samples), side="right") % 2
 
@@ -52,7 +52,7 @@ def new_bench(design=DESIGN, signal=node_signal, bits=8, inputs=None):
 
 @contextmanager
 def as_lab(bench, tls=None, timeout=0.6, attempts=2, **scope):
-    """Serve `bench`, and yield the settings of an impatient lab that is wired to it."""
+    """Serve `bench`, and yield the settings of a lab that uses it with short timeouts."""
     with bench.serve(tls) as served:
         yield served.model_copy(
             update={
@@ -79,7 +79,7 @@ def capture_all(root, settings):
 
 
 def contents(root):
-    """Every file under `root`, less the time at which each acquisition was taken."""
+    """Return the contents of every file under `root`, without the acquisition times."""
     return {
         path.relative_to(root).as_posix(): (
             Acquisition.read(path).model_dump(exclude={"time"})

@@ -1,4 +1,4 @@
-"""cocotb tests, in which the product's own link talks to the simulated top level's UART pins."""
+"""cocotb tests in which boolchaos's link drives the UART pins of the simulated top level."""
 
 import os
 import random
@@ -11,8 +11,8 @@ from cocotb.task import bridge, resume
 from cocotb.triggers import FallingEdge, First, RisingEdge, Timer
 
 from boolchaos.bench.link import Link
-from boolchaos.fpga.design import Design
 from boolchaos.fpga.protocol import BAUD, Command, Opcode, Reply, respond
+from boolchaos.fpga.records import Design
 
 DESIGN = Design.read(Path(os.environ["DESIGN"]))
 AT_RESET = Reply(DESIGN.design_id, DESIGN.nodes, running=DESIGN.free_running)
@@ -53,7 +53,7 @@ class Uart:
         return data
 
     async def ask(self, method, *arguments):
-        """Call the link, which must need no second try."""
+        """Call a method of the link, and check that it succeeds on the first attempt."""
         writes = self.writes
         reply = await bridge(method)(Link(self, timeout=600), *arguments)
         assert self.writes == writes + 1
@@ -62,14 +62,14 @@ class Uart:
 
 
 async def connect(dut, error=0.0):
-    if get_sim_time():  # as after programming, whatever the last test left
+    if get_sim_time():  # Reset the board, to clear any state from the previous test.
         getattr(dut.top, f"design_{DESIGN.design_id}").start_up.released.value = 0
     await Timer(8, "us")
     return Uart(dut, error)
 
 
 async def toggled(signal):
-    """The bits of `signal` that take both levels in the next 100 µs."""
+    """Return the bits of `signal` that are both high and low during the next 100 µs."""
     highs = lows = 0
     for _ in range(200):
         await Timer(499, "ns")
@@ -78,7 +78,7 @@ async def toggled(signal):
 
 
 @cocotb.test
-async def every_node_reaches_both_outputs_upright(dut):
+async def every_node_reaches_both_outputs_uninverted(dut):
     uart, nodes = await connect(dut), DESIGN.nodes
     for first in range(1, nodes + 1):
         second = nodes + 1 - first
@@ -113,10 +113,10 @@ async def the_lattice_oscillates_while_enabled(dut):
 @cocotb.test
 async def an_all_xor_lattice_stays_at_rest(dut):
     uart = await connect(dut)
-    stirred = cocotb.start_soon(First(dut.top.node.value_change))
+    changed = cocotb.start_soon(First(dut.top.node.value_change))
     assert (await uart.ask(Link.enable, True)).running
     await Timer(500, "us")
-    assert not stirred.done()
+    assert not changed.done()
     assert dut.top.node.value == 0
 
 
@@ -172,7 +172,7 @@ async def the_board_recovers_from_garbage_and_half_a_frame(dut):
         await Timer(10, "us")
         assert (await uart.ask(Link.status)).selected == before
 
-    await uart.send(Command(2, Opcode.STATUS).encode() + frame)  # the second comes too soon
+    await uart.send(Command(2, Opcode.STATUS).encode() + frame)  # the second arrives too soon
     assert len(await uart.receive(2 * Reply.SIZE)) == Reply.SIZE
     assert (await uart.ask(Link.status)).selected == before
 

@@ -24,21 +24,21 @@ def write_project(folder, plan):
 
 
 def edit(path, old, new):
-    """Replace the first `old` in a file, which must hold it."""
+    """Replace the first occurrence of `old` in a file, and fail if there is none."""
     text = path.read_text()
     assert old in text, f"{path} has no {old!r}"
     path.write_text(text.replace(old, new, 1))
 
 
 def install(folder, name, script):
-    """Put a shell script in `folder` as a program."""
+    """Install a shell script as a program in `folder`."""
     folder.mkdir(parents=True, exist_ok=True)
     (folder / name).write_text(f"#!/bin/sh\n{script}\n")
     (folder / name).chmod(0o755)
 
 
 def install_quartus(folder):
-    """Stand-ins for the four build tools, in `folder`/bin. They work only in order."""
+    """Install stand-ins for the four build tools in `folder`/bin. They must run in order."""
     fitter = shlex.join([sys.executable, str(Path(__file__).with_name("quartus_stand_in.py"))])
     for name, script in {
         "quartus_map": "mkdir -p db && touch db/mapped",

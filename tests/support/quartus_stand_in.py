@@ -1,8 +1,9 @@
-"""Plays Quartus's fitter on the project in the current folder. It shares no code with the product.
+"""Imitate Quartus's fitter on the project in the current folder, without using boolchaos's code.
 
-Its files follow the layout of real ones from Quartus 13.1 and 16.1: escaped names, masks by
-defparam, inputs tied to gnd, location comments, CRLF. Like the fitter, it permutes each LUT's
-inputs, puts a signal of high fan-out on a global buffer, and only warns of a lost location.
+The output follows the layout of real files from Quartus 13.1 and 16.1: escaped names, masks set by
+defparam, inputs tied to gnd, location comments and CRLF line ends. Like the real fitter, it
+permutes each LUT's inputs, puts a signal with high fan-out on a global buffer, and only warns about
+an ignored location.
 """
 
 import random
@@ -124,11 +125,11 @@ def fit(folder):
     for tree, bit in ((tree, bit) for tree in "ab" for bit in range(16)):
         nets[f"select_{tree}[{bit}]"] = f"\\{controller}|index_{tree} [{bit}]"
 
-    chance = random.Random(1)
+    rng = random.Random(1)
     blocks = [OUTPUT.format(port=port, source=nets[port]) for port in ("out_a", "out_b")]
     for module, name, mask, wires in cells:
-        nets["enable"] = f"\\{controller}|enabled~{chance.choice(['q', 'clkctrl_outclk'])} "
-        order = chance.sample(range(4), 4)
+        nets["enable"] = f"\\{controller}|enabled~{rng.choice(['q', 'clkctrl_outclk'])} "
+        order = rng.sample(range(4), 4)
         rows = [sum((row >> new & 1) << old for new, old in enumerate(order)) for row in range(16)]
         blocks.append(
             LUT.format(

@@ -1,4 +1,4 @@
-"""Capture as users run it: on the virtual bench, and in a lab whose instruments the test serves."""
+"""Run captures as users do, on the virtual bench and in a lab with simulated instruments."""
 
 import json
 import os
@@ -14,7 +14,6 @@ import time
 import psutil
 import pytest
 
-from boolchaos.bench.expected import expected_design
 from boolchaos.bench.lock import hold_bench
 from boolchaos.bench.settings import Inputs
 from boolchaos.config import load_config
@@ -23,6 +22,7 @@ from boolchaos.core.storage import sha256
 from boolchaos.core.tables import read_table
 from boolchaos.findings.model import Findings
 from boolchaos.fpga.protocol import Reply
+from boolchaos.fpga.readback import expected_design
 from boolchaos.waveforms.store import Acquisition
 from boolchaos.waveforms.traces import read_traces
 from support.bench import as_lab, codes_of, contents, new_bench, telegraph
@@ -49,7 +49,7 @@ def stamps(folder):
 
 @pytest.fixture
 def proxied():
-    """An environment whose web proxy must get no connection."""
+    """Yield an environment with a web proxy, and check that nothing connects to the proxy."""
     with socket.create_server(("127.0.0.1", 0)) as proxy:
         address = f"http://127.0.0.1:{proxy.getsockname()[1]}"
         kept = {name: value for name, value in os.environ.items() if "proxy" not in name.lower()}
@@ -57,9 +57,7 @@ def proxied():
         assert not select.select([proxy], [], [], 0)[0]
 
 
-def test_a_killed_capture_resumes_and_equals_an_unbroken_one_of_other_shards(
-    cli, tmp_path, proxied
-):
+def test_a_resumed_capture_equals_an_uninterrupted_one_with_other_shards(cli, tmp_path, proxied):
     pairs = {"lattice": {"rows": 3, "cols": 3}, "window": {"duration": 1e-6}}
     broken, whole = (configure(tmp_path / name, pairs=pairs) for name in ("broken", "whole"))
     arguments = ["run", PAIRS.format(1), "-d", str(broken)]
@@ -103,7 +101,7 @@ def test_a_virtual_watch_claims_nothing_and_deleted_captures_are_named(cli, tmp_
     cli("run", "capture", "-d", tmp_path)
     found = Findings.read(tmp_path / "results/findings/long_watch.json")
     assert found.claims["one_hour"].value is None
-    assert "say nothing of an hour" in found.remarks[0]
+    assert "cannot show whether the lattice stays chaotic for an hour" in found.remarks[0]
     quality = read_table(tmp_path / "results/capture/quality.csv")
     assert quality["node"].to_list() == [*range(1, 25)] * 2
     assert "rehearsal" in cli("watch", "-d", tmp_path).stdout
@@ -116,7 +114,7 @@ def test_a_virtual_watch_claims_nothing_and_deleted_captures_are_named(cli, tmp_
 
 @pytest.fixture
 def lab(tmp_path):
-    """A working folder, its bench, and the settings. No two records are alike, as in a real lab."""
+    """Yield command options, a bench and its settings. As in a real lab, all records differ."""
     cfg = load_config(configure(tmp_path) / "config.yaml")
     records = []
 
@@ -124,7 +122,7 @@ def lab(tmp_path):
         records.append(nodes)
         return codes_of(telegraph(len(records), sampling.samples), sampling, 0)
 
-    bench = new_bench(expected_design(cfg.lattice, cfg.fpga)[1], noisy)
+    bench = new_bench(expected_design(cfg.lattice, cfg.fpga.load_board())[1], noisy)
     bench.records = records
     with as_lab(bench, timeout=10) as settings:
         addresses = settings.model_dump(mode="json", include={"board", "scope"})
@@ -132,7 +130,7 @@ def lab(tmp_path):
         yield ("-d", tmp_path, "--preset", "lab"), bench, settings
 
 
-def test_nothing_but_a_new_label_takes_lab_data_again(cli, tmp_path, lab):
+def test_only_a_new_label_captures_lab_data_again(cli, tmp_path, lab):
     options, bench, settings = lab
     everything = ("run", "capture", *options, "--set", "bench.watch.enabled=true")
     # Both recordings and the watch start at once, as when a user's flag drops the limit.
@@ -160,7 +158,7 @@ def test_a_capture_builds_and_loads_the_design_and_warns_early(cli, tmp_path, la
     options, bench, _ = lab
     changes = ["fpga.board=ice40-hx8k", "bench.board.program=true"]
     cfg = load_config(tmp_path / "config.yaml", [], changes)
-    design = expected_design(cfg.lattice, cfg.fpga)[1]
+    design = expected_design(cfg.lattice, cfg.fpga.load_board())[1]
     programmer, loaded = tmp_path / "iceprog", tmp_path / "loaded"
     programmer.write_text(f'#!/bin/sh\ncp "$1" "{loaded}"\n')
     programmer.chmod(0o755)
@@ -176,7 +174,7 @@ def test_a_capture_builds_and_loads_the_design_and_warns_early(cli, tmp_path, la
     env = os.environ | {"PATH": f"{tmp_path}{os.pathsep}{os.environ['PATH']}"}
     sets = (f"--set={change}" for change in changes)
     done = cli("run", "results/traces/bandit/1.json", *options, *sets, env=env)
-    assert "node 2 is flat, and more may be" in done.stderr
+    assert "node 2 is flat, and other nodes may be too" in done.stderr
     record = Acquisition.read(next(tmp_path.glob("captures/*/00023-00024.json")))
     assert record.instruments.bitstream == sha256(loaded)
 
@@ -210,5 +208,5 @@ def test_doctor_contacts_nothing_without_a_lab_and_an_address(cli, tmp_path):
 
     lab = ("--preset", "lab", "--set", f"fpga.quartus={tmp_path}")
     report = cli("doctor", "-d", tmp_path, *lab, status=1).stdout
-    for mend in ("set fpga.quartus", "set bench.board.port", "set bench.scope.host"):
-        assert re.search(f"fail .*{mend}", report)
+    for remedy in ("set fpga.quartus", "set bench.board.port", "set bench.scope.host"):
+        assert re.search(f"fail .*{remedy}", report)

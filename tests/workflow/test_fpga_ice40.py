@@ -1,4 +1,4 @@
-"""The open toolchain, really run."""
+"""Build designs with the real open-source toolchain."""
 
 import json
 import os
@@ -9,9 +9,8 @@ import pytest
 
 from boolchaos.core.storage import sha256
 from boolchaos.errors import InputError
-from boolchaos.fpga.build import Build
-from boolchaos.fpga.design import Design
 from boolchaos.fpga.icestorm import check_fit
+from boolchaos.fpga.records import Build, Design
 from support.fpga import ICESTORM, install, plan_of
 
 BOARD = ("--set", "fpga.board=ice40-hx8k")
@@ -64,7 +63,7 @@ def test_an_odd_size_builds_the_same_here_and_elsewhere(cli, odd, tmp_path):
         ("connections", "I1", [2], "wrong wire"),
     ],
 )
-def test_the_check_catches_a_spoilt_route(odd, tmp_path, part, key, value, message):
+def test_the_check_detects_a_wrong_routed_cell(odd, tmp_path, part, key, value, message):
     routed = json.loads((odd / ROUTED).read_text())
     routed["modules"]["top"]["cells"]["lattice.n9_LC"][part][key] = value
     (tmp_path / "routed.json").write_text(json.dumps(routed))
@@ -83,7 +82,7 @@ def test_the_check_catches_outputs_swapped_in_the_project(odd, tmp_path):
 def test_program_loads_only_the_design_of_the_config(cli, odd, tmp_path):
     install(tmp_path, "iceprog", f'cp "$1" "{tmp_path}/loaded"')
     env = os.environ | {"PATH": f"{tmp_path}:{os.environ['PATH']}"}
-    assert "other settings" in cli("program", "-d", odd, *BOARD, env=env, status=1).stderr
+    assert "different settings" in cli("program", "-d", odd, *BOARD, env=env, status=1).stderr
     assert "no checked bitstream" in cli("program", "pairs", "-d", odd, env=env, status=1).stderr
     assert not (tmp_path / "loaded").exists()
     build = Build.read(odd / RECORD)

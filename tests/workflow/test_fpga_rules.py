@@ -5,8 +5,7 @@ import shutil
 import subprocess
 
 from boolchaos.core.paths import HDL
-from boolchaos.fpga.build import Build
-from boolchaos.fpga.design import Design
+from boolchaos.fpga.records import Build, Design
 from boolchaos.lattice.network import Network
 from support.fpga import edit, install_quartus
 
@@ -39,8 +38,8 @@ def test_a_change_of_toolchain_replaces_the_project(cli, tmp_path):
 
 def test_a_design_that_does_not_fit_is_refused_before_any_job(cli, tmp_path):
     for target in ("hdl", "bitstream"):
-        said = cli("run", target, "-d", tmp_path, "--set=lattice={rows: 76, cols: 76}", status=1)
-        assert "take 34,664 LUTs, but the usable area has 17,328" in said.stderr
+        output = cli("run", target, "-d", tmp_path, "--set=lattice={rows: 76, cols: 76}", status=1)
+        assert "take 34,664 LUTs, but the usable area has 17,328" in output.stderr
     assert not (tmp_path / "results").exists()
 
 
@@ -50,9 +49,9 @@ def test_the_hdl_target_on_a_board_of_the_users_own(cli, tmp_path):
     edit(board, "x = [10, 73]", "x = [1, 4]")
     settings = ["fpga.board=ma carte.toml", "array.enabled=false", "lattice.xnor=[]"]
     run = ("run", "hdl", "-d", tmp_path, *SMALL, *(f"--set={setting}" for setting in settings))
-    said = cli(*run).stderr
-    assert "has a fixed point" in said
-    assert "not placed, so only the twin can run it" in said
+    output = cli(*run).stderr
+    assert "has a fixed point" in output
+    assert "not placed, so only the twin can run it" in output
     assert "LCCOMB_X2_Y3_N0" in (tmp_path / "results/hdl/main/boolchaos.qsf").read_text()
     assert (tmp_path / "results/figures/floor_plan.csv").read_text().count("LCCOMB") == 36
 
@@ -66,7 +65,7 @@ def test_the_hdl_target_on_a_board_of_the_users_own(cli, tmp_path):
     assert "ma carte.toml: area: missing; areas: unknown key" in cli(*run, status=1).stderr
 
 
-def test_quartus_here_nowhere_and_elsewhere(cli, tmp_path):
+def test_quartus_installed_missing_and_on_another_machine(cli, tmp_path):
     quartus = install_quartus(tmp_path / "intel FPGA")
     here, away = tmp_path / "été ici", tmp_path / "away"
     cli("run", "bitstream", "-d", here, *SMALL, "--set", f"fpga.quartus={quartus}")
@@ -74,13 +73,13 @@ def test_quartus_here_nowhere_and_elsewhere(cli, tmp_path):
     assert (built.bitstream, built.tools) == ("main.sof", {"quartus": "stand-in"})
 
     run = ("run", "bitstream", "-d", away, *SMALL)
-    said = cli(*run, "--set", "fpga.quartus=nowhere", status=1).stderr
-    (line,) = [line for line in said.splitlines() if "quartus_map was not found" in line]
+    output = cli(*run, "--set", "fpga.quartus=nowhere", status=1).stderr
+    (line,) = [line for line in output.splitlines() if "quartus_map was not found" in line]
     assert "fpga.quartus" in line
     assert "fpga.prebuilt" in line
     assert contents(away / "results/hdl") == contents(here / "results/hdl")
 
-    # The worst place to bring it back to: among the rule's own outputs.
+    # Copy the build back to the riskiest place, which is among the rule's own outputs.
     back = shutil.copytree(away / "results/hdl/main", (away / RECORD).parent, dirs_exist_ok=True)
     env = os.environ | {"PATH": f"{quartus / 'bin'}:{os.environ['PATH']}"}
     subprocess.run(["sh", "build.sh"], cwd=back, env=env, check=True, timeout=100)

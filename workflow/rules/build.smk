@@ -1,4 +1,4 @@
-# From an FPGA project to a bitstream that has passed the post-fit check.
+# Build an FPGA project into a bitstream, and run the post-fit check on it.
 
 from pathlib import Path
 
@@ -6,17 +6,17 @@ from boolchaos.fpga.results import candidates, folder_of
 from boolchaos.fpga.toolchains import TOOLCHAINS
 
 BITSTREAM = "results/bitstream/{design}/build.json"
-# Not the tools' own name for it, so that Snakemake never clears a file that a user brought back.
+# This differs from the tools' own file name, so Snakemake never deletes a user's prebuilt file.
 BITSTREAM_FILE = "results/bitstream/{design}/{design}" + (
     Path(TOOLCHAINS[BOARD.toolchain].bitstream).suffix
 )
 
-# The other designs are built when a lab capture needs them, or by file name.
+# The other designs are built when a lab capture needs them, or when requested by file name.
 TARGETS["bitstream"] += expand([BITSTREAM, BITSTREAM_FILE], design="main")
 
 
-def brought_back(wildcards):
-    """The files of a build from elsewhere. The stage says which are missing."""
+def prebuilt_files(wildcards):
+    """Return the files of a build from another machine. The stage reports any missing ones."""
     if cfg.fpga.prebuilt is None:
         return []
     found = candidates(folder_of(cfg.fpga.prebuilt, wildcards.design), BOARD)
@@ -27,7 +27,7 @@ rule build_bitstream:
     input:
         project=PROJECT,
         design=DESIGN,
-        brought_back=brought_back,
+        prebuilt_files=prebuilt_files,
     output:
         record=BITSTREAM,
         bitstream=BITSTREAM_FILE,

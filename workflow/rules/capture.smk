@@ -1,19 +1,19 @@
-# Waveforms from the virtual bench or the lab. The samples go to captures/ and are no rule's
-# output, because Snakemake deletes a job's outputs before it runs the job.
+# Capture waveforms from the virtual bench or the lab. The samples go to captures/. They are not the
+# output of any rule, because Snakemake deletes a job's outputs before it runs the job.
 
 
 def design_file(pattern, recording):
-    """A file of the design that a recording is taken from."""
+    """Return the path of a file of the design that a recording uses."""
     return pattern.format(design=RECORDINGS[recording].design)
 
 
 def build_of(recording):
-    """The build to load, unless the board is programmed by hand."""
+    """Return the build record to load, or an empty list if the user programs the board."""
     return [design_file(BITSTREAM, recording)] if cfg.bench.board.program else []
 
 
 def capture_memory(wildcards):
-    """An acquisition is held a few times over, and on the virtual bench every node's edges too."""
+    """Estimate the MB for a few copies of an acquisition, plus the twin's edges if it is used."""
     recording = RECORDINGS[wildcards.recording]
     edges = simulation_memory(wildcards) if cfg.bench.kind == "virtual" else 400
     return edges + recording.window.samples // 100_000

@@ -1,4 +1,4 @@
-# From each lattice to an FPGA project, and back from its Verilog to the network for the twin.
+# Generate an FPGA project for each lattice, and read its Verilog back as the twin's network.
 
 from boolchaos.fpga.toolchains import project_files, sources
 
@@ -30,8 +30,9 @@ rule write_hdl:
 rule read_hdl:
     input:
         sources=[f"results/hdl/{{design}}/{name}" for name in sources()],
-        # Snakemake compares no params of a job with an output that it has never made, as after a
-        # change of toolchain; so ask for them all. Quartus rewrites a .qsf that it opens.
+        # Snakemake does not compare the params of a job that has an output it has never made, which
+        # happens after a change of toolchain. So depend on all the project's files. They are marked
+        # ancient because Quartus rewrites any .qsf file that it opens.
         project=ancient(PROJECT),
     output:
         network=NETWORK,
@@ -46,7 +47,7 @@ rule read_hdl:
         STAGE
 
 
-# Imported waveforms came from no chip of ours.
+# Imported waveforms did not come from this design, so they get no lattice figures.
 if cfg.bench.kind != "files":
     LATTICE_FIGURES = ["figure1", "floor_plan"]
 

@@ -1,1 +1,1 @@
-"""The bench: board link, scope driver, capture loop and virtual instruments."""
+"""The bench: the board link, the scope driver, the capture loop and the virtual instruments."""

@@ -1,4 +1,4 @@
-"""The capture loop: take what a store lacks, and nothing that it has."""
+"""The capture loop, which takes only the acquisitions that are missing from a store."""
 
 import errno
 import logging
@@ -18,31 +18,35 @@ from boolchaos.waveforms.store import Conditions, Selection, Store
 from boolchaos.waveforms.traces import TraceIndex
 
 CAPTURES = Path("captures")
-LAB_BITS = 16  # a real scope picks 8 or 16 by its sample rate, so plan for the larger
+LAB_BITS = 16  # A real scope chooses 8 or 16 bits by its sample rate, so plan for the larger.
 
-_OVERHEAD = 8192  # bytes an acquisition: its record, and the rest of the samples' last block
+# Disk space per acquisition for its JSON file and the unused end of its last disk block.
+_OVERHEAD_BYTES = 8192
 _log = logging.getLogger(__name__)
 
 
 def shard_of(selections: Sequence[Selection], shard: int, shards: int) -> Sequence[Selection]:
-    """Slice number `shard`, from 1, of `shards` that differ in length by one at most."""
+    """Split `selections` into `shards` slices and return slice number `shard`, counted from 1.
+
+    The lengths of the slices differ by at most one.
+    """
     count = len(selections)
     return selections[count * (shard - 1) // shards : count * shard // shards]
 
 
 def bytes_needed(acquisitions: int, window: Window, bits: int) -> int:
-    """The disk space that so many acquisitions take."""
-    return acquisitions * (2 * window.samples * bits // 8 + _OVERHEAD)
+    """Return the disk space that this number of acquisitions needs."""
+    return acquisitions * (2 * window.samples * bits // 8 + _OVERHEAD_BYTES)
 
 
 def nearest_folder(folder: Path) -> Path:
-    """`folder`, or the one in which it would be made."""
+    """Return `folder` if it exists, or else its nearest parent that does."""
     folder = folder.resolve()
     return next(path for path in (folder, *folder.parents) if path.exists())
 
 
 def free_bytes(folder: Path) -> int:
-    """The free space where `folder` is, or would be."""
+    """Return the free space on the disk that holds `folder`, which need not exist yet."""
     return shutil.disk_usage(nearest_folder(folder)).free
 
 
@@ -54,14 +58,16 @@ def capture(
     bits: int,
     inspect: Callable[[NDArray[Any], Conditions], None] | None = None,
 ) -> None:
-    """Complete `store`, showing each new acquisition to `inspect`.
+    """Take the acquisitions that `store` lacks, and pass each new one to `inspect`.
 
-    If it is complete already, no instrument is touched.
+    If the store is already complete, no instrument is contacted.
     """
     store.prepare(selections)
     missing = [nodes for nodes in track(selections, "checking the store") if not store.holds(nodes)]
     if kept := len(selections) - len(missing):
-        _log.log(NOTICE, "%d of %d acquisitions are in %s", kept, len(selections), store.folder)
+        _log.log(
+            NOTICE, "%d of %d acquisitions are already in %s", kept, len(selections), store.folder
+        )
     if not missing:
         return
     needed, free = bytes_needed(len(missing), window, bits), free_bytes(store.folder)
@@ -79,7 +85,7 @@ def capture(
                 if error.errno not in (errno.ENOSPC, errno.EDQUOT):
                     raise
                 raise BenchError(
-                    f"{store.folder}: the disk is full; make room and run again to resume"
+                    f"{store.folder}: the disk is full; free some space and run again to resume"
                 ) from None
             _log.info("stored %s", store.path(nodes))
             if inspect is not None:
@@ -87,6 +93,6 @@ def capture(
 
 
 def index_of(store: Store, selections: Sequence[Selection]) -> TraceIndex:
-    """The traces of acquisitions that `capture` has completed."""
+    """Return the index of the traces in acquisitions that `capture` has stored."""
     traces = [trace for nodes in selections for trace in store.traces(nodes)]
     return TraceIndex(source=store.data_set.source, traces=tuple(traces))

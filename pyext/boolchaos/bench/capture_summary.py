@@ -1,4 +1,4 @@
-"""A look over finished captures: their quality, and the instruments that took them."""
+"""Summarise finished captures: their quality, and the instruments that took them."""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -6,7 +6,7 @@ from pathlib import Path
 
 from pydantic import BaseModel
 
-from boolchaos.bench.quality import Flag, flags
+from boolchaos.bench.quality import flags
 from boolchaos.core.progress import track
 from boolchaos.core.source import Source
 from boolchaos.core.storage import Record
@@ -16,7 +16,10 @@ from boolchaos.waveforms.traces import REMEDY, StoredTrace
 
 
 class Summary(BaseModel, frozen=True):
-    """One recording. `taken` is the time of its first and last acquisition, if it was measured."""
+    """The summary of one recording.
+
+    `taken` holds the times of the first and last acquisition, or None for a simulated recording.
+    """
 
     recording: str
     label: str
@@ -28,7 +31,7 @@ class Summary(BaseModel, frozen=True):
 
 
 class Summaries(Record):
-    """Where a run's captures are, and what took them."""
+    """Where a run's captures are stored, and which instruments took them."""
 
     recordings: tuple[Summary, ...]
 
@@ -40,9 +43,13 @@ def _read_record(path: Path) -> bytes:
         raise InputError(f"{path}: this record of a capture is missing; {REMEDY}") from None
 
 
-def survey(traces: Iterable[StoredTrace]) -> tuple[Summary, dict[int, Counter[Flag | None]]]:
-    """One recording's summary, and each node's count of flags; None counts all of its records."""
-    counts: dict[int, Counter[Flag | None]] = {}
+def capture_summary(traces: Iterable[StoredTrace]) -> tuple[Summary, dict[int, Counter[str]]]:
+    """Return the summary of one recording, and the counts for each of its nodes.
+
+    A node's counts give its total number of records under "records", and the number of flagged
+    records under each flag.
+    """
+    counts: dict[int, Counter[str]] = {}
     records: dict[str, Acquisition] = {}
     for trace in track(list(traces), "checking quality"):
         codes = trace.load().frames[0]
@@ -50,7 +57,7 @@ def survey(traces: Iterable[StoredTrace]) -> tuple[Summary, dict[int, Counter[Fl
             path = Path(trace.path).with_suffix(".json")
             records[trace.path] = Acquisition.from_json(_read_record(path), path)
         found = flags(codes, clipped=records[trace.path].rows[trace.row].clipped)
-        counts.setdefault(trace.node, Counter()).update([None, *found])
+        counts.setdefault(trace.node, Counter()).update(["records", *found])
     data_set = DataSet.from_json(_read_record(path.with_name(DATA_SET_FILE)), path.parent)
     times = [record.time for record in records.values()]
     summary = Summary(

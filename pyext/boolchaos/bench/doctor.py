@@ -1,4 +1,4 @@
-"""What `boolchaos doctor` checks: tools, disk, board and scope."""
+"""The checks that `boolchaos doctor` runs on the tools, the disk, the board and the scope."""
 
 import os
 from collections.abc import Iterator, Mapping, Sequence
@@ -18,14 +18,14 @@ from boolchaos.bench.recordings import Recording
 from boolchaos.bench.scpi import open_control
 from boolchaos.bench.settings import BenchSettings, ScopeSettings
 from boolchaos.errors import InputError
-from boolchaos.fpga.design import Design
+from boolchaos.fpga.records import Design
 from boolchaos.fpga.settings import FpgaSettings
 from boolchaos.fpga.tools import missing_tools
 from boolchaos.waveforms.store import Store, require_reachable
 
 
 class Check(NamedTuple):
-    """One finding. A `note` does not stop a run with these settings; a `fail` would."""
+    """The result of one check. Only a `fail` would stop a run with these settings."""
 
     state: Literal["ok", "note", "fail"]
     subject: str
@@ -33,7 +33,7 @@ class Check(NamedTuple):
 
 
 def check_tools(bench: BenchSettings, fpga: FpgaSettings) -> Iterator[Check]:
-    """The programs that build for the board and program it."""
+    """Check that the programs that build for the board and program it are installed."""
     missing = missing_tools(fpga)
     if not missing:
         yield Check("ok", "tools", f"can build for the {fpga.board} and program it")
@@ -43,13 +43,16 @@ def check_tools(bench: BenchSettings, fpga: FpgaSettings) -> Iterator[Check]:
             "note", "tools", "or program the board by hand, with bench.board.program: false"
         )
     else:
-        yield Check("note", "tools", f"{missing[0]} (only to build or load a bitstream)")
+        yield Check("note", "tools", f"{missing[0]} (needed only to build or load a bitstream)")
 
 
 def check_disk(
     bench: BenchSettings, recordings: Sequence[Recording], designs: Mapping[str, Design], root: Path
 ) -> Check:
-    """Room under `root` for what is still to be captured. `designs` are needed in the lab only."""
+    """Check that there is enough space under `root` for the acquisitions still to be taken.
+
+    `designs` is used only if the bench is a lab.
+    """
     try:
         require_reachable(root)
     except InputError as error:
@@ -68,20 +71,22 @@ def check_disk(
     sizes = f"{free / 1e9:,.2f} GB free in {folder}, and captures need up to {needed / 1e9:,.2f} GB"
     if needed > free:
         return Check(
-            "fail", "disk", f"{sizes}; make room, or make captures a link to a larger disk"
+            "fail", "disk", f"{sizes}; free some space, or make captures a link to a larger disk"
         )
     return Check("ok", "disk", sizes)
 
 
 def check_instruments(bench: BenchSettings, designs: Mapping[str, Design]) -> Iterator[Check]:
-    """Talk to those instruments of a lab that have an address, and to nothing else."""
+    """Check each lab instrument that has an address in the settings. Nothing else is contacted."""
     if bench.kind != "lab":
         yield Check("ok", "bench", f"bench.kind is {bench.kind}, which needs no board or scope")
         return
     for name, design in designs.items():
         if not design.placed:
             yield Check(
-                "fail", "board", f"the {name} lattice does not fit the {design.board}; shrink it"
+                "fail",
+                "board",
+                f"the {name} lattice does not fit the {design.board}; make it smaller",
             )
     with ExitStack() as held:
         try:
@@ -96,16 +101,20 @@ def check_instruments(bench: BenchSettings, designs: Mapping[str, Design]) -> It
 def _check_board(bench: BenchSettings, designs: Mapping[str, Design]) -> Check:
     if bench.board.port is None:
         ports = ", ".join(sorted(port.device for port in comports())) or "none"
-        return Check("fail", "board", f"set bench.board.port (serial ports here: {ports})")
+        return Check(
+            "fail", "board", f"set bench.board.port (serial ports on this computer: {ports})"
+        )
     try:
         with open_link(bench.board) as link:
-            held = link.status().design_id
+            loaded_id = link.status().design_id
     except BenchError as error:
         return Check("fail", "board", str(error))
     for name, design in designs.items():
-        if design.design_id == held:
-            return Check("ok", "board", f"holds the {name} design, {held}, of {design.nodes} nodes")
-    other = f"holds design {held}, which is none of this config's"
+        if design.design_id == loaded_id:
+            return Check(
+                "ok", "board", f"holds the {name} design ({loaded_id}, {design.nodes} nodes)"
+            )
+    other = f"holds design {loaded_id}, which is not one of this config's designs"
     if bench.board.program:
         return Check("note", "board", f"{other}; a capture will program it")
     return Check("fail", "board", f"{other}; load one with `boolchaos program`")

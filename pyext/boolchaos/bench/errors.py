@@ -1,11 +1,11 @@
-"""What goes wrong at a bench."""
+"""The errors that a bench can raise."""
 
 from boolchaos.errors import BoolchaosError
 
 
 class BenchError(BoolchaosError):
-    """A fault that only a person can mend."""
+    """A fault that the user must fix."""
 
 
 class TransientError(BenchError):
-    """A fault that may be gone after reconnecting."""
+    """A fault that may go away after reconnecting."""

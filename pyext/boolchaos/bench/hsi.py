@@ -1,7 +1,8 @@
-"""Reading acquisitions over TekHSI.
+"""Read acquisitions over TekHSI, Tektronix's high-speed interface.
 
-tekhsi's own client waits for ever, and can return an old, short or mixed acquisition without
-saying so. This one calls the same procedures with deadlines, and checks what comes back.
+The client in the tekhsi package waits without a deadline, and can silently return an old,
+incomplete or mixed acquisition. This client calls the same procedures with deadlines, and checks
+the replies.
 """
 
 import math
@@ -21,16 +22,16 @@ from boolchaos.bench.recordings import Window
 from boolchaos.bench.settings import PASSWORD_VARIABLE, ScopeSettings
 from boolchaos.bench.waiting import polls
 
-_CHUNK_BYTES = 80_000  # what tekhsi asks for, so what real scopes are known to serve
-_SLOWEST_TRANSFER = 1e6  # bytes a second
+_CHUNK_BYTES = 80_000  # The size that tekhsi requests, so real scopes are known to support it.
+_MIN_TRANSFER_RATE = 1e6  # bytes per second
 _DTYPES = {(messages.WFMTYPE_ANALOG_8, 1): "i1", (messages.WFMTYPE_ANALOG_16, 2): "<i2"}
-# tekhsi too takes a reply with no status for a good one.
-_GOOD = (messages.WFMREPLYSTATUS_SUCCESS, messages.WFMREPLYSTATUS_UNSPECIFIED)
-_CONNECTED = (messages.CONNECTSTATUS_SUCCESS, messages.CONNECTSTATUS_UNSPECIFIED)
+# Like tekhsi, treat a reply that has no status as successful.
+_GOOD_DATA_STATUSES = (messages.WFMREPLYSTATUS_SUCCESS, messages.WFMREPLYSTATUS_UNSPECIFIED)
+_GOOD_SESSION_STATUSES = (messages.CONNECTSTATUS_SUCCESS, messages.CONNECTSTATUS_UNSPECIFIED)
 
 
 class Reader:
-    """A TekHSI session, which hands out each acquisition at most once."""
+    """A TekHSI session that returns each acquisition at most once."""
 
     def __init__(self, channel: grpc.Channel, scope: ScopeSettings) -> None:
         self._scope = scope
@@ -42,14 +43,14 @@ class Reader:
             )
             for method in methods()
         }
-        # Always the same name, so that a run can end the session that a killed one left open.
+        # The name is always the same, so a run can close a session that a killed run left open.
         self._client = messages.ConnectRequest(name=f"boolchaos@{socket.gethostname()}")
         self._seen: set[tuple[int, int]] = set()
         self._marker: int | None = None
         self._holding = False
 
     def connect(self) -> None:
-        """Open the session, unless another client has the scope."""
+        """Open the session. Raise an error if another client is using the scope."""
         reply = self._call("Connect", self._client)
         if reply.status == messages.CONNECTSTATUS_INUSE_FAILURE:
             self._call("Disconnect", self._client)
@@ -61,69 +62,70 @@ class Reader:
         _require_success("Connect", reply)
 
     def disconnect(self) -> None:
-        """Leave the scope to others, if it still listens."""
+        """Release the scope for other clients. Errors are ignored, since it may be unreachable."""
         with suppress(BenchError):
             if self._holding:
                 self._call("FinishedWithDataAccess", self._client)
-            # This ends a wait for data that the scope may still be serving.
+            # This cancels any wait for data that is still pending on the scope.
             self._call("RequestNewSequence", self._client)
             self._call("Disconnect", self._client)
 
     def skip_to(self, channels: tuple[int, ...], samples: int) -> None:
-        """Pass over every acquisition up to one of this record length, and that one too."""
-        with self._next(channels, lambda _, header: header.noofsamples == samples):
+        """Discard acquisitions up to and including the first one with this record length."""
+        with self._hold_next_acquisition(channels, lambda _, header: header.noofsamples == samples):
             self._marker = samples
 
     def read(self, channels: tuple[int, ...], window: Window) -> tuple[NDArray[Any], list[Any]]:
-        """The next acquisition: a row of samples and a header for each channel."""
+        """Read the next acquisition, and return a row of samples and a header per channel."""
 
-        def is_new(number: int, header: Any) -> bool:
+        def is_wanted(number: int, header: Any) -> bool:
             return (number, header.dataid) not in self._seen and header.noofsamples != self._marker
 
-        with self._next(channels, is_new) as headers:
-            samples = np.empty((len(channels), window.samples), _check(headers, window))
+        with self._hold_next_acquisition(channels, is_wanted) as headers:
+            samples = np.empty((len(channels), window.samples), _sample_type(headers, window))
             for number, row in zip(channels, samples, strict=True):
                 self._stream(number, row.view(np.uint8).data)
         return samples, headers
 
     @contextmanager
-    def _next(
-        self, channels: tuple[int, ...], is_new: Callable[[int, Any], bool]
+    def _hold_next_acquisition(
+        self, channels: tuple[int, ...], is_wanted: Callable[[int, Any], bool]
     ) -> Iterator[list[Any]]:
-        """Hold the scope's data still, once every channel has a new acquisition."""
+        """Wait for a new acquisition on every channel, and lock it for the length of the block."""
         for _ in polls(self._scope.timeout):
-            self._session("WaitForDataAccess")
+            self._session_call("WaitForDataAccess")
             headers = {number: self._header(number) for number in channels}
-            empty = [n for n, header in headers.items() if not header.hasdata * header.noofsamples]
-            stale = [n for n, header in headers.items() if not is_new(n, header)]
+            empty = [n for n, header in headers.items() if not _has_samples(header)]
+            stale = [n for n, header in headers.items() if not is_wanted(n, header)]
             if not empty and not stale:
                 break
-            self._session("FinishedWithDataAccess")
-            self._session("RequestNewSequence")
+            self._session_call("FinishedWithDataAccess")
+            self._session_call("RequestNewSequence")
         else:
-            what = "an empty header" if empty else "a stale acquisition"
-            raise TransientError(f"the scope offers only {what} for CH{(empty or stale)[0]}")
+            if empty:
+                raise TransientError(f"the scope offers only an empty header for CH{empty[0]}")
+            raise TransientError(f"the scope offers only a stale acquisition for CH{stale[0]}")
         self._seen |= {(number, header.dataid) for number, header in headers.items()}
         yield list(headers.values())
-        self._session("FinishedWithDataAccess")
+        self._session_call("FinishedWithDataAccess")
 
     def _header(self, number: int) -> Any:
         reply = self._call("GetHeader", _request(number))
-        _require_good(number, reply)
+        _require_good_data(number, reply)
         header = reply.headerordata.header
         if header.noofsamples and header.sourcename.lower() != f"ch{number}":
             raise TransientError(f"the scope sent {header.sourcename!r:.40} for CH{number}")
         return header
 
     def _stream(self, number: int, target: memoryview) -> None:
-        filled, timeout = 0, self._scope.timeout + len(target) / _SLOWEST_TRANSFER
+        filled, timeout = 0, self._scope.timeout + len(target) / _MIN_TRANSFER_RATE
         replies = self._stubs["GetWaveform"](_request(number), timeout=timeout)
         try:
             for reply in replies:
-                _require_good(number, reply)
+                _require_good_data(number, reply)
                 chunk = reply.headerordata.chunk.data
                 if filled + len(chunk) > len(target):
-                    raise TransientError(f"CH{number} came with more samples than its header names")
+                    raise TransientError(f"CH{number} has more samples than its header states")
                 target[filled : filled + len(chunk)] = chunk
                 filled += len(chunk)
         except grpc.RpcError as error:
@@ -131,9 +133,11 @@ class Reader:
         finally:
             replies.cancel()
         if filled < len(target):
-            raise TransientError(f"CH{number} came short: {filled:,} of {len(target):,} bytes")
+            raise TransientError(
+                f"CH{number} is incomplete: {filled:,} of {len(target):,} bytes arrived"
+            )
 
-    def _session(self, name: str) -> None:
+    def _session_call(self, name: str) -> None:
         reply = self._call(name, self._client)
         self._holding = name == "WaitForDataAccess"
         _require_success(name, reply)
@@ -160,11 +164,18 @@ class Reader:
             return TransientError(f"{where} failed at {name}: {code.name}, {error.details()}")
         if name != "Connect":
             return TransientError(f"the connection to {where} dropped during {name}")
-        advice = "is the scope's own" if scope.certificate else "is set if the scope wants TLS"
+        if scope.certificate:
+            advice = "is the scope's own certificate"
+        else:
+            advice = "is set if the scope requires TLS"
         return TransientError(
             f"cannot connect to {where}; check bench.scope.data_port, and that "
             f"bench.scope.certificate {advice} ({error.details()})"
         )
+
+
+def _has_samples(header: Any) -> bool:
+    return bool(header.hasdata) and header.noofsamples > 0
 
 
 def _request(number: int) -> Any:
@@ -177,17 +188,17 @@ def _status_name(reply: Any) -> str:
 
 
 def _require_success(name: str, reply: Any) -> None:
-    if reply.status not in _CONNECTED:
+    if reply.status not in _GOOD_SESSION_STATUSES:
         raise TransientError(f"the scope answered TekHSI's {name} with {_status_name(reply)}")
 
 
-def _require_good(number: int, reply: Any) -> None:
-    if reply.status not in _GOOD:
+def _require_good_data(number: int, reply: Any) -> None:
+    if reply.status not in _GOOD_DATA_STATUSES:
         raise TransientError(f"the scope gave the error {_status_name(reply)} for CH{number}")
 
 
-def _check(headers: list[Any], window: Window) -> str:
-    """The type of the samples, if the headers describe the record that was asked for."""
+def _sample_type(headers: list[Any], window: Window) -> str:
+    """Return the samples' data type, after checking that the headers match the requested window."""
     for header in headers:
         name, step = header.sourcename.upper(), header.horizontalspacing
         if header.noofsamples != window.samples or not abs(step * window.sample_rate - 1) < 1e-6:
@@ -208,7 +219,7 @@ def _check(headers: list[Any], window: Window) -> str:
 
 @contextmanager
 def open_reader(scope: ScopeSettings) -> Iterator[Reader]:
-    """A TekHSI session with the scope in the settings."""
+    """Open a TekHSI session with the scope that the settings name."""
     with open_channel(scope) as channel:
         reader = Reader(channel, scope)
         reader.connect()

@@ -1,4 +1,4 @@
-"""The gRPC channel to a scope: plain, with TLS, or with TLS and a password."""
+"""Open the gRPC channel to a scope: unencrypted, with TLS, or with TLS and a password."""
 
 import base64
 import os
@@ -24,11 +24,11 @@ class _Login(grpc.AuthMetadataPlugin):
 
 
 def open_channel(scope: ScopeSettings) -> grpc.Channel:
-    """A channel to the scope's data port. It trusts no certificate but the one in the settings."""
+    """Open a channel to the scope's data port. Only the certificate in the settings is trusted."""
     target = f"dns:///{scope.host}:{scope.data_port}"
     options: list[tuple[str, Any]] = [
-        ("grpc.enable_http_proxy", 0),  # a web proxy has no way to the bench
-        ("grpc.use_local_subchannel_pool", 1),  # so that a new channel is a new connection
+        ("grpc.enable_http_proxy", 0),  # A web proxy cannot reach the bench.
+        ("grpc.use_local_subchannel_pool", 1),  # Each new channel gets a new connection.
     ]
     if scope.certificate is None:
         return grpc.insecure_channel(target, options)
@@ -40,7 +40,7 @@ def open_channel(scope: ScopeSettings) -> grpc.Channel:
         raise BenchError(f"bench.scope.certificate {scope.certificate}: {error.strerror}") from None
     text = decode(saved)
     pem = (text if "-----BEGIN" in text else ssl.DER_cert_to_PEM_cert(saved)).encode()
-    # A scope signs its own certificate, under a name that need not be the one it is reached by.
+    # A scope's certificate is self-signed, and its name may differ from the scope's host name.
     if (name := tls_server_name_from_pem(pem)) is None:
         raise BenchError(
             f"bench.scope.certificate {scope.certificate}: not a PEM or DER certificate"

@@ -7,12 +7,14 @@ from typing import Any, NamedTuple
 
 
 def _load() -> Any:
-    # Importing the package takes seconds, and only this one generated module is needed.
+    # Importing the whole package takes seconds, and only this generated module is needed.
     package = find_spec("tekhsi")
-    folders = package and package.submodule_search_locations
+    folders = None if package is None else package.submodule_search_locations
     spec = PathFinder.find_spec("_tek_highspeed_server_pb2", folders or [])
     if spec is None or spec.loader is None:
-        raise ModuleNotFoundError("tekhsi's generated messages; install tekhsi 1.2.0")
+        raise ModuleNotFoundError(
+            "tekhsi's generated messages were not found; install tekhsi 1.2.0"
+        )
     module = module_from_spec(spec)
     spec.loader.exec_module(module)
     return module
@@ -22,7 +24,7 @@ messages = _load()
 
 
 class Method(NamedTuple):
-    """One remote procedure. `streams` if it answers with many messages."""
+    """One remote procedure. `streams` is true if it replies with a stream of messages."""
 
     service: str
     name: str
@@ -32,7 +34,7 @@ class Method(NamedTuple):
 
 
 def methods() -> Iterator[Method]:
-    """The procedures that manage a connection, and those that give samples as they were taken."""
+    """Yield the procedures that manage a connection and those that return raw samples."""
     for name in ("Connect", "NativeData"):
         service = messages.DESCRIPTOR.services_by_name[name]
         for method in service.methods:

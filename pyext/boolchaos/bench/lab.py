@@ -1,4 +1,4 @@
-"""The lab's bench: what names its data sets, and getting it ready."""
+"""Name a lab's data sets, and prepare its bench for a capture."""
 
 import logging
 from collections.abc import Iterator
@@ -13,9 +13,8 @@ from boolchaos.bench.rig import Rig, require_design
 from boolchaos.bench.settings import BenchSettings
 from boolchaos.core.progress import NOTICE
 from boolchaos.core.source import Source
-from boolchaos.fpga.build import Build
-from boolchaos.fpga.design import Design
 from boolchaos.fpga.program import program
+from boolchaos.fpga.records import Build, Design
 from boolchaos.fpga.settings import FpgaSettings
 from boolchaos.waveforms.store import DataSet, Store
 
@@ -23,9 +22,10 @@ _log = logging.getLogger(__name__)
 
 
 def lab_data_set(recording: Recording, design: Design, bench: BenchSettings) -> DataSet:
-    """The data set that these settings ask for.
+    """Return the data set that these settings describe.
 
-    The fields are picked one by one, so that no new setting and no release changes a key.
+    The fields are listed one by one, so that a new setting or release cannot change the key of an
+    existing data set.
     """
     inputs = bench.inputs
     return DataSet(
@@ -49,7 +49,7 @@ def _load_design(bench: BenchSettings, design: Design, build: Path, fpga: FpgaSe
         try:
             require_design(link.status(), design)
         except BenchError as reason:
-            # A board with no design in it is silent.
+            # This includes the case of an unprogrammed board, which does not reply.
             _log.info("%s", reason)
         else:
             return
@@ -61,7 +61,11 @@ def _load_design(bench: BenchSettings, design: Design, build: Path, fpga: FpgaSe
 def lab_rig(
     bench: BenchSettings, design: Design, window: Window, build: Path | None, fpga: FpgaSettings
 ) -> Iterator[Rig]:
-    """Hold the bench. Given the record of a `build`, load it unless the board has that design."""
+    """Lock the bench and yield its rig.
+
+    If `build` names a build record, the board is programmed with it first, unless the board already
+    holds that design.
+    """
     bench.require_addresses()
     if not design.placed:
         raise BenchError(f"a design of {design.nodes} nodes does not fit the {design.board}")
@@ -74,7 +78,7 @@ def lab_rig(
 
 
 def watch_folder(root: Path, recording: Recording, design: Design, bench: BenchSettings) -> Path:
-    """Where the watches of this design and label are logged, in the window of `recording`."""
+    """Create and return the folder of watch logs for this design, label and recording window."""
     store = Store(root, lab_data_set(recording.model_copy(update={"name": "watch"}), design, bench))
     store.prepare()
     return store.folder

@@ -1,4 +1,4 @@
-"""The host's end of the UART: commands, checked against the state that the board echoes."""
+"""The host's end of the UART. Each command is checked against the state that the board echoes."""
 
 import errno
 import logging
@@ -15,9 +15,9 @@ from boolchaos.bench.errors import BenchError, TransientError
 from boolchaos.bench.settings import BoardSettings
 from boolchaos.fpga.protocol import BAUD, SEQUENCES, Command, Decoder, Opcode, Reply
 
-_SENDS = 4
+_MAX_SENDS = 4
 _ADVICE = {
-    errno.EACCES: "join the group that owns the port, often dialout, and log in again",
+    errno.EACCES: "join the group that owns the port (often dialout) and log in again",
     errno.EAGAIN: "close the other program that has it open",
     errno.EBUSY: "close the other program that has it open",
 }
@@ -25,25 +25,26 @@ _log = logging.getLogger(__name__)
 
 
 class Port(Protocol):
-    """An open serial port, whose reads and writes give up after a while."""
+    """An open serial port whose reads and writes have a timeout."""
 
     def read(self, size: int, /) -> bytes:
-        """Up to `size` bytes; fewer if no more came in time."""
+        """Read `size` bytes, or fewer if the timeout expires first."""
 
     def write(self, data: bytes, /) -> int | None:
         """Send `data`."""
 
 
 class Link:
-    """Commands to a board. Each is sent again if its reply is lost, damaged, late or wrong."""
+    """Sends commands to a board, and resends them if the reply is lost, corrupt, late or wrong."""
 
     def __init__(self, port: Port, timeout: float = 0.5) -> None:
         self._port, self._timeout = port, timeout
-        # An adapter may still hold replies to the last run, which must not pass for ours.
+        # An adapter may still hold replies to the previous run. A random starting number keeps them
+        # from being mistaken for replies to this one.
         self._sequence = secrets.randbelow(SEQUENCES)
 
     def status(self) -> Reply:
-        """The board's state."""
+        """Return the board's state."""
         return self._ask(Opcode.STATUS)
 
     def select(self, first: int, second: int) -> Reply:
@@ -51,15 +52,15 @@ class Link:
         return self._ask(Opcode.SELECT, (first, second))
 
     def trigger(self) -> Reply:
-        """Fire the trigger output. The reply tells which nodes were selected when it fired."""
+        """Fire the trigger output. The reply shows which nodes were selected at that moment."""
         return self._ask(Opcode.TRIGGER)
 
     def enable(self, running: bool) -> Reply:
-        """Let the lattice run, or hold it."""
+        """Start or stop the lattice."""
         return self._ask(Opcode.ENABLE, (int(running), 0))
 
     def _ask(self, opcode: Opcode, arguments: tuple[int, int] = (0, 0)) -> Reply:
-        for _ in range(_SENDS):
+        for _ in range(_MAX_SENDS):
             self._sequence = (self._sequence + 1) % SEQUENCES
             try:
                 reply = self._exchange(Command(self._sequence, opcode, arguments))
@@ -69,43 +70,44 @@ class Link:
                 problem = reply
             elif reply.refused:
                 raise BenchError(
-                    f"the board, of {reply.nodes} nodes, refused {opcode.name} {arguments}"
+                    f"the board has {reply.nodes} nodes and refused {opcode.name} {arguments}"
                 )
             elif opcode == Opcode.SELECT and reply.selected != arguments:
                 problem = f"the board echoed nodes {reply.selected} when asked for {arguments}"
             elif opcode == Opcode.ENABLE and reply.running != bool(arguments[0]):
-                problem = "the board did not switch its lattice"
+                problem = "the board did not start or stop its lattice as asked"
             else:
                 return reply
             _log.info("%s: %s", opcode.name, problem)
         raise TransientError(problem)
 
     def _exchange(self, command: Command) -> Reply | str:
-        """The reply to `command`, or what came in its place."""
+        """Send `command` and return its reply, or a description of what arrived instead."""
         self._port.write(command.encode())
         deadline = time.monotonic() + self._timeout
-        decoder, received, others = Decoder(Reply), 0, 0
-        # To ask for more than completes a frame would be to sit out the port's timeout.
+        decoder, received, unrelated_replies = Decoder(Reply), 0, 0
+        # Read only the bytes that complete a frame. A longer read would wait for the timeout.
         while data := self._port.read(Reply.SIZE - (received - decoder.discarded) % Reply.SIZE):
             received += len(data)
             for reply in decoder.feed(data):
                 if (reply.sequence, reply.opcode) == (command.sequence, command.opcode):
                     return reply
-                others += 1
+                unrelated_replies += 1
             if time.monotonic() > deadline:
                 break
-        if others:
+        if unrelated_replies:
             return "the board's replies are stale or late; try a longer bench.board.timeout"
         if received:
             return "the board's replies are corrupt; check the serial cable and adapter"
         return (
-            "no reply from the board; check its power and serial cable, or `boolchaos program` it"
+            "no reply from the board; check its power and serial cable, "
+            "or load a design with `boolchaos program`"
         )
 
 
 @contextmanager
 def open_link(board: BoardSettings) -> Iterator[Link]:
-    """A link over the serial port in the settings."""
+    """Open a link over the serial port that the settings name."""
     if board.port is None:
         raise BenchError("bench.board.port is not set")
     try:
@@ -115,7 +117,7 @@ def open_link(board: BoardSettings) -> Iterator[Link]:
     except ValueError as error:
         raise BenchError(f"bench.board.port {board.port}: {error}") from None
     except OSError as error:
-        # An adapter may vanish for a moment when its board is programmed.
+        # An adapter may disappear briefly while its board is being programmed.
         cause = os.strerror(error.errno) if error.errno else error
         advice = _ADVICE.get(error.errno or 0, "check the name, and that the adapter is plugged in")
         raise TransientError(

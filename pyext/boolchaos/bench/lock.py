@@ -1,4 +1,4 @@
-"""One user of a bench at a time. The system drops these locks when their holder dies."""
+"""Locks that limit a bench to one user at a time. They are released if their holder dies."""
 
 import fcntl
 import hashlib
@@ -12,16 +12,17 @@ from boolchaos.bench.errors import BenchError
 from boolchaos.bench.settings import BenchSettings
 from boolchaos.bench.waiting import polls
 
-# Not $TMPDIR, which differs between users and between jobs.
-_SHARED = Path("/tmp")
-_GRACE = 1.0  # seconds in which the job of a killed run ends
-_LONGEST_TURN = 7 * 24 * 3600.0
+# $TMPDIR would not work here, because it differs between users and between jobs.
+_LOCK_FOLDER = Path("/tmp")
+_GRACE_SECONDS = 1.0  # Time for the job of a killed run to end.
+_MAX_QUEUE_SECONDS = 7 * 24 * 3600.0
 
 
 def _instruments(bench: BenchSettings) -> Iterator[str]:
-    """Each instrument by one name, however the settings spell it."""
+    """Yield a canonical name for each instrument, however the settings spell its address."""
     if (port := bench.board.port) is not None:
-        yield f"the board at {port if '://' in port else os.path.realpath(port)}"
+        is_url = "://" in port
+        yield f"the board at {port if is_url else os.path.realpath(port)}"
     if (host := bench.scope.host) is not None:
         with suppress(OSError, UnicodeError):
             host = socket.gethostbyname(host)
@@ -29,7 +30,7 @@ def _instruments(bench: BenchSettings) -> Iterator[str]:
 
 
 def _open(path: Path) -> int:
-    """Open a lock file even if another user made it, which the filelock package refuses to do."""
+    """Open a lock file even if another user created it. The filelock package cannot do this."""
     flags = os.O_NOFOLLOW | os.O_NONBLOCK
     try:
         descriptor = os.open(path, flags | os.O_RDWR | os.O_CREAT, 0o666)
@@ -57,17 +58,22 @@ def _hold(path: Path, timeout: float, what: str) -> Iterator[None]:
 
 @contextmanager
 def hold_bench(bench: BenchSettings) -> Iterator[None]:
-    """Keep every other run on this machine, from any folder or user, off the instruments."""
+    """Lock the instruments against every other run on this computer, from any folder or user."""
     with ExitStack() as held:
         for name in _instruments(bench):
             digest = hashlib.sha256(os.fsencode(name)).hexdigest()[:16]
-            held.enter_context(_hold(_SHARED / f"boolchaos-{digest}.lock", _GRACE, name))
+            held.enter_context(
+                _hold(_LOCK_FOLDER / f"boolchaos-{digest}.lock", _GRACE_SECONDS, name)
+            )
         yield
 
 
 @contextmanager
-def take_turns(folder: Path) -> Iterator[None]:
-    """Queue behind the other jobs that write to `folder`, where `hold_bench` would refuse."""
+def lock_folder(folder: Path) -> Iterator[None]:
+    """Wait for other jobs that write to `folder`, and then lock it.
+
+    This lets the jobs of one run queue for the bench, since `hold_bench` fails instead of waiting.
+    """
     folder.mkdir(parents=True, exist_ok=True)
-    with _hold(folder / ".lock", _LONGEST_TURN, str(folder)):
+    with _hold(folder / ".lock", _MAX_QUEUE_SECONDS, str(folder)):
         yield

@@ -1,4 +1,4 @@
-"""Signs that a record does not show a chaotic node."""
+"""Detect records that do not show a chaotic node: clipped, flat or periodic ones."""
 
 from enum import StrEnum
 from typing import Any
@@ -6,15 +6,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-_MIN_SWING = 0.1  # of the scope's range; a node covers 0.6 of it with the default settings
-_PULSES = 500  # enough that chance keeps a chaotic node's autocorrelation near 0.1
+# A fraction of the scope's range. With the default settings, a node covers 0.6 of it.
+_MIN_SWING = 0.1
+# With this many pulses, a chaotic node's autocorrelation reaches only about 0.1 by chance.
+_PULSES_TESTED = 500
 _MIN_PULSES = 100
-_POINTS_A_PULSE = 4
-_PERIODIC = 0.7  # a square wave reaches 0.75 even at a lag that is half a point off
+_POINTS_PER_PULSE = 4
+# A square wave reaches 0.75 even if its period is half a point away from the nearest lag.
+_PERIODIC_THRESHOLD = 0.7
 
 
 class Flag(StrEnum):
-    """What may be wrong with a node's record."""
+    """A problem that a node's record can have."""
 
     CLIPPED = "clipped"
     FLAT = "flat"
@@ -23,15 +26,18 @@ class Flag(StrEnum):
 
 ADVICE = {
     Flag.CLIPPED: "check the attenuators, bench.inputs.scale and bench.inputs.offset",
-    Flag.FLAT: "the lattice has settled, a cable is off or bench.inputs.scale is far too large",
+    Flag.FLAT: (
+        "the lattice has settled, a cable is unplugged, or bench.inputs.scale is far too large"
+    ),
     Flag.PERIODIC: "the lattice has locked into a cycle, or the channel shows a clock",
 }
 
 
 def flags(codes: NDArray[Any], *, clipped: bool = False) -> list[Flag]:
-    """The flags of a record of integer scope codes. `clipped` is the scope's own verdict.
+    """Return the flags of a record of integer scope codes.
 
-    Flat and periodic are judged on the record's second half, so that a collapse within it counts.
+    `clipped` says whether the scope itself reported clipping. The flat and periodic tests use the
+    second half of the record, so that they also detect a collapse that happens during the record.
     """
     limits, half = np.iinfo(codes.dtype), len(codes) // 2
     early, late = codes[:half], codes[half:]
@@ -41,29 +47,30 @@ def flags(codes: NDArray[Any], *, clipped: bool = False) -> list[Flag]:
         found.append(Flag.CLIPPED)
     if high - low < _MIN_SWING * (limits.max - limits.min):
         found.append(Flag.FLAT)
-    elif recurrence(late, (low + high) // 2) > _PERIODIC:
+    elif peak_autocorrelation(late, (low + high) // 2) > _PERIODIC_THRESHOLD:
         found.append(Flag.PERIODIC)
     return found
 
 
-def recurrence(codes: NDArray[Any], level: int) -> float:
-    """How nearly the last pulses repeat: the highest autocorrelation after its first zero.
+def peak_autocorrelation(codes: NDArray[Any], level: int) -> float:
+    """Return the highest autocorrelation of the last pulses after its first zero crossing.
 
-    The samples are thresholded at `level`. With too few pulses to tell, the result is 0.
+    A value near 1 means that the pulses repeat. The samples are first thresholded at `level`. If
+    there are too few pulses to judge, the result is 0.
     """
     length = 8192
     while True:
         high = codes[-length:] > level
         edges = np.flatnonzero(high[1:] != high[:-1])
-        if len(edges) >= _PULSES or length >= len(codes):
+        if len(edges) >= _PULSES_TESTED or length >= len(codes):
             break
         length *= 4
     if len(edges) < _MIN_PULSES:
         return 0.0
-    edges = edges[-_PULSES:]
+    edges = edges[-_PULSES_TESTED:]
     high = high[edges[0] : edges[-1]]
-    # Means of whole blocks, where picking one sample in each would miss narrow pulses.
-    step = max(1, len(high) // (len(edges) * _POINTS_A_PULSE))
+    # Downsample by summing blocks, because keeping one sample per block would miss narrow pulses.
+    step = max(1, len(high) // (len(edges) * _POINTS_PER_PULSE))
     points = np.add.reduceat(high, np.arange(0, len(high), step), dtype=np.int32)[:-1]
     centred, count = points - points.mean(), len(points)
     size = 1 << (count + count // 2).bit_length()

@@ -1,4 +1,4 @@
-"""What is captured: the `capture`, `pairs` and `array` sections of the config."""
+"""The `capture`, `pairs` and `array` sections of the config, which say what is captured."""
 
 from itertools import combinations
 from typing import Literal, Self
@@ -13,14 +13,14 @@ _MAX_SAMPLES = 1_000_000_000
 
 
 class Window(Section):
-    """One scope record."""
+    """The duration and sample rate of one scope record."""
 
     duration: PositiveFloat
     sample_rate: PositiveFloat
 
     @property
     def samples(self) -> int:
-        """The record length."""
+        """The number of samples in a record."""
         return round(self.duration * self.sample_rate)
 
     @model_validator(mode="after")
@@ -29,13 +29,13 @@ class Window(Section):
         if not _MIN_SAMPLES - 0.5 < length <= _MAX_SAMPLES:
             raise ValueError(
                 f"duration × sample_rate is {length:.3g} samples; a record holds "
-                f"{_MIN_SAMPLES:,} to {_MAX_SAMPLES:,} (units are seconds and samples a second)"
+                f"{_MIN_SAMPLES:,} to {_MAX_SAMPLES:,} (units are seconds and samples per second)"
             )
         return self
 
 
 class CaptureSettings(Section):
-    """The two records taken of every node of the main lattice."""
+    """The two recordings of the main lattice. Each covers every node."""
 
     characterize: Window = Window(duration=40e-6, sample_rate=25e9)
     bandit: Window = Window(duration=200e-6, sample_rate=6.25e9)
@@ -44,7 +44,7 @@ class CaptureSettings(Section):
 
 
 class PairsSettings(Section):
-    """A small lattice, of which every two nodes are captured together."""
+    """A small lattice in which every pair of nodes is captured together."""
 
     enabled: bool = True
     lattice: LatticeSettings = LatticeSettings(rows=4, cols=4)
@@ -52,7 +52,7 @@ class PairsSettings(Section):
 
 
 class ArraySettings(Section):
-    """Many lattices on one chip, captured only for their pulse rates."""
+    """Many lattices on one chip, captured only to measure their pulse rates."""
 
     enabled: bool = True
     lattice: LatticeSettings = LatticeSettings(rows=16, cols=16, copies=10)
@@ -60,7 +60,7 @@ class ArraySettings(Section):
 
 
 class Recording(Section):
-    """One data set: a window of every node of one design."""
+    """The acquisitions that cover every node of one design with the same window."""
 
     name: str
     design: str
@@ -69,7 +69,10 @@ class Recording(Section):
     schedule: Literal["each-node", "each-pair"] = "each-node"
 
     def selections(self) -> list[tuple[int, int]]:
-        """The two nodes, counted from 1, of each acquisition. An odd last node is taken twice."""
+        """Return the two nodes of each acquisition, counted from 1.
+
+        If the number of nodes is odd, the last node goes to both outputs.
+        """
         nodes = self.lattice.nodes
         if self.schedule == "each-pair":
             return list(combinations(range(1, nodes + 1), 2))

@@ -1,4 +1,4 @@
-"""Board and scope together: an acquisition that is certain to show the nodes it names."""
+"""Drive the board and scope together, and check that each acquisition shows the selected nodes."""
 
 import logging
 import secrets
@@ -16,12 +16,12 @@ from boolchaos.bench.link import Link, open_link
 from boolchaos.bench.recordings import Window
 from boolchaos.bench.scpi import Control, open_control
 from boolchaos.bench.settings import BenchSettings
-from boolchaos.fpga.design import Design
 from boolchaos.fpga.protocol import Reply
+from boolchaos.fpga.records import Design
 from boolchaos.waveforms.store import Conditions, Instruments, Row, Selection
 
-_COMPARED = 4096  # samples; noise makes two true records differ within a few
-_MARKERS = range(2000, 50_000, 1000)  # record lengths
+_SAMPLES_COMPARED = 4096  # Noise makes two real records differ within a few samples.
+_MARKER_LENGTHS = range(2000, 50_000, 1000)  # samples
 _log = logging.getLogger(__name__)
 
 
@@ -34,18 +34,19 @@ class _Session(NamedTuple):
 
 
 def require_design(state: Reply, design: Design) -> None:
-    """Raise unless the board that sent `state` holds `design`."""
+    """Raise an error unless the board that sent `state` holds `design`."""
     if (state.design_id, state.nodes) != (design.design_id, design.nodes):
         raise BenchError(
-            f"the board holds the wrong design: {state.design_id}, of {state.nodes} nodes, where "
-            f"{design.design_id}, of {design.nodes}, is needed; load it with `boolchaos program`"
+            f"the board holds the wrong design: it has {state.design_id} ({state.nodes} nodes), "
+            f"but {design.design_id} ({design.nodes} nodes) is needed; "
+            "load it with `boolchaos program`"
         )
 
 
 class Rig:
-    """Takes acquisitions. After any fault it reconnects and sets everything up afresh.
+    """Takes acquisitions. After a fault, it reconnects and sets up the instruments again.
 
-    `bitstream` is the SHA-256 of the build, if there is one. `restarts` counts the times that the
+    `bitstream` is the SHA-256 of the build, if there is one. `restarts` counts how often the
     lattice was found stopped after the first connection.
     """
 
@@ -66,11 +67,12 @@ class Rig:
         self._disconnect()
 
     def acquire(self, nodes: Selection) -> tuple[NDArray[Any], Conditions]:
-        """A row of samples for each of two nodes, counted from 1, and how they were taken."""
+        """Capture two nodes, counted from 1. Return a row of samples each, and the conditions."""
         attempt = 1
         while True:
             try:
-                self._session = self._session or self._connect(nodes)
+                if self._session is None:
+                    self._session = self._connect(nodes)
                 return self._take(self._session, nodes)
             except TransientError as fault:
                 self._disconnect()
@@ -88,14 +90,15 @@ class Rig:
         state = link.status()
         require_design(state, self._design)
         if not state.running:
-            self.restarts += self._started
+            if self._started:
+                self.restarts += 1
             link.enable(True)
         self._started = True
         control = self._open.enter_context(open_control(bench.scope))
         if bench.kind == "lab":
             control.require_real()
         control.switch_on_data()
-        # Before the set-up, which would ruin the work of whoever may be using the scope.
+        # Connect before changing any settings, in case someone else is using the scope.
         reader = self._open.enter_context(open_reader(bench.scope))
         setup = control.configure(bench.inputs, self._window)
         instruments = Instruments(
@@ -106,22 +109,25 @@ class Rig:
         )
         session = _Session(link, control, reader, instruments, setup)
         link.select(*nodes)
-        self._get_in_step(session)
+        self._synchronise(session)
         return session
 
-    def _get_in_step(self, session: _Session) -> None:
-        """Make sure that the next record to be read is the next one taken.
+    def _synchronise(self, session: _Session) -> None:
+        """Make sure that the next record read is the next record taken.
 
-        A new ID cannot show that: a scope that lags by a record gives a new ID every time, and
-        every node the last one's waveform. So a record of an odd length goes first, as a marker.
+        Checking for a new data ID is not enough. A scope that is one record behind returns a new ID
+        every time, but gives each node the waveform of the previous one. So a marker record with a
+        random length is taken first, and everything up to it is discarded.
         """
         samples = self._window.samples
-        marker = session.control.set_length(secrets.choice([n for n in _MARKERS if n != samples]))
-        self._shoot(session, marker)
+        marker = session.control.set_length(
+            secrets.choice([n for n in _MARKER_LENGTHS if n != samples])
+        )
+        self._trigger_record(session, marker)
         session.reader.skip_to(self._bench.inputs.channels, marker)
         session.control.set_length(samples)
 
-    def _shoot(self, session: _Session, samples: int) -> None:
+    def _trigger_record(self, session: _Session, samples: int) -> None:
         session.control.arm()
         session.link.trigger()
         session.control.await_acquisition(samples / self._window.sample_rate)
@@ -133,16 +139,16 @@ class Rig:
     def _take(self, session: _Session, nodes: Selection) -> tuple[NDArray[Any], Conditions]:
         channels = self._bench.inputs.channels
         session.link.select(*nodes)
-        self._shoot(session, self._window.samples)
+        self._trigger_record(session, self._window.samples)
         now = datetime.now(UTC).isoformat(timespec="milliseconds")
-        # Asked once the record is whole, so that a reset at any moment of it shows.
+        # Ask after the record is complete, to detect a reset at any time during the record.
         state = session.link.status()
         require_design(state, self._design)
         if state.selected != nodes or not state.running:
             raise TransientError("the board was reset during the acquisition")
         samples, headers = session.reader.read(channels, self._window)
         clipping = session.control.clipping(channels)
-        self._refuse_repeat(samples)
+        self._reject_repeat(samples)
         rows = [
             Row(
                 node=node,
@@ -163,11 +169,11 @@ class Rig:
             setup=session.setup,
         )
 
-    def _refuse_repeat(self, samples: NDArray[Any]) -> None:
-        """Catch old samples under a new ID. Only the twin may truly give the same ones twice."""
+    def _reject_repeat(self, samples: NDArray[Any]) -> None:
+        """Detect old samples under a new data ID. Only the twin can really repeat its samples."""
         if self._bench.kind != "lab":
             return
-        start = samples[:, :_COMPARED].copy()
+        start = samples[:, :_SAMPLES_COMPARED].copy()
         for channel, new, old in zip(self._bench.inputs.channels, start, self._last, strict=False):
             if np.array_equal(new, old) and new.min() < new.max():
                 raise TransientError(f"CH{channel} is stale: it repeats the last acquisition")

@@ -1,4 +1,4 @@
-"""Setting up and arming a Tektronix 4, 5 or 6 Series scope, over SCPI."""
+"""Set up and arm a Tektronix 4, 5 or 6 Series scope over SCPI."""
 
 import logging
 import math
@@ -16,38 +16,38 @@ from boolchaos.bench.waiting import polls
 
 VIRTUAL_IDENTITY = "TEKTRONIX,VIRTUAL (simulated by boolchaos),0,0"
 
-# Above the scope's 20 to 350 MHz limit filters, which would swallow the short pulses.
+# This is above the scope's 20 to 350 MHz limit filters, which would remove short pulses.
 _MIN_BANDWIDTH = 500e6
 _LENGTH = "HORizontal:MODe:RECOrdlength"
 _log = logging.getLogger(__name__)
 
 
 class _Setting(NamedTuple):
-    """A command, its value, the config key behind it and how far the scope may round it."""
+    """A command, its value, the config key that sets it, and how much the scope may round it."""
 
     header: str
     value: str | float
     key: str | None = None
-    slack: float = 0.0
+    tolerance: float = 0.0
 
     @property
     def text(self) -> str:
-        """The value as sent. The sample rate must be a whole number, with no decimal point."""
+        """The value as it is sent. The scope needs the sample rate without a decimal point."""
         return self.value if isinstance(self.value, str) else f"{self.value:.12g}"
 
     def accepts(self, answer: str) -> bool:
         if isinstance(self.value, str):
             return answer.upper() == self.value.upper()
         try:
-            return math.isclose(float(answer), self.value, rel_tol=1e-9, abs_tol=self.slack)
+            return math.isclose(float(answer), self.value, rel_tol=1e-9, abs_tol=self.tolerance)
         except ValueError:
             return False
 
 
 def _settings(inputs: Inputs, window: Window) -> list[_Setting]:
     trigger = f"CH{inputs.trigger_channel}"
-    # Each acquisition records its true scaling, so a little vertical rounding does no harm.
-    near = inputs.scale / 20
+    # Each acquisition stores its actual scaling, so slight vertical rounding is harmless.
+    tolerance = inputs.scale / 20
     found = [
         _Setting("ACQuire:STOPAfter", "SEQuence"),
         _Setting("ACQuire:SEQuence:NUMSEQuence", 1),
@@ -64,8 +64,8 @@ def _settings(inputs: Inputs, window: Window) -> list[_Setting]:
             _Setting(f"CH{number}:COUPling", "DC"),
             _Setting(f"CH{number}:INVert", 0),
             _Setting(f"CH{number}:POSition", 0),
-            _Setting(f"CH{number}:SCAle", inputs.scale, "bench.inputs.scale", near),
-            _Setting(f"CH{number}:OFFSet", inputs.offset, "bench.inputs.offset", near),
+            _Setting(f"CH{number}:SCAle", inputs.scale, "bench.inputs.scale", tolerance),
+            _Setting(f"CH{number}:OFFSet", inputs.offset, "bench.inputs.offset", tolerance),
         ]
     return [
         *found,
@@ -77,7 +77,10 @@ def _settings(inputs: Inputs, window: Window) -> list[_Setting]:
         _Setting("TRIGger:A:EDGE:SLOpe", "RISe"),
         _Setting("TRIGger:A:EDGE:COUPling", "DC"),
         _Setting(
-            f"TRIGger:A:LEVel:{trigger}", inputs.trigger_level, "bench.inputs.trigger_level", near
+            f"TRIGger:A:LEVel:{trigger}",
+            inputs.trigger_level,
+            "bench.inputs.trigger_level",
+            tolerance,
         ),
         _Setting("TRIGger:A:MODe", "NORMal"),
         _Setting("TRIGger:B:STATE", 0),
@@ -85,19 +88,20 @@ def _settings(inputs: Inputs, window: Window) -> list[_Setting]:
 
 
 class Control:
-    """An SCPI session. It never asks `*OPC?`, which blocks when no trigger comes."""
+    """An SCPI session. It never sends `*OPC?`, because that query blocks if no trigger arrives."""
 
     def __init__(self, resource: MessageBasedResource, scope: ScopeSettings) -> None:
         self._resource, self._scope = resource, scope
         self.identity = self._query("*IDN?")
         if not self.identity.upper().startswith("TEKTRONIX,"):
             raise BenchError(
-                f"{scope.host} answers *IDN? with {self.identity!r:.80}, which is no Tektronix "
-                "scope; check bench.scope.host, and that its socket server's protocol is None"
+                f"{scope.host} answers *IDN? with {self.identity!r:.80}, which is not a "
+                "Tektronix scope; check bench.scope.host, and that the protocol of the scope's "
+                "socket server is None"
             )
 
     def require_real(self) -> None:
-        """Raise if this is the virtual scope, whose samples must never pass for measured."""
+        """Raise an error for the virtual scope, whose samples must not be labelled as measured."""
         if self.identity == VIRTUAL_IDENTITY:
             raise BenchError(
                 f"{self._scope.host} is the virtual scope, but a lab's data are labelled as "
@@ -110,7 +114,7 @@ class Control:
         self._read_back(_Setting("HSInterface:STATe", 1))
 
     def configure(self, inputs: Inputs, window: Window) -> dict[str, str]:
-        """Stop and set up the scope, and return each setting as it reads back."""
+        """Stop the scope and set it up. Return the value that it reports for each setting."""
         settings = _settings(inputs, window)
         bandwidths = [f"CH{number}:BANdwidth" for number in inputs.channels]
         self._send(
@@ -118,7 +122,7 @@ class Control:
             + [f"{setting.header} {setting.text}" for setting in settings]
             + [f"{header} FULl" for header in bandwidths]
         )
-        # Only once all are sent, since one setting may move another.
+        # Read back only after all settings are sent, because one setting may change another.
         answers = {s.header: self._read_back(s) for s in (*settings, _Setting("ACQuire:STATE", 0))}
         for header in bandwidths:
             answers[header] = self._query(f"{header}?")
@@ -128,7 +132,7 @@ class Control:
         return answers
 
     def set_length(self, samples: int) -> int:
-        """Change the record length, and return what the scope made of it."""
+        """Change the record length, and return the length that the scope actually uses."""
         answer = self._query(f"{_LENGTH} {samples};:{_LENGTH}?")
         try:
             return round(float(answer))
@@ -155,7 +159,7 @@ class Control:
         )
 
     def clipping(self, channels: tuple[int, ...]) -> list[bool]:
-        """Whether the last acquisition overdrove each channel."""
+        """Return, for each channel, whether it clipped in the last acquisition."""
         answers = self._query(";:".join(f"CH{n}:CLIPping?" for n in channels)).split(";")
         if len(answers) != len(channels) or not set(answers) <= {"0", "1"}:
             raise TransientError(f"the scope answered CLIPping? with {answers!r:.80}")
@@ -172,20 +176,20 @@ class Control:
         return answer
 
     def _send(self, commands: list[str]) -> None:
-        with _failures(self._scope, "take its settings"):
+        with _explain_failures(self._scope, "accept its settings"):
             for command in commands:
                 self._resource.write(command)
 
     def _query(self, query: str) -> str:
-        with _failures(self._scope, f"answer {query}"):
+        with _explain_failures(self._scope, f"answer {query}"):
             return self._resource.query(query).strip()
 
 
 @contextmanager
-def _failures(scope: ScopeSettings, action: str) -> Iterator[None]:
+def _explain_failures(scope: ScopeSettings, action: str) -> Iterator[None]:
     try:
         yield
-    # pyvisa-py lets through whatever its transports raise, bare `Exception` included.
+    # pyvisa-py passes on any exception from its transports, including a bare `Exception`.
     except Exception as error:
         port = f"port {scope.scpi_port}" if scope.scpi_port else "VXI-11"
         cause = getattr(error, "description", None) or getattr(error, "strerror", None) or error
@@ -197,12 +201,12 @@ def _failures(scope: ScopeSettings, action: str) -> Iterator[None]:
 
 @contextmanager
 def open_control(scope: ScopeSettings) -> Iterator[Control]:
-    """An SCPI session with the scope in the settings."""
+    """Open an SCPI session with the scope that the settings name."""
     if scope.host is None:
         raise BenchError("bench.scope.host is not set")
     address = f"{scope.scpi_port}::SOCKET" if scope.scpi_port else "INSTR"
     milliseconds = math.ceil(scope.timeout * 1000)
-    with _failures(scope, "accept a connection"):
+    with _explain_failures(scope, "accept a connection"):
         resource = pyvisa.ResourceManager("@py").open_resource(
             f"TCPIP::{scope.host}::{address}",
             open_timeout=milliseconds,
@@ -214,5 +218,5 @@ def open_control(scope: ScopeSettings) -> Iterator[Control]:
     try:
         yield Control(cast("MessageBasedResource", resource), scope)
     finally:
-        with suppress(TransientError), _failures(scope, "close"):
+        with suppress(TransientError), _explain_failures(scope, "close"):
             resource.close()

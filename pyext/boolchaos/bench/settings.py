@@ -15,15 +15,19 @@ _DIVISIONS = 10
 
 
 class Inputs(Section):
-    """How the board is wired to the scope. The defaults suit 2.5 V outputs behind 10 dB."""
+    """How the board is wired to the scope. The defaults suit 2.5 V outputs attenuated by 10 dB."""
 
     channels: tuple[_Channel, _Channel] = Field(
         default=(1, 2), description="scope channels of the board's outputs A and B"
     )
     trigger_channel: _Channel = Field(default=3, description="scope channel of the trigger output")
-    scale: float = Field(default=0.125, ge=1e-3, le=1, description="volts a division, of ten")
-    offset: float = Field(default=0.4, ge=-10, le=10, description="volts at mid-screen")
-    trigger_level: float = Field(default=0.25, ge=-10, le=10, description="volts")
+    scale: float = Field(
+        default=0.125, ge=1e-3, le=1, description="volts per division; the screen has ten divisions"
+    )
+    offset: float = Field(
+        default=0.4, ge=-10, le=10, description="volts at the centre of the screen"
+    )
+    trigger_level: float = Field(default=0.25, ge=-10, le=10, description="trigger level in volts")
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -43,7 +47,7 @@ class BoardSettings(Section):
         description="serial port, such as /dev/ttyUSB0, or a pyserial URL",
     )
     program: bool = Field(
-        default=True, description="build and load each design; false if you load it by hand"
+        default=True, description="build and load each design; false if you load it yourself"
     )
     timeout: float = Field(default=0.5, gt=0, le=60, description="seconds to wait for a reply")
 
@@ -53,14 +57,17 @@ class ScopeSettings(Section):
 
     host: str | None = Field(default=None, description="the scope's name or IPv4 address")
     scpi_port: _Port | None = Field(
-        default=4000, description="port of its socket server; null for VXI-11"
+        default=4000, description="port of the scope's socket server; null for VXI-11"
     )
-    data_port: _Port = Field(default=5000, description="port of its high-speed interface, TekHSI")
+    data_port: _Port = Field(
+        default=5000, description="port of the scope's high-speed interface (TekHSI)"
+    )
     certificate: str | None = Field(
         default=None, min_length=1, description="the scope's PEM file, if TekHSI uses TLS"
     )
     username: str = Field(
-        default="Tektronix", description=f"TekHSI login; the password is ${PASSWORD_VARIABLE}"
+        default="Tektronix",
+        description=f"TekHSI user name; the password is read from ${PASSWORD_VARIABLE}",
     )
     timeout: float = Field(
         default=10.0, gt=0, le=600, description="seconds to wait for an answer or a trigger"
@@ -78,11 +85,15 @@ class ScopeSettings(Section):
 
 
 class WatchSettings(Section):
-    """The long watch for a collapse."""
+    """The long watch, which takes repeated acquisitions to detect a collapse of the lattice."""
 
     enabled: bool = Field(default=False, description="make the watch part of every run")
-    duration: float = Field(default=3600.0, gt=0, le=1e7, description="seconds")
-    interval: float = Field(default=5.0, ge=0.01, le=600, description="seconds between looks")
+    duration: float = Field(
+        default=3600.0, gt=0, le=1e7, description="length of the watch in seconds"
+    )
+    interval: float = Field(
+        default=5.0, ge=0.01, le=600, description="seconds between acquisitions"
+    )
 
 
 class BenchSettings(Section):
@@ -92,19 +103,21 @@ class BenchSettings(Section):
         default="virtual", description="virtual (the twin), lab (instruments) or files"
     )
     label: str = Field(
-        default="", max_length=200, description="names a lab data set; a new label takes a new one"
+        default="",
+        max_length=200,
+        description="name of a lab data set; a new label starts a new one",
     )
     inputs: Inputs = Inputs()
     board: BoardSettings = BoardSettings()
     scope: ScopeSettings = ScopeSettings()
-    attempts: int = Field(default=4, ge=1, le=10, description="tries at each acquisition")
+    attempts: int = Field(default=4, ge=1, le=10, description="maximum attempts per acquisition")
     watch: WatchSettings = WatchSettings()
     virtual_bits: Literal[8, 16] = Field(
-        default=8, description="bits a sample of the virtual scope"
+        default=8, description="bits per sample of the virtual scope"
     )
 
     def require_addresses(self) -> None:
-        """Raise if this is a lab whose instruments have no address. None is ever guessed."""
+        """Raise an error if a lab instrument has no address. Addresses are never guessed."""
         given = {"bench.board.port": self.board.port, "bench.scope.host": self.scope.host}
         missing = [key for key, value in given.items() if value is None]
         if self.kind == "lab" and missing:

@@ -3,14 +3,14 @@
 import time
 from collections.abc import Iterator
 
-_FIRST_PAUSE, _LONGEST_PAUSE = 0.0005, 0.05
+_FIRST_PAUSE, _MAX_PAUSE = 0.0005, 0.05
 
 
 def polls(timeout: float) -> Iterator[None]:
-    """Yield at once, then after ever longer pauses, and a last time when `timeout` is over."""
+    """Yield immediately, then after increasing pauses, and one last time when `timeout` expires."""
     deadline, pause = time.monotonic() + timeout, _FIRST_PAUSE
     yield
     while (left := deadline - time.monotonic()) > 0:
         time.sleep(min(pause, left))
-        pause = min(2 * pause, _LONGEST_PAUSE)
+        pause = min(2 * pause, _MAX_PAUSE)
         yield

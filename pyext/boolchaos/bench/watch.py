@@ -1,4 +1,4 @@
-"""The long watch: one acquisition after another, round the lattice, looking for a collapse."""
+"""The long watch, which captures the nodes in turn to detect a collapse of the lattice."""
 
 import logging
 import math
@@ -25,8 +25,8 @@ from boolchaos.waveforms.store import Conditions, Selection
 _log = logging.getLogger(__name__)
 
 
-class Look(NamedTuple):
-    """What one node showed, `seconds` after the first look."""
+class Observation(NamedTuple):
+    """The flags of one node's record, taken `seconds` after the start of the watch."""
 
     seconds: float
     node: int
@@ -42,43 +42,34 @@ class Look(NamedTuple):
 
 
 class Watch(Record):
-    """One unbroken watch. `collapse` tells how the first collapsed record was taken."""
+    """One uninterrupted watch.
+
+    `first` holds the conditions of the first acquisition, and `collapse` those of the first one
+    that showed a collapse. `looks` lists the observations in order.
+    """
 
     source: Source
     finished: bool
     first: Conditions | None = None
     collapse: Conditions | None = None
-    looks: tuple[Look, ...] = Field(min_length=1)
+    looks: tuple[Observation, ...] = Field(min_length=1)
 
     @property
     def seconds(self) -> float:
-        """From the first look to the last."""
+        """The time from the first observation to the last."""
         return self.looks[-1].seconds
 
     @property
-    def collapses(self) -> list[Look]:
-        """The looks that showed a node flat or periodic."""
-        return [look for look in self.looks if look.collapsed]
-
-    def outcome(self) -> str:
-        """What the watch showed, and for the twin what it cannot show."""
-        bad, count = self.collapses, len(self.looks)
-        if self.source is Source.LAB:
-            seen = f"{count:,} records over {self.seconds:,.0f} s"
-            if not bad:
-                return f"No collapse in {seen}."
-            return f"Collapse in {len(bad):,} of {seen}: {bad[0]}."
-        named = f" ({name_nodes(look.node for look in bad)})" if bad else ""
-        return (
-            f"A rehearsal on the virtual bench: {len(bad):,} of {count:,} records are flat or "
-            f"periodic{named}. All show the same simulated microseconds, so they say nothing of "
-            "an hour."
-        )
+    def collapses(self) -> list[Observation]:
+        """The observations in which a node was flat or periodic."""
+        return [observation for observation in self.looks if observation.collapsed]
 
 
-def _looks(samples: NDArray[Any], conditions: Conditions, seconds: float) -> Iterator[Look]:
+def _observe(
+    samples: NDArray[Any], conditions: Conditions, seconds: float
+) -> Iterator[Observation]:
     for codes, row in zip(samples, conditions.rows, strict=True):
-        yield Look(seconds, row.node, tuple(flags(codes, clipped=row.clipped)))
+        yield Observation(seconds, row.node, tuple(flags(codes, clipped=row.clipped)))
 
 
 def _rounds(settings: WatchSettings) -> range:
@@ -88,26 +79,31 @@ def _rounds(settings: WatchSettings) -> range:
 def watch(
     rig: Rig, selections: Sequence[Selection], settings: WatchSettings, folder: Path
 ) -> Watch:
-    """Watch a real lattice. However it ends, the log is left in `folder`, named by its start.
+    """Watch a real lattice, and save the log in `folder` even if the watch is interrupted.
 
-    The first record that shows a collapse is kept beside it.
+    The log is named after the start time. The first record that shows a collapse is saved next to
+    it.
     """
     taken = rig.acquire(selections[0])
     start, first, restarts = time.monotonic(), taken[1], rig.restarts
     path = folder / f"{re.sub(r'[^0-9T]', '', first.time.partition('+')[0])}Z.json"
-    looks = list(_looks(*taken, 0.0))
+    observations = list(_observe(*taken, 0.0))
     collapse: Conditions | None = None
 
     def save(*, finished: bool) -> Watch:
         log = Watch(
-            source=Source.LAB, finished=finished, first=first, collapse=collapse, looks=tuple(looks)
+            source=Source.LAB,
+            finished=finished,
+            first=first,
+            collapse=collapse,
+            looks=tuple(observations),
         )
         log.write(path)
         return log
 
     try:
         for turn in track(_rounds(settings), "watching"):
-            if turn:
+            if turn > 0:
                 due = start + min(turn * settings.interval, settings.duration)
                 time.sleep(max(0.0, due - time.monotonic()))
                 elapsed = math.ceil((time.monotonic() - start) * 1000) / 1000
@@ -115,32 +111,38 @@ def watch(
                 if rig.restarts > restarts:
                     raise BenchError(
                         f"the board was reset {elapsed:,.0f} s into the watch, which restarted "
-                        "the lattice; a watch must be unbroken, so start it again"
+                        "the lattice; a watch must be uninterrupted, so start it again"
                     )
-                looks += _looks(*taken, elapsed)
-            if collapse is None and (bad := [look for look in looks[-2:] if look.collapsed]):
-                _log.warning("%s: %s", bad[0], ADVICE[bad[0].flags[-1]])
+                observations += _observe(*taken, elapsed)
+            collapsed = [latest for latest in observations[-2:] if latest.collapsed]
+            if collapse is None and collapsed:
+                _log.warning("%s: %s", collapsed[0], ADVICE[collapsed[0].flags[-1]])
                 collapse = taken[1]
                 with atomic(path.with_suffix(".npy")) as scratch:
                     np.save(scratch, taken[0])
                 save(finished=False)
-            if looks[-1].seconds >= settings.duration:
+            if observations[-1].seconds >= settings.duration:
                 break
     except BaseException:
         save(finished=False)
         raise
-    if clipped := [look.node for look in looks if Flag.CLIPPED in look.flags]:
+    if clipped := [seen.node for seen in observations if Flag.CLIPPED in seen.flags]:
         _log.warning("clipped: %s; %s", name_nodes(clipped), ADVICE[Flag.CLIPPED])
     return save(finished=True)
 
 
 def rehearse(rig: Rig, selections: Sequence[Selection], settings: WatchSettings) -> Watch:
-    """The same looks at a virtual bench, where no time passes: so no waiting, and no node twice."""
+    """Run a watch on a virtual bench.
+
+    No simulated time passes between acquisitions, so this does not wait or capture a node twice.
+    """
     chosen = selections[: len(_rounds(settings))]
-    looks = [look for nodes in track(chosen, "watching") for look in _looks(*rig.acquire(nodes), 0)]
-    return Watch(source=Source.VIRTUAL, finished=True, looks=tuple(looks))
+    observations: list[Observation] = []
+    for nodes in track(chosen, "watching"):
+        observations += _observe(*rig.acquire(nodes), 0)
+    return Watch(source=Source.VIRTUAL, finished=True, looks=tuple(observations))
 
 
 def earlier_watches(folder: Path) -> list[Watch]:
-    """The watches logged in `folder`, oldest first."""
+    """Return the watches that are logged in `folder`, oldest first."""
     return [Watch.read(path) for path in sorted(folder.glob("[0-9]*Z.json"))]

@@ -1,4 +1,4 @@
-"""`boolchaos doctor`."""
+"""The `boolchaos doctor` command."""
 
 from contextlib import chdir
 from itertools import chain
@@ -15,17 +15,20 @@ def doctor(
     preset: Presets = None,
     assignments: Assignments = None,
 ) -> None:
-    """Check tools, disk, board and scope, and say how to mend what a run would miss."""
+    """Check the tools, disk, board and scope, and say how to fix any problem."""
     from boolchaos.bench.capture import CAPTURES
     from boolchaos.bench.doctor import check_disk, check_instruments, check_tools
-    from boolchaos.bench.expected import expected_design
+    from boolchaos.fpga.readback import expected_design
 
     cfg = chosen_config(directory, config, preset, assignments)
     lattices = cfg.designs if cfg.bench.kind == "lab" else {}
     captures, failed = (directory / CAPTURES).absolute(), False
-    # Paths in the config count from the working folder.
+    # Paths in the config are relative to the working folder.
     with chdir(directory if directory.is_dir() else Path()):
-        designs = {name: expected_design(one, cfg.fpga)[1] for name, one in lattices.items()}
+        designs = {
+            name: expected_design(lattice, cfg.fpga.load_board())[1]
+            for name, lattice in lattices.items()
+        }
         disk = check_disk(cfg.bench, list(cfg.recordings.values()), designs, captures)
         tools = check_tools(cfg.bench, cfg.fpga)
         for check in chain(tools, [disk], check_instruments(cfg.bench, designs)):

@@ -1,4 +1,4 @@
-"""`boolchaos program`."""
+"""The `boolchaos program` command."""
 
 from pathlib import Path
 from typing import Annotated
@@ -10,7 +10,9 @@ from boolchaos.errors import InputError
 
 
 def program(
-    design: Annotated[str, typer.Argument(help="main, pairs or array.")] = "main",
+    design: Annotated[
+        str, typer.Argument(help="The design to load: main, pairs or array.")
+    ] = "main",
     directory: Directory = Path(),
     config: ConfigFile = None,
     preset: Presets = None,
@@ -20,10 +22,10 @@ def program(
     from contextlib import chdir
 
     from boolchaos.bench.lock import hold_bench
-    from boolchaos.fpga.build import Build
     from boolchaos.fpga.plan import make_plan
     from boolchaos.fpga.program import program as load
     from boolchaos.fpga.project import render
+    from boolchaos.fpga.records import Build
 
     settings = chosen_config(directory, config, preset, assignments)
     if design not in settings.designs:
@@ -37,8 +39,8 @@ def program(
         build = Build.read(record)
         if build.design_id != render(plan).design_id:
             raise InputError(
-                f"{directory / record}: built for the {build.board} from other settings than "
-                f"these; give the same ones, or {remedy}"
+                f"{directory / record}: built for the {build.board} with different settings; "
+                f"use the same settings as the build, or {remedy}"
             )
         with hold_bench(settings.bench):
             load(record, settings.fpga)

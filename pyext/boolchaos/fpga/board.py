@@ -1,4 +1,4 @@
-"""A board as its data file describes it: toolchain, device, clock, pins and usable area."""
+"""Read a board file, which gives the toolchain, device, clock, pins and usable area."""
 
 import re
 import tomllib
@@ -13,7 +13,7 @@ from boolchaos.core.section import Section
 from boolchaos.core.text import decode
 from boolchaos.errors import InputError
 
-_LARGEST_FILE = 1 << 16
+_MAX_FILE_BYTES = 1 << 16
 
 
 def _pin_name(text: str) -> str:
@@ -23,7 +23,7 @@ def _pin_name(text: str) -> str:
     return pin
 
 
-# These go into Verilog, Tcl and command lines, so each is held to plain characters.
+# These values go into Verilog, Tcl and command lines, so only plain characters are allowed.
 Pin = Annotated[str, AfterValidator(_pin_name)]
 _Word = Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_.:-]*$")]
 _Phrase = Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_. -]*$")]
@@ -43,13 +43,16 @@ class Pins(Section):
     trigger: Pin
 
     def by_port(self) -> dict[str, str]:
-        """Pins by port name, a bit of a bus as `leds[0]`."""
+        """Return the pin of each port. The bits of a bus have names such as `leds[0]`."""
         single = {port: pin for port, pin in self if isinstance(pin, str)}
         return single | {f"leds[{bit}]": pin for bit, pin in enumerate(self.leds)}
 
 
 class Area(Section):
-    """The logic blocks that placed cells may take: ends included, less the skipped columns."""
+    """The logic blocks that placed cells may use.
+
+    The ranges `x` and `y` include both ends. The columns in `skip_x` are left out.
+    """
 
     x: tuple[_Coordinate, _Coordinate]
     y: tuple[_Coordinate, _Coordinate]
@@ -57,29 +60,29 @@ class Area(Section):
 
     @property
     def columns(self) -> list[int]:
-        """Each usable X."""
+        """The usable X coordinates."""
         return [x for x in range(self.x[0], self.x[1] + 1) if x not in self.skip_x]
 
     @property
     def rows(self) -> list[int]:
-        """Each usable Y."""
+        """The usable Y coordinates."""
         return list(range(self.y[0], self.y[1] + 1))
 
     @model_validator(mode="after")
     def _check_size(self) -> Self:
         if not (self.columns and self.rows):
-            raise ValueError("holds no block; x and y are each [first, last]")
+            raise ValueError("contains no logic block; give x and y as [first, last]")
         return self
 
 
 class Board(Section):
-    """One board."""
+    """The contents of a board file."""
 
     name: str = Field(pattern=r"^[^\x00-\x1f]{1,60}$")
     toolchain: Literal["quartus", "icestorm"]
     device: _Word
     package: _Word | None = None
-    # From 4 MHz up, a whole number of clocks a bit is within 1.5% of the baud rate.
+    # At 4 MHz and above, a whole number of clock cycles per bit is within 1.5% of the baud rate.
     clock_rate: int = Field(ge=4_000_000, le=200_000_000)
     pin_pattern: re.Pattern[str] = re.compile(".*")
     io_standard: _Phrase = "2.5 V"
@@ -88,12 +91,12 @@ class Board(Section):
     area: Area
 
     def standard_of(self, pin: str) -> str:
-        """The I/O standard of a pin."""
+        """Return the I/O standard of a pin."""
         named = (standard for standard, pins in self.io_standards.items() if pin in pins)
         return next(named, self.io_standard)
 
     def check_pins(self) -> None:
-        """Raise if a pin is not on the package, or serves two ports."""
+        """Raise an error if a pin is not on the package or is assigned to two ports."""
         ports: dict[str, str] = {}
         for port, pin in self.pins.by_port().items():
             if not self.pin_pattern.fullmatch(pin):
@@ -110,17 +113,17 @@ class Board(Section):
 
 
 def is_board_file(board: str) -> bool:
-    """Whether `board` is a path, and not the name of a board that ships with the package."""
+    """Return whether `board` is a path rather than the name of a built-in board."""
     return board.lower().endswith(".toml")
 
 
 def load_board(board: str) -> Board:
-    """The board of this name, or in this TOML file."""
-    path = Path(board).expanduser() if is_board_file(board) else _shipped(board)
+    """Load a built-in board by its name, or any board from its TOML file."""
+    path = Path(board).expanduser() if is_board_file(board) else _built_in_board_file(board)
     if not path.is_file():
         raise InputError(f"{path.absolute()}: no such board file")
-    if path.stat().st_size > _LARGEST_FILE:
-        raise InputError(f"{path}: over 64 kB, too large to be a board file")
+    if path.stat().st_size > _MAX_FILE_BYTES:
+        raise InputError(f"{path}: larger than 64 kB, so it cannot be a board file")
     try:
         text = decode(path.read_bytes()).replace("\u00a0", " ")
         return Board.model_validate(tomllib.loads(text))
@@ -137,12 +140,12 @@ def load_board(board: str) -> Board:
         raise InputError(f"{path}: {'; '.join(faults)}") from None
 
 
-def _shipped(name: str) -> Path:
+def _built_in_board_file(name: str) -> Path:
     paths = {path.stem: path for path in sorted((HDL / "boards").glob("*.toml"))}
     if name.lower() not in paths:
         nearest = get_close_matches(name.lower(), paths, n=1, cutoff=0)[0]
         raise InputError(
             f"no board '{name}'; the nearest is '{nearest}' "
-            f"({', '.join(paths)}, or the path of a .toml board file)"
+            f"(choose {', '.join(paths)}, or the path of a .toml board file)"
         )
     return paths[name.lower()]

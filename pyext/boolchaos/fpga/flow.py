@@ -1,4 +1,4 @@
-"""From a project to a checked bitstream, built here or elsewhere."""
+"""Turn a project into a checked bitstream, whether it is built here or on another machine."""
 
 import logging
 import shutil
@@ -9,8 +9,8 @@ from boolchaos.core.progress import NOTICE
 from boolchaos.core.storage import atomic, sha256
 from boolchaos.errors import BoolchaosError, InputError
 from boolchaos.fpga import icestorm, quartus
-from boolchaos.fpga.build import Build
 from boolchaos.fpga.plan import Plan
+from boolchaos.fpga.records import Build
 from boolchaos.fpga.results import find_results
 from boolchaos.fpga.toolchains import BUILD_SCRIPT, TOOLCHAINS, project_files
 from boolchaos.fpga.tools import MissingToolError, ToolError, find_tool, run_tool
@@ -21,9 +21,9 @@ _log = logging.getLogger(__name__)
 def run_tools(
     plan: Plan, project: Path, kept: Path, quartus_folder: Path | None, timeout: float
 ) -> dict[str, str]:
-    """Build `project`, and leave what the tools wrote in `kept`, even if one of them fails.
+    """Build `project`, and copy the tools' output to `kept` even if a tool fails.
 
-    Returns the versions that the results themselves will not tell.
+    Return the tool versions that cannot be read from the output files.
     """
     steps = TOOLCHAINS[plan.board.toolchain].steps(plan.board)
     try:
@@ -31,9 +31,9 @@ def run_tools(
     except MissingToolError as error:
         raise MissingToolError(
             f"{error}, or copy {project} to a machine that has it, run {BUILD_SCRIPT} there, "
-            "bring the folder back and set fpga.prebuilt to it"
+            "copy the folder back and set fpga.prebuilt to it"
         ) from None
-    # Quartus stumbles over spaces and accents in a project's path.
+    # Build in a temporary folder, because Quartus fails on spaces and accents in a project's path.
     with TemporaryDirectory(prefix="boolchaos-") as scratch:
         work = Path(scratch)
         for name in project_files(plan.board):
@@ -55,13 +55,13 @@ def _run_step(program: Path, arguments: list[str], work: Path, kept: Path, timeo
         (work / log).write_text(run_tool(program, arguments, work, timeout), "utf-8")
     except ToolError as error:
         (work / log).write_text(error.printed, "utf-8")
-        raise BoolchaosError(f"{error}\n    All its output is in {kept / log}") from None
+        raise BoolchaosError(f"{error}\n    Its full output is in {kept / log}") from None
     except BoolchaosError as error:
         raise BoolchaosError(f"{error}; fpga.build_timeout sets the limit") from None
 
 
 def _keep(work: Path, kept: Path) -> None:
-    # No file of an earlier build may pass for one of this build.
+    # Delete the earlier build, so that its files cannot be mistaken for files of this one.
     shutil.rmtree(kept, ignore_errors=True)
     shutil.copytree(work, kept, ignore=shutil.ignore_patterns("db", "incremental_db"))
 
@@ -69,15 +69,15 @@ def _keep(work: Path, kept: Path) -> None:
 def accept(
     plan: Plan, design_id: str, folder: Path, bitstream: Path, tools: dict[str, str] | None
 ) -> Build:
-    """Check the build in `folder`, which is only read, and copy out its bitstream.
+    """Check the build in `folder` and copy its bitstream to `bitstream`. The folder is only read.
 
-    `tools` is what `run_tools` returned, or None for a build from elsewhere.
+    `tools` is the result of `run_tools`, or None for a build from another machine.
     """
     built, *evidence = find_results(folder, plan.board)
     if f"design_{design_id}".encode() not in evidence[-1].read_bytes():
         raise InputError(
             f"{evidence[-1]}: not a netlist of design {design_id}; it was built from another "
-            "config or release, so build the present project"
+            "config or release, so build the current project"
         )
     if plan.board.toolchain == "quartus":
         versions = quartus.check_fit(plan, *evidence)

@@ -1,4 +1,4 @@
-"""Reads the routed design that nextpnr writes, and holds it to the plan."""
+"""Read the routed design that nextpnr writes, and compare it with the plan."""
 
 import json
 import re
@@ -14,7 +14,7 @@ _PORT = re.compile(r"^[ \t]*set_io\s+(\S+)\s+(\w+)", re.MULTILINE)
 
 
 def read_routed(path: Path) -> tuple[Netlist, str]:
-    """The LUTs in nextpnr's JSON, and the version of nextpnr."""
+    """Return the LUTs in nextpnr's JSON file, and the version of nextpnr."""
     try:
         routed = json.loads(path.read_bytes())
         (module,) = routed["modules"].values()
@@ -53,8 +53,8 @@ def _netlist(module: dict[str, Any]) -> Netlist:
 
 
 def check_fit(plan: Plan, constraints: Path, routed: Path) -> dict[str, str]:
-    """Raise unless the routed design is the plan's. Returns the router's version."""
-    # The routed design names no package pins, so they are read from what the router was given.
+    """Raise an error unless the routed design matches the plan. Return the router's version."""
+    # The routed design does not name package pins, so read them from the router's constraints.
     check_pins(dict(_PORT.findall(decode(constraints.read_bytes()))), plan, constraints)
     netlist, version = read_routed(routed)
     check_netlist(netlist, plan, routed)

@@ -1,4 +1,4 @@
-"""LUTs as a netlist holds them, whoever wrote it, and their comparison with a plan."""
+"""A netlist of LUTs that is independent of the toolchain, and its comparison with a plan."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
@@ -14,7 +14,7 @@ _FAULTS_SHOWN = 5
 
 
 class Signal(NamedTuple):
-    """What drives an input: a LUT by its name, or any other net. No source is a constant low."""
+    """The driver of an input: the name of a LUT or of another net, or None for a constant low."""
 
     source: str | None
     inverted: bool = False
@@ -31,35 +31,44 @@ class Lut(NamedTuple):
     location: str | None
 
     def sources(self) -> list[str]:
-        """What it is wired to, each once."""
+        """Return the names of the signals that this LUT reads, without duplicates."""
         return list(dict.fromkeys(source for source, _ in self.inputs if source is not None))
 
     def function(self, order: Sequence[str]) -> int:
-        """Its mask if its sources were wired in this order, which undoes a fitter's permutation."""
-        wiring = [(None if at is None else order.index(at), flip) for at, flip in self.inputs]
+        """Return the mask that this LUT would have if its sources were wired in `order`.
+
+        This undoes the fitter's permutation of the inputs.
+        """
+        wiring = [
+            (None if source is None else order.index(source), inverted)
+            for source, inverted in self.inputs
+        ]
         return _rewired(self.mask, tuple(wiring))
 
 
 @cache
 def _rewired(mask: int, wiring: tuple[tuple[int | None, bool], ...]) -> int:
     def output(*bits: int) -> int:
-        levels = [(0 if at is None else bits[at]) ^ flip for at, flip in wiring]
+        levels = [
+            (0 if position is None else bits[position]) ^ inverted for position, inverted in wiring
+        ]
         return mask >> sum(level << port for port, level in enumerate(levels))
 
     return mask_of(output)
 
 
 class Netlist(NamedTuple):
-    """LUTs by name, and what drives each output port."""
+    """The LUTs by name, and the driver of each output port."""
 
     luts: dict[str, Lut]
     outputs: dict[str, Signal]
 
 
 def check_netlist(netlist: Netlist, plan: Plan, origin: Path, *, located: bool = True) -> None:
-    """Raise unless each planned cell is one LUT, the right function of the right cells, in place.
+    """Raise an error unless the netlist matches the plan.
 
-    `located` is false for a netlist that does not say where its LUTs are.
+    Each planned cell must be one LUT with the right location, inputs and function. Set `located` to
+    false for a netlist that does not give the locations of its LUTs.
     """
     faults = list(_faults(netlist, plan, plan.locations() if located else {}))
     if faults:
@@ -70,7 +79,7 @@ def check_netlist(netlist: Netlist, plan: Plan, origin: Path, *, located: bool =
 
 
 def check_pins(pins: dict[str, str], plan: Plan, origin: Path) -> None:
-    """Raise unless each port is on the pin that the plan, and so the design ID, gives it."""
+    """Raise an error unless each port is on its planned pin. The design ID covers the pins."""
     for port, pin in plan.board.pins.by_port().items():
         if pins.get(port) != pin:
             raise InputError(
@@ -86,8 +95,8 @@ def _label(cell: Cell) -> str:
 
 def _faults(netlist: Netlist, plan: Plan, locations: dict[str, str]) -> Iterator[str]:
     planned = {cell.name for cell in plan.cells}
-    # The controller's nets are renamed in synthesis, so each is known only by who listens to it.
-    listeners: dict[str, list[tuple[Cell, str]]] = defaultdict(list)
+    # Synthesis renames the controller's nets, so each is identified by the cells that read it.
+    readers: dict[str, list[tuple[Cell, str]]] = defaultdict(list)
     for cell in plan.cells:
         lut = netlist.luts.get(cell.name)
         if lut is None:
@@ -97,27 +106,28 @@ def _faults(netlist: Netlist, plan: Plan, locations: dict[str, str]) -> Iterator
             yield f"{_label(cell)} was moved: it is at {lut.location}, not {locations[cell.name]}"
         sources = lut.sources()
         others = [source for source in sources if source not in planned]
-        if {*sources} != {*cell.inputs, *others} or len(others) != bool(cell.control):
+        control_count = 1 if cell.control else 0
+        if {*sources} != {*cell.inputs, *others} or len(others) != control_count:
             wanted = ", ".join([*cell.inputs, *filter(None, [cell.control])])
             yield f"{_label(cell)} has a wrong wire: it reads {', '.join(sources)}, not {wanted}"
             continue
         if (found := lut.function([*cell.inputs, *others])) != cell.mask:
             yield f"{_label(cell)} has a wrong function: mask {found:04X}, not {cell.mask:04X}"
         if cell.control:
-            listeners[cell.control].append((cell, others[0]))
-    yield from _control_faults(listeners)
+            readers[cell.control].append((cell, others[0]))
+    yield from _control_faults(readers)
     for port, root in plan.roots().items():
         if netlist.outputs.get(port) != Signal(root):
             yield f"output {port} has a wrong wire: it does not come straight from {root}"
 
 
-def _control_faults(listeners: dict[str, list[tuple[Cell, str]]]) -> Iterator[str]:
-    """Each control signal must be one net, and each net one control signal."""
+def _control_faults(readers: dict[str, list[tuple[Cell, str]]]) -> Iterator[str]:
+    """Yield a fault wherever control signals and nets do not match one to one."""
     roles: dict[str, str] = {}
-    for control, cells in listeners.items():
-        usual = Counter(net for _, net in cells).most_common(1)[0][0]
-        if roles.setdefault(usual, control) != control:
-            yield f"{control} has a wrong wire: {usual} is {roles[usual]} too"
+    for control, cells in readers.items():
+        common_net = Counter(net for _, net in cells).most_common(1)[0][0]
+        if roles.setdefault(common_net, control) != control:
+            yield f"{control} has a wrong wire: {common_net} also carries {roles[common_net]}"
         for cell, net in cells:
-            if net != usual:
-                yield f"{_label(cell)} has a wrong wire: its {control} is {net}, not {usual}"
+            if net != common_net:
+                yield f"{_label(cell)} has a wrong wire: its {control} is {net}, not {common_net}"

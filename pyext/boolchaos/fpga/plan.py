@@ -1,4 +1,4 @@
-"""What should be on the chip: the one source of the project, and of what is held against it."""
+"""The plan of what should be on the chip. Projects are generated from it and checked against it."""
 
 from dataclasses import dataclass
 
@@ -14,7 +14,7 @@ from boolchaos.lattice.settings import LatticeSettings
 
 @dataclass(frozen=True)
 class Plan:
-    """A lattice on a board. If it does not fit, `misfit` says why and there are no places."""
+    """A lattice mapped to a board. If it does not fit, `misfit` says why and `places` is empty."""
 
     lattice: LatticeSettings
     board: Board
@@ -24,12 +24,12 @@ class Plan:
     misfit: str | None
 
     def locations(self) -> dict[str, str]:
-        """The places as the toolchain names them."""
-        spell = TOOLCHAINS[self.board.toolchain].location.format
-        return {name: spell(*where) for name, where in self.places.items()}
+        """Return the location of each cell in the toolchain's notation."""
+        format_location = TOOLCHAINS[self.board.toolchain].location.format
+        return {name: format_location(*where) for name, where in self.places.items()}
 
     def roots(self) -> dict[str, str]:
-        """The cell that drives each of the two output ports."""
+        """Return the name of the cell that drives each of the two output ports."""
         trees = self.cells[self.network.nodes :]
         return {cell.module.replace("mux", "out"): cell.name for cell in trees}
 

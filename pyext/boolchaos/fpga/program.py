@@ -1,10 +1,10 @@
-"""Loads a checked bitstream into the board."""
+"""Load a checked bitstream into the board."""
 
 import logging
 from pathlib import Path
 
 from boolchaos.errors import InputError
-from boolchaos.fpga.build import Build
+from boolchaos.fpga.records import Build
 from boolchaos.fpga.settings import FpgaSettings
 from boolchaos.fpga.toolchains import TOOLCHAINS
 from boolchaos.fpga.tools import find_tool, run_tool
@@ -23,11 +23,11 @@ def program(build_record: Path, settings: FpgaSettings, timeout: float = _TIMEOU
         )
     bitstream = build.checked_bitstream(build_record.parent)
     if build.toolchain == "quartus":
-        cable, arguments = "-c", ["--mode=jtag", "-o", f"P;{bitstream.name}"]
+        cable_flag, arguments = "-c", ["--mode=jtag", "-o", f"P;{bitstream.name}"]
     else:
-        cable, arguments = "-d", [bitstream.name]
+        cable_flag, arguments = "-d", [bitstream.name]
     if settings.cable:
-        arguments = [cable, settings.cable, *arguments]
+        arguments = [cable_flag, settings.cable, *arguments]
     programmer = find_tool(TOOLCHAINS[build.toolchain].programmer, settings.quartus)
     _log.info("%s", run_tool(programmer, arguments, bitstream.parent, timeout))
     return build

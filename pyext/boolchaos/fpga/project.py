@@ -1,4 +1,4 @@
-"""The files of a project, and the design ID that they amount to."""
+"""Generate the FPGA project and hash it into the design ID."""
 
 import hashlib
 import re
@@ -21,13 +21,13 @@ _SCRIPT_COMMENT = re.compile(r"^#.*", re.MULTILINE)
 
 
 class Project(NamedTuple):
-    """The text of each file, by name."""
+    """A design ID, and the text of each project file by name."""
 
     design_id: str
     files: dict[str, str]
 
     def write(self, folder: Path) -> None:
-        """Store the files in `folder`, in place of a project for any toolchain."""
+        """Write the files to `folder`, replacing any earlier project of either toolchain."""
         for toolchain in TOOLCHAINS.values():
             for name in toolchain.constraints:
                 (folder / name).unlink(missing_ok=True)
@@ -44,13 +44,16 @@ class _Instance(NamedTuple):
 
 
 def code_of(name: str, text: str) -> str:
-    """A file's text without its comments and layout."""
+    """Return a file's text with its comments removed and its whitespace normalised."""
     comment = _VERILOG_COMMENT if name.endswith(".v") else _SCRIPT_COMMENT
     return " ".join(comment.sub(" ", text).split())
 
 
 def render(plan: Plan) -> Project:
-    """The project of a plan. That of a design that does not fit has sources, and cannot build."""
+    """Generate the project of a plan.
+
+    If the design does not fit the board, the project has its Verilog sources but cannot be built.
+    """
     board, toolchain = plan.board, TOOLCHAINS[plan.board.toolchain]
     templates = Environment(
         loader=FileSystemLoader(HDL / "templates"),

@@ -1,4 +1,4 @@
-"""Finds a build's files in the folder where it ran, or in what a user brought back of that."""
+"""Find a build's files, in the build folder or in a copy of it from another machine."""
 
 from pathlib import Path
 
@@ -8,13 +8,16 @@ from boolchaos.fpga.toolchains import TOOLCHAINS
 
 
 def folder_of(prebuilt: Path, design: str) -> Path:
-    """`prebuilt` is one design's project, or holds a project for each design under its name."""
+    """Return the folder of one design's prebuilt project.
+
+    `prebuilt` is either that project itself, or a folder with one subfolder per design.
+    """
     folder = prebuilt.expanduser()
     return folder / design if (folder / design).is_dir() else folder
 
 
 def candidates(folder: Path, board: Board) -> dict[str, list[Path]]:
-    """Where the bitstream, and then each file that the check reads, stand under `folder`."""
+    """Return all paths under `folder` that could be the bitstream or a file for the check."""
     toolchain = TOOLCHAINS[board.toolchain]
     # Quartus writes to output_files/ and to simulation/<simulator>/.
     depths = ("", "*/", "*/*/")
@@ -25,9 +28,9 @@ def candidates(folder: Path, board: Board) -> dict[str, list[Path]]:
 
 
 def find_results(folder: Path, board: Board) -> list[Path]:
-    """The bitstream, and then each file that the check reads."""
+    """Return the path of the bitstream, followed by the paths of the files that the check reads."""
     if not folder.is_dir():
-        raise InputError(f"{folder}: no such folder; fpga.prebuilt names a built project")
+        raise InputError(f"{folder}: no such folder; fpga.prebuilt must name a built project")
     found = candidates(folder, board)
     if missing := [name for name, paths in found.items() if not paths]:
         raise InputError(f"{folder}: not a finished build; it has no {', '.join(missing)}")

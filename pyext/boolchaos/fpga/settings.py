@@ -10,10 +10,10 @@ from boolchaos.fpga.board import Board, Pin, is_board_file, load_board
 
 
 class OutputPins(Section):
-    """The pins that go to the scope, where they differ from the board file's."""
+    """The pins that go to the scope. A pin that is not set is taken from the board file."""
 
-    out_a: Pin | None = Field(default=None, description="package pin of the first node, as AE26")
-    out_b: Pin | None = Field(default=None, description="package pin of the second node")
+    out_a: Pin | None = Field(default=None, description="package pin of output A, such as AE26")
+    out_b: Pin | None = Field(default=None, description="package pin of output B")
     trigger: Pin | None = Field(default=None, description="package pin of the trigger")
 
 
@@ -25,22 +25,22 @@ class FpgaSettings(Section):
     )
     pins: OutputPins = OutputPins()
     quartus: Path | None = Field(
-        default=None, description="Quartus's folder, if neither PATH nor QUARTUS_ROOTDIR has it"
+        default=None, description="Quartus's folder, if it is not on PATH or in QUARTUS_ROOTDIR"
     )
     prebuilt: Path | None = Field(
-        default=None, description="a project built elsewhere, to check instead of building"
+        default=None, description="a project built on another machine, to use instead of building"
     )
     cable: str | None = Field(
         default=None,
         pattern=r"^[^-\x00-\x1f][^\x00-\x1f]*$",
-        description="which programmer, as quartus_pgm -c or iceprog -d names it",
+        description="the programming cable, as passed to quartus_pgm -c or iceprog -d",
     )
     build_timeout: float = Field(
         default=7200, gt=0, le=1e6, description="seconds that each build tool may take"
     )
 
     def load_board(self) -> Board:
-        """The board, with the output pins of this config."""
+        """Load the board, and apply the output pins of this config."""
         board = load_board(self.board)
         pins = board.pins.model_copy(update=self.pins.model_dump(exclude_none=True))
         board = board.model_copy(update={"pins": pins})
@@ -64,5 +64,8 @@ class FpgaSettings(Section):
 
 
 def _in_working_folder(board: str) -> bool:
-    """Such a file cannot be found until the run has gone there, and is checked at that point."""
+    """Return whether `board` is a path relative to the working folder.
+
+    Such a file can only be found, and checked, after the run has changed to that folder.
+    """
     return is_board_file(board) and not Path(board).expanduser().is_absolute()

@@ -1,4 +1,4 @@
-"""What sets the toolchains apart, as data: their files, their cells and their commands."""
+"""The differences between the toolchains: their files, cell locations and commands."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -12,25 +12,25 @@ BUILD_SCRIPT = "build.sh"
 
 
 class Toolchain(NamedTuple):
-    """One way from a project to a bitstream."""
+    """A set of tools that turns a project into a bitstream."""
 
     constraints: tuple[str, ...]
-    slots: range  # the LUTs of a logic block
-    location: str  # the name of a LUT, from its x, y and slot
+    slots: range  # the slot numbers of the LUTs in a logic block
+    location: str  # the format of a LUT's location, given its x, y and slot
     steps: Callable[[Board], list[list[str]]]
     bitstream: str
-    evidence: tuple[str, ...]  # what the post-fit check reads, the netlist last
+    evidence: tuple[str, ...]  # the files that the post-fit check reads, with the netlist last
     programmer: str
 
 
 def sources() -> list[str]:
-    """The Verilog files of a project."""
+    """Return the names of a project's Verilog files."""
     rtl = sorted(path.name for path in (HDL / "rtl").glob("*.v"))
     return [f"{TOP}.v", *CELL_SOURCES, *rtl]
 
 
 def project_files(board: Board) -> list[str]:
-    """Every file of a project."""
+    """Return the names of all files in a project."""
     return [*sources(), *TOOLCHAINS[board.toolchain].constraints, BUILD_SCRIPT]
 
 
@@ -53,7 +53,7 @@ def _icestorm_steps(board: Board) -> list[list[str]]:
 TOOLCHAINS = {
     "quartus": Toolchain(
         constraints=(f"{TOP}.qpf", f"{TOP}.qsf", f"{TOP}.sdc"),
-        slots=range(0, 32, 2),  # the odd ones are registers
+        slots=range(0, 32, 2),  # the odd slots are registers
         location="LCCOMB_X{}_Y{}_N{}",
         steps=_quartus_steps,
         bitstream=f"{TOP}.sof",

@@ -1,4 +1,4 @@
-"""Finding and running the vendor's and the open tools."""
+"""Find and run the FPGA tools, both Quartus and the open-source ones."""
 
 import os
 import shutil
@@ -21,7 +21,7 @@ class MissingToolError(BoolchaosError):
 
 
 class ToolError(BoolchaosError):
-    """A program ended with an error. The message quotes its complaint; `printed` is all it said."""
+    """A program failed. The message quotes its errors, and `printed` holds its full output."""
 
     def __init__(self, name: str, status: int, printed: str) -> None:
         lines = [line.strip() for line in printed.splitlines() if line.strip()]
@@ -32,13 +32,18 @@ class ToolError(BoolchaosError):
 
 
 def find_tool(name: str, quartus: Path | None) -> Path:
-    """The program's path. `quartus` is the setting: when given, Quartus is sought only there."""
+    """Return the path of a program.
+
+    `quartus` is the setting `fpga.quartus`. If it is given, Quartus is searched for only there.
+    """
     if not name.startswith("quartus"):
         search = None
         advice = "install it (Debian: apt install yosys nextpnr-ice40 fpga-icestorm)"
     elif quartus is None:
-        root = os.environ.get("QUARTUS_ROOTDIR")
-        search = os.pathsep.join([*os.get_exec_path(), *([f"{root}/bin"] if root else [])])
+        paths = os.get_exec_path()
+        if root := os.environ.get("QUARTUS_ROOTDIR"):
+            paths.append(f"{root}/bin")
+        search = os.pathsep.join(paths)
         advice = "set fpga.quartus to Quartus's folder"
     else:
         folders = (quartus.expanduser() / part for part in ("", "bin", "quartus/bin"))
@@ -50,7 +55,7 @@ def find_tool(name: str, quartus: Path | None) -> Path:
 
 
 def missing_tools(settings: FpgaSettings) -> list[str]:
-    """A sentence for each program that building for this board, or programming it, would lack."""
+    """Return a message for each missing program that is needed to build or load a bitstream."""
     board = settings.load_board()
     toolchain = TOOLCHAINS[board.toolchain]
     builders = [] if settings.prebuilt else [step[0] for step in toolchain.steps(board)]
@@ -64,14 +69,14 @@ def missing_tools(settings: FpgaSettings) -> list[str]:
 
 
 def run_tool(program: Path, arguments: Sequence[str], folder: Path, timeout: float) -> str:
-    """Run a program in `folder` and return what it printed. At the deadline it is killed."""
+    """Run a program in `folder` and return its output. It is killed after `timeout` seconds."""
     with subprocess.Popen(
         [program, *arguments],
         cwd=folder,
         stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
-        # Quartus's commands are scripts that start the real program: both must be ended.
+        # Quartus's commands are scripts that start the real program, and both must be killed.
         start_new_session=True,
     ) as process:
         try:

@@ -1,4 +1,4 @@
-"""Reads the LUTs of structural Verilog, ours or Quartus's, with the slang parser."""
+"""Read the LUTs of structural Verilog, from boolchaos or Quartus, with the slang parser."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -25,7 +25,7 @@ _LUTS = {
     "cycloneive_lcell_comb": _Kind("lut_mask", ("dataa", "datab", "datac", "datad"), "combout"),
     "SB_LUT4": _Kind("LUT_INIT", ("I0", "I1", "I2", "I3"), "O"),
 }
-# Cells that only pass a signal on: (input, output).
+# The input and output port of each cell type that only passes a signal on.
 _BUFFERS = {"cycloneive_io_obuf": ("i", "o"), "cycloneive_clkctrl": ("inclk", "outclk")}
 _LOCATION = re.compile(r'// Location: (\S+)|BEL *= *"([^"]*)"')
 _NUMBER = re.compile(r"\d*'([bdh])([0-9a-f_]+)", re.IGNORECASE)
@@ -41,9 +41,10 @@ class _Instance:
 
 
 def read_verilog(paths: Sequence[Path], outputs: Sequence[str]) -> Netlist:
-    """The LUTs of the first module of each file. Nets of one name in two files are one net.
+    """Read the LUTs in the first module of each file.
 
-    A LUT is known by the last part of its name. Anything but cells and plain wires is passed over.
+    Nets with the same name in different files are treated as one net. Each LUT is identified by the
+    last part of its hierarchical name. Everything except cells and plain wires is ignored.
     """
     instances: dict[str, _Instance] = {}
     aliases: dict[str, Signal] = {}
@@ -62,7 +63,7 @@ def read_verilog(paths: Sequence[Path], outputs: Sequence[str]) -> Netlist:
     @cache
     def trace(signal: Signal) -> Signal:
         net, inverted = signal
-        for _ in range(len(aliases)):  # a ring of wires has no end
+        for _ in range(len(aliases)):  # The limit ends the search if wires form a loop.
             if net is None or (driver := aliases.get(net)) is None:
                 break
             net, inverted = driver.source, inverted ^ driver.inverted
@@ -97,7 +98,7 @@ def _read_module(path: Path, instances: dict[str, _Instance], aliases: dict[str,
     tree = _parse(path)
     modules = [item for item in tree.root.members if item.kind == SyntaxKind.ModuleDeclaration]
     if not modules:
-        raise InputError(f"{path}: holds no Verilog module")
+        raise InputError(f"{path}: contains no Verilog module")
     for member in modules[0].members:
         match member.kind:
             case SyntaxKind.HierarchyInstantiation:
@@ -117,7 +118,7 @@ def _instances(member: Any) -> Iterator[tuple[str, _Instance]]:
     kind = member.type.valueText
     if kind not in _LUTS and kind not in _BUFFERS:
         return
-    # Quartus gives the location in a comment before the cell, and we in an attribute.
+    # Quartus puts the location in a comment before the cell; boolchaos puts it in an attribute.
     lead = [*map(str, member.attributes)] or [t.getRawText() for t in member.type.trivia]
     found = _LOCATION.search(" ".join(lead))
     given = member.parameters
@@ -131,7 +132,7 @@ def _instances(member: Any) -> Iterator[tuple[str, _Instance]]:
 
 
 def _named(items: Any, kind: Any) -> dict[str, str]:
-    """The `.name(value)` items of a list; every other entry of one is a comma."""
+    """Return the `.name(value)` items of a syntax list, in which every second entry is a comma."""
     return {item.name.valueText: _text(item.expr) for item in items[::2] if item.kind == kind}
 
 
@@ -149,13 +150,13 @@ def _number(text: str) -> int | None:
 
 
 def _signal(text: str) -> Signal:
-    """A net, its inverse or a constant. Any other expression is a net that nothing drives."""
+    """Parse a net, its inverse or a constant. Any other expression becomes an undriven net."""
     if not text:
         return LOW
     if text[0] in "!~":
         source, inverted = _signal(text[1:].strip())
         return Signal(source, not inverted)
-    if text[0] == "{":  # a one-bit input takes the last item
+    if text[0] == "{":  # A one-bit input takes the last item of a concatenation.
         return _signal(text.strip("{}").rpartition(",")[2].strip())
     if text[0].isdigit() and (value := _number(text)) is not None:
         return Signal(None, bool(value & 1))

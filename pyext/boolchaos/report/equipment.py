@@ -1,15 +1,15 @@
-"""The instruments and FPGA tools behind a run, as its captures and builds recorded them."""
+"""List the instruments and FPGA tools that a run's captures and builds recorded."""
 
 from collections.abc import Iterable
 from pathlib import Path
 
 from boolchaos.bench.capture_summary import Summaries
 from boolchaos.core.provenance import JobRecord
-from boolchaos.fpga.build import Build
+from boolchaos.fpga.records import Build
 
 
 def equipment(jobs: Iterable[JobRecord]) -> dict[str, str]:
-    """Identities and versions, by what they are of."""
+    """Return the identity of each instrument and the version of each tool, by name."""
     found: dict[str, set[str]] = {}
     for path in (Path(output) for job in jobs for output in job.outputs):
         if path.name == "datasets.json":

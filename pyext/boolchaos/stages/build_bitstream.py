@@ -1,12 +1,12 @@
-"""Builds a design, or takes a build from elsewhere, and checks it after the fit."""
+"""Build a design, or take a build from another machine, and run the post-fit check on it."""
 
 from pathlib import Path
 
 from boolchaos.errors import InputError
 from boolchaos.fpga.board import Board
-from boolchaos.fpga.design import Design
 from boolchaos.fpga.flow import accept, run_tools
 from boolchaos.fpga.plan import make_plan
+from boolchaos.fpga.records import Design
 from boolchaos.fpga.results import folder_of
 from boolchaos.lattice.settings import LatticeSettings
 

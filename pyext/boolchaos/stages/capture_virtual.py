@@ -1,4 +1,4 @@
-"""One shard of a recording, captured from the twin through the lab's drivers."""
+"""Capture one shard of a recording from the twin, through the lab's drivers."""
 
 from contextlib import AbstractContextManager
 from pathlib import Path
@@ -10,7 +10,7 @@ from boolchaos.bench.settings import Inputs
 from boolchaos.bench.virtual.twin import replay, virtual_rig
 from boolchaos.core.source import Source
 from boolchaos.core.storage import sha256
-from boolchaos.fpga.design import Design
+from boolchaos.fpga.records import Design
 from boolchaos.pipeline.digest import module_digests
 from boolchaos.twin.edges import Edges
 from boolchaos.twin.settings import TwinSettings
@@ -30,7 +30,7 @@ def main(
     twin: TwinSettings,
     seed: int,
 ) -> None:
-    """Capture what the store lacks of the shard, and list its traces."""
+    """Capture the shard's missing acquisitions, and write the index of its traces."""
     chip = Design.read(design)
     identity = {
         "design_id": chip.design_id,

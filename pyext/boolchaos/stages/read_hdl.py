@@ -1,4 +1,4 @@
-"""Reads a design's Verilog back, for the twin and the build."""
+"""Read a design's Verilog back, so that the twin and the build use a checked design."""
 
 from pathlib import Path
 

@@ -1,4 +1,4 @@
-"""A rehearsal of the long watch, on the twin."""
+"""Rehearse the long watch on the twin."""
 
 from pathlib import Path
 
@@ -6,7 +6,7 @@ from boolchaos.bench.recordings import Recording
 from boolchaos.bench.settings import Inputs, WatchSettings
 from boolchaos.bench.virtual.rehearsal import watch_twin
 from boolchaos.findings.watch import write_watch
-from boolchaos.fpga.design import Design
+from boolchaos.fpga.records import Design
 from boolchaos.lattice.network import Network
 from boolchaos.twin.settings import TwinSettings
 
@@ -24,8 +24,7 @@ def main(
     seed: int,
     threads: int,
 ) -> None:
-    """Write what the looks showed, and that it is no evidence for the paper's hour."""
+    """Write the results of the rehearsal, which are not evidence for the paper's one-hour claim."""
     gates, chip = Network.read(network), Design.read(design)
-    write_watch(
-        watch_twin(gates, chip, recording, inputs, watch, twin, seed, threads), (), table, findings
-    )
+    rehearsal = watch_twin(gates, chip, recording, inputs, watch, twin, seed, threads)
+    write_watch(rehearsal, (), table, findings)

@@ -1,4 +1,4 @@
-"""Writes a design's project."""
+"""Write a design's FPGA project."""
 
 import logging
 from pathlib import Path
@@ -17,5 +17,5 @@ def main(*, project: list[Path], lattice: LatticeSettings, board: Board) -> None
     warn_of_fixed_point(lattice)
     plan = make_plan(lattice, board)
     if plan.misfit:
-        _log.warning("not placed, so only the twin can run it: %s", plan.misfit)
+        _log.warning("the design is not placed, so only the twin can run it: %s", plan.misfit)
     render(plan).write(project[0].parent)

@@ -1,4 +1,4 @@
-"""The capture store: a folder a data set, two files an acquisition. See docs/captures.md."""
+"""The capture store: a folder per data set and two files per acquisition. See docs/captures.md."""
 
 import hashlib
 import json
@@ -25,7 +25,7 @@ Selection = tuple[int, int]
 """The nodes, counted from 1, on the board's outputs A and B."""
 
 DATA_SET_FILE = "dataset.json"
-_SEAL = "record_sha256"
+_RECORD_CHECKSUM_KEY = "record_sha256"
 _log = logging.getLogger(__name__)
 
 
@@ -34,7 +34,7 @@ def _digest(value: Any) -> str:
 
 
 class DataSet(Record):
-    """What a folder holds. `identity` is all that sets it apart from any other."""
+    """The description of a data set. `identity` holds the settings that distinguish it."""
 
     source: Source
     recording: str
@@ -43,7 +43,7 @@ class DataSet(Record):
 
     @property
     def key(self) -> str:
-        """The folder's name. A change here would hide every lab's captures from its next run."""
+        """The folder's name. If this formula changes, labs can no longer find their captures."""
         kind = self.source.name.lower()
         digest = _digest([kind, self.recording, self.label, self.identity])
         slug = "-".join(re.findall(r"[a-z0-9]+", self.label.lower()))[:32]
@@ -60,7 +60,7 @@ class Instruments(BaseModel, frozen=True):
 
 
 class Row(BaseModel, frozen=True):
-    """One channel: volts = sample × `gain` + `offset`. `clipped` is the scope's own verdict."""
+    """One channel: volts = sample × `gain` + `offset`. `clipped` is as reported by the scope."""
 
     node: int
     channel: int
@@ -70,7 +70,7 @@ class Row(BaseModel, frozen=True):
 
 
 class Conditions(BaseModel, frozen=True):
-    """How samples were taken. `time` is UTC; `setup` is the scope's settings as read back."""
+    """How an acquisition was taken. `time` is in UTC; `setup` holds the scope's actual settings."""
 
     rows: tuple[Row, Row]
     dt: float
@@ -85,30 +85,36 @@ class Conditions(BaseModel, frozen=True):
 
 
 class Acquisition(Record, Conditions, frozen=True):
-    """The `.json` beside an acquisition's `.npy`, whose checksum is `sha256`.
+    """The `.json` file next to an acquisition's `.npy` file. `sha256` is the `.npy`'s checksum.
 
-    The file has a checksum of its own too: one wrong digit of a gain spoils every sample.
+    The `.json` file also has its own checksum, because one wrong digit in a gain would change every
+    sample.
     """
 
     key: str
     sha256: str
 
     def to_json(self) -> str:
-        """The file's text, which ends with the checksum of the rest."""
+        """Return the file's text, which ends with the checksum of the other fields."""
         fields = json.loads(super().to_json())
-        return json.dumps(fields | {_SEAL: _digest(fields)}, ensure_ascii=False, indent=1) + "\n"
+        return (
+            json.dumps(
+                fields | {_RECORD_CHECKSUM_KEY: _digest(fields)}, ensure_ascii=False, indent=1
+            )
+            + "\n"
+        )
 
     @classmethod
     def from_json(cls, text: bytes, origin: str | Path) -> Self:
-        """Parse a stored record, if it is as it was written."""
+        """Parse a stored record, and raise an error if it fails its checksum."""
         record, fields = super().from_json(text, origin), json.loads(text)
-        if fields.pop(_SEAL, None) != _digest(fields):
+        if fields.pop(_RECORD_CHECKSUM_KEY, None) != _digest(fields):
             raise InputError(f"{origin}: this record of a capture fails its checksum; {REMEDY}")
         return record
 
 
-class _Hashing:
-    """A file that takes the checksum of what is written to it."""
+class _HashingWriter:
+    """A file wrapper that computes the checksum of everything written to it."""
 
     def __init__(self, file: BinaryIO) -> None:
         self._file, self.digest = file, hashlib.sha256()
@@ -119,7 +125,7 @@ class _Hashing:
 
 
 def require_reachable(root: Path) -> None:
-    """Raise if `root` is a link to nowhere, as when the disk that holds the captures is away."""
+    """Raise an error if `root` is a broken link, for example to a disk that is not mounted."""
     if root.is_symlink() and not root.exists():
         raise InputError(f"{root} is a link to {root.readlink()}, which is missing; is it mounted?")
 
@@ -133,14 +139,14 @@ class Store:
         self._measured = data_set.source is Source.LAB
 
     def path(self, nodes: Selection) -> Path:
-        """Where the samples of an acquisition are."""
+        """Return the path of an acquisition's samples."""
         return self.folder / f"{nodes[0]:05}-{nodes[1]:05}.npy"
 
     def prepare(self, selections: Collection[Selection] = ()) -> None:
-        """Make the folder, and clear away what a killed run left half written of `selections`."""
+        """Create the folder, and delete partial files of `selections` that a killed run left."""
         if not (self.folder / DATA_SET_FILE).exists():
             if self._measured:
-                self._name_siblings()
+                self._report_similar_data_sets()
             self.data_set.write(self.folder / DATA_SET_FILE)
         stems = {self.path(nodes).stem for nodes in selections}
         for scratch in self.folder.glob(".part-*"):
@@ -148,7 +154,11 @@ class Store:
                 scratch.unlink()
 
     def holds(self, nodes: Selection) -> bool:
-        """Whether the acquisition of `nodes` is whole. What is there but damaged is set aside."""
+        """Return whether the acquisition of `nodes` is stored and undamaged.
+
+        Damaged files are moved to `damaged/` if they were measured, and deleted if they were
+        simulated.
+        """
         samples = self.path(nodes)
         files = [path for path in (samples, samples.with_suffix(".json")) if path.exists()]
         if len(files) == 2:
@@ -159,22 +169,19 @@ class Store:
                 if _is_newer(text):
                     raise
             else:
-                if (found.nodes, found.key, found.sha256) == (
-                    nodes,
-                    self.folder.name,
-                    sha256(samples),
-                ):
+                belongs_here = found.nodes == nodes and found.key == self.folder.name
+                if belongs_here and found.sha256 == sha256(samples):
                     return True
         if files:
             self._set_aside(files)
         return False
 
     def add(self, samples: NDArray[Any], conditions: Conditions) -> None:
-        """Store an acquisition. It exists from the moment that its `.npy` gets its name."""
+        """Store an acquisition. It counts as stored once its `.npy` file has its final name."""
         path = self.path(conditions.nodes)
         with atomic(path) as new_samples, atomic(path.with_suffix(".json")) as new_record:
             with self._create(new_samples) as file:
-                hashed = _Hashing(file)
+                hashed = _HashingWriter(file)
                 np.save(hashed, samples)
             record = Acquisition(
                 **dict(conditions), key=self.folder.name, sha256=hashed.digest.hexdigest()
@@ -191,7 +198,7 @@ class Store:
                 os.close(folder)
 
     def traces(self, nodes: Selection) -> list[StoredTrace]:
-        """A trace for each node of an acquisition; one only, if a node was on both outputs."""
+        """Return one trace per node of an acquisition. A node on both outputs is listed once."""
         path = self.path(nodes)
         acquisition = Acquisition.read(path.with_suffix(".json"))
         return [
@@ -208,8 +215,8 @@ class Store:
             for index, row in enumerate(acquisition.rows[: len(set(nodes))])
         ]
 
-    def _name_siblings(self) -> None:
-        """Whoever expected to resume a data set should learn why a new one begins."""
+    def _report_similar_data_sets(self) -> None:
+        """Tell a user who expected to resume an older data set why a new one is starting."""
         ours = self.data_set
         for path in sorted(self.folder.parent.glob(f"lab-{ours.recording}-*/{DATA_SET_FILE}")):
             with suppress(InputError, OSError):
@@ -219,7 +226,7 @@ class Store:
                 ]
                 if theirs.label == ours.label and changed:
                     _log.log(
-                        NOTICE, "%s is kept, but has another %s", path.parent, ", ".join(changed)
+                        NOTICE, "%s is kept, but differs in %s", path.parent, ", ".join(changed)
                     )
 
     @contextmanager
@@ -239,11 +246,11 @@ class Store:
             else:
                 file.unlink()
         kept = f"; its files are now in {place}" if self._measured else ""
-        _log.warning("%s: incomplete or damaged, so taken again%s", files[0], kept)
+        _log.warning("%s: incomplete or damaged, so it will be captured again%s", files[0], kept)
 
 
 def _is_newer(text: bytes) -> bool:
-    """A later release's record is not damaged, and must stay where it is."""
+    """Return whether a record is from a later release. Such a record must not be set aside."""
     try:
         return bool(json.loads(text)["version"] > Acquisition.VERSION)
     except (ValueError, RecursionError, LookupError, TypeError):

@@ -1,4 +1,4 @@
-"""After any fault the store equals a fault-free run's, or the capture stops and names the cause."""
+"""After any fault, the store equals that of a fault-free run, or the capture stops and says why."""
 
 import errno
 import os
@@ -19,20 +19,20 @@ from boolchaos.bench.scpi import open_control
 from boolchaos.fpga.protocol import Opcode, Reply
 from support.bench import DESIGN, WINDOW, as_lab, capture_all, contents, new_bench, telegraph
 
-# Each fault takes a bench and `strikes()`, which says whether to strike at this chance. It has
-# its chances only while the board shows the third pair of nodes, so in mid-capture.
+# Each fault takes a bench and `should_fail()`, which decides whether the fault occurs this time. A
+# fault can only occur while the third pair of nodes is selected, in the middle of the capture.
 NODES = (5, 6)
 
 
 def on_uart(opcode):
-    def decorate(spoil):
-        def inject(bench, strikes):
+    def decorate(misbehave):
+        def inject(bench, should_fail):
             answer = bench.board.answer
 
             def faulty(command):
                 due = NODES in (command.arguments, bench.board.state.selected)
-                if command.opcode == opcode and due and strikes():
-                    return spoil(bench.board, command, answer)
+                if command.opcode == opcode and due and should_fail():
+                    return misbehave(bench.board, command, answer)
                 return answer(command)
 
             bench.board.answer = faulty
@@ -43,15 +43,15 @@ def on_uart(opcode):
 
 
 def on_data(procedure, channel=None):
-    def decorate(spoil):
-        def inject(bench, strikes):
+    def decorate(misbehave):
+        def inject(bench, should_fail):
             call = bench.data.call
 
             def faulty(name, request, context):
                 reply = call(name, request, context)
                 due = name == procedure and bench.board.state.selected == NODES
-                if due and (channel is None or request.sourcename == channel) and strikes():
-                    return spoil(reply, context)
+                if due and (channel is None or request.sourcename == channel) and should_fail():
+                    return misbehave(reply, context)
                 return reply
 
             bench.data.call = faulty
@@ -87,7 +87,7 @@ def corrupt_byte(board, command, answer):
 
 @on_uart(Opcode.SELECT)
 def stale_reply(board, command, answer):
-    """The board misses the command, and an old reply that names the right nodes turns up."""
+    """The board misses the command, and an old reply with the right nodes arrives instead."""
     old = (command.sequence - 100) % 256
     return replace(board.state, selected=NODES, opcode=Opcode.SELECT, sequence=old).encode()
 
@@ -119,25 +119,25 @@ def dropped_uart(board, command, answer):
     raise ConnectionResetError
 
 
-def dropped_scpi(bench, strikes):
+def dropped_scpi(bench, should_fail):
     execute = bench.scope.execute
 
     def faulty(command):
-        if "CLIP" in command and bench.board.state.selected == NODES and strikes():
+        if "CLIP" in command and bench.board.state.selected == NODES and should_fail():
             raise ConnectionResetError
         return execute(command)
 
     bench.scope.execute = faulty
 
 
-def stale_acquisition(bench, strikes):
-    """The data interface goes on offering the last pair's record."""
+def stale_acquisition(bench, should_fail):
+    """The data interface keeps offering the previous pair's record."""
     call, served = bench.data.call, []
 
     def faulty(name, request, context):
         reply = call(name, request, context)
         if name == "WaitForDataAccess":
-            if bench.board.state.selected == NODES and strikes():
+            if bench.board.state.selected == NODES and should_fail():
                 bench.data._held = served[-1]
             served.append(bench.data._held)
         return reply
@@ -145,7 +145,7 @@ def stale_acquisition(bench, strikes):
     bench.data.call = faulty
 
 
-def stale_samples_under_a_new_id(bench, strikes):
+def stale_samples_under_a_new_id(bench, should_fail):
     trigger, sweeps = bench.scope.trigger, []
 
     def faulty(board):
@@ -154,7 +154,7 @@ def stale_samples_under_a_new_id(bench, strikes):
         if sweep.sampling[2].samples == WINDOW.samples:
             if board.selected != NODES:
                 sweeps.append(sweep)
-            elif strikes():
+            elif should_fail():
                 sweep.codes[2] = sweeps[-1].codes[2]
 
     bench.board._on_trigger = faulty
@@ -233,7 +233,7 @@ FAULTS = {
     "empty_header": "empty header for CH1",
     "other_channel": "sent 'ch1' for CH2",
     "changed_sample_rate": "sample rate",
-    "short_stream": "CH1 came short: 19,999 of 20,000",
+    "short_stream": "CH1 is incomplete: 19,999 of 20,000",
     "long_stream": "more samples",
     "error_on_second_channel": "SOURCENAME_MISSING_FAILURE for CH2",
     "dropped_stream": "dropped during GetWaveform of CH2",
@@ -264,17 +264,17 @@ def assert_stopped_cleanly(root, clean):
 
 
 @pytest.mark.parametrize("fault", FAULTS)
-def test_a_passing_fault_leaves_no_mark(fault, tmp_path, clean):
-    bench, chances = new_bench(), count()
-    globals()[fault](bench, lambda: next(chances) == 0)
+def test_a_transient_fault_does_not_change_the_stored_data(fault, tmp_path, clean):
+    bench, opportunities = new_bench(), count()
+    globals()[fault](bench, lambda: next(opportunities) == 0)
     with as_lab(bench, attempts=8) as settings:
         capture_all(tmp_path, settings)
-    assert next(chances) > 1, "the fault never struck"
+    assert next(opportunities) > 1, "the fault never occurred"
     assert contents(tmp_path) == clean
 
 
 @pytest.mark.parametrize(("fault", "cause"), FAULTS.items())
-def test_a_lasting_fault_stops_the_capture_and_is_named(fault, cause, tmp_path, clean):
+def test_a_persistent_fault_stops_the_capture_and_is_named(fault, cause, tmp_path, clean):
     bench = new_bench()
     globals()[fault](bench, lambda: True)
     with as_lab(bench) as settings, pytest.raises(BenchError, match="nodes 5 and 6") as stop:
@@ -286,7 +286,7 @@ def test_a_lasting_fault_stops_the_capture_and_is_named(fault, cause, tmp_path, 
 @pytest.mark.parametrize("onset", [0, 4])
 @pytest.mark.parametrize("lag", [1, 2])
 def test_a_scope_that_lags_never_puts_a_waveform_under_another_node(onset, lag, tmp_path, clean):
-    """Each record has a new ID, but is that of an earlier trigger. Nor is a second run fooled."""
+    """Each record has a new ID but belongs to an earlier trigger. A second run must notice too."""
     bench, sweeps = new_bench(), []
     trigger, call = bench.scope.trigger, bench.data.call
 
@@ -311,7 +311,10 @@ def test_a_scope_that_lags_never_puts_a_waveform_under_another_node(onset, lag, 
 def test_a_wrong_design_is_refused_before_the_scope_is_touched(tmp_path):
     bench = new_bench(DESIGN.model_copy(update={"design_id": "f" * 16}))
     found = dict(bench.scope.settings)
-    with as_lab(bench) as settings, pytest.raises(BenchError, match=r"wrong design: f{16}.*0123"):
+    with (
+        as_lab(bench) as settings,
+        pytest.raises(BenchError, match=r"wrong design: it has f{16}.*0123"),
+    ):
         capture_all(tmp_path, settings)
     assert bench.scope.settings == found
     assert not acquisitions(contents(tmp_path))
@@ -331,7 +334,7 @@ def test_a_design_swapped_in_mid_capture_stops_it(tmp_path, clean):
 
 
 @pytest.mark.parametrize(
-    ("header", "made", "cause"),
+    ("header", "actual", "cause"),
     [
         (
             "HORIZONTAL:MODE:SAMPLERATE",
@@ -343,15 +346,15 @@ def test_a_design_swapped_in_mid_capture_stops_it(tmp_path, clean):
         ("ACQUIRE:MODE", "AVERAGE", "ACQuire:MODe to AVERAGE"),
     ],
 )
-def test_a_setting_that_the_scope_rounds_or_ignores_is_named(header, made, cause, tmp_path):
+def test_a_setting_that_the_scope_rounds_or_ignores_is_named(header, actual, cause, tmp_path):
     bench = new_bench()
     execute = bench.scope.execute
 
-    def stubborn(command):
-        bench.scope.settings[header] = made
+    def force_setting(command):
+        bench.scope.settings[header] = actual
         return execute(command)
 
-    bench.scope.execute = stubborn
+    bench.scope.execute = force_setting
     with as_lab(bench) as settings, pytest.raises(BenchError, match=cause):
         capture_all(tmp_path, settings)
     assert not acquisitions(contents(tmp_path))

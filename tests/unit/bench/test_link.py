@@ -18,7 +18,7 @@ from support.bench import DESIGN
 
 
 class Wire:
-    """A port straight to a board, with `noise` before each reply."""
+    """A port that is connected directly to a board, and adds `noise` before each reply."""
 
     def __init__(self, noise=b""):
         self.board = VirtualBoard(DESIGN, lambda _: None)
@@ -36,7 +36,7 @@ class Wire:
 
 
 @given(noise=st.binary(max_size=60), nodes=st.tuples(st.integers(1, 8), st.integers(1, 8)))
-def test_garbage_before_a_reply_costs_no_resend_and_no_wait(noise, nodes):
+def test_garbage_before_a_reply_causes_no_resend_or_wait(noise, nodes):
     wire = Wire(noise)
     assert Link(wire, timeout=60).select(*nodes).selected == nodes
     assert (wire.writes, wire.timeouts) == (1, 0)
@@ -49,7 +49,7 @@ def test_sequence_numbers_wrap():
     assert wire.writes == 300
 
 
-def test_endless_babble_meets_the_deadline():
+def test_endless_garbage_times_out():
     wire = Wire()
     wire.read = bytes
     with pytest.raises(TransientError, match="corrupt"):
@@ -58,14 +58,14 @@ def test_endless_babble_meets_the_deadline():
 
 def test_a_node_that_the_board_lacks_is_refused_at_once():
     wire = Wire()
-    with pytest.raises(BenchError, match=r"of 8 nodes, refused SELECT \(1, 9\)"):
+    with pytest.raises(BenchError, match=r"has 8 nodes and refused SELECT \(1, 9\)"):
         Link(wire).select(1, 9)
     assert wire.writes == 1
 
 
 def test_a_serial_device_carries_every_byte_and_has_one_user():
     ours, theirs = pty.openpty()
-    # Its ID holds the bytes that a terminal would take for line ends and flow control.
+    # The ID contains the bytes that a terminal would treat as line ends and flow control.
     design = DESIGN.model_copy(update={"design_id": "0d0a1113031a7f00", "nodes": 0x1311})
     board, decoder = VirtualBoard(design, lambda _: None), Decoder(Command)
 

@@ -11,11 +11,11 @@ from boolchaos.bench.errors import BenchError
 from boolchaos.bench.quality import Flag, flags
 from boolchaos.bench.settings import WatchSettings
 from boolchaos.bench.virtual.scope import Sampling
-from boolchaos.bench.watch import Look, Watch, earlier_watches, watch
+from boolchaos.bench.watch import Observation, Watch, earlier_watches, watch
 from boolchaos.core.source import Source
 from boolchaos.core.tables import read_table
 from boolchaos.findings.model import Findings
-from boolchaos.findings.watch import write_watch
+from boolchaos.findings.watch import describe_watch, write_watch
 from boolchaos.fpga.protocol import Reply
 from boolchaos.stages import capture_quality
 from support.bench import (
@@ -35,7 +35,7 @@ INT16 = INT8._replace(gain=0.005 / 256, dtype=np.dtype("int16"))
 
 
 def cycle(widths, samples=SAMPLES, jitter=0.0):
-    """Pulses of `widths`, in samples, over and over."""
+    """Return levels that repeat pulses of the given `widths`, in samples."""
     repeats = int(samples / sum(widths) * 1.2) + 1
     steps = np.tile(widths, repeats) * np.random.default_rng(0).normal(
         1, jitter, repeats * len(widths)
@@ -103,7 +103,7 @@ def test_flagged_nodes_reach_the_table_the_warnings_and_the_remarks(tmp_path, ca
     assert [text.lower().split(";")[0] for text in remarks[:3]] == named
 
 
-def test_a_data_set_from_two_scopes_is_warned_of(tmp_path, caplog):
+def test_a_data_set_from_two_scopes_gives_a_warning(tmp_path, caplog):
     bench = new_bench()
     with as_lab(bench, timeout=10) as lab:
         store = capture_all(tmp_path, lab)
@@ -112,13 +112,13 @@ def test_a_data_set_from_two_scopes_is_warned_of(tmp_path, caplog):
         bench.scope.identity = "TEKTRONIX,MSO64B,B000001,2"
         capture_all(tmp_path, lab)
     files = check_quality(store, tmp_path)
-    assert caplog.messages[0].startswith("mixed in characterize")
+    assert caplog.messages[0].startswith("mixed instruments in characterize")
     (summary,) = Summaries.read(files["summaries"]).recordings
     assert (summary.folder, summary.acquisitions) == (str(store.folder), 4)
     assert summary.instruments[1].scope == bench.scope.identity
 
 
-BRIEFLY = WatchSettings(duration=0.4, interval=0.05)
+SHORT_WATCH = WatchSettings(duration=0.4, interval=0.05)
 
 
 def watch_of(tmp_path, change=None):
@@ -134,22 +134,24 @@ def watch_of(tmp_path, change=None):
 
     bench = new_bench(signal=signal)
     with as_lab(bench, timeout=2) as lab, open_rig(lab) as rig:
-        return watch(rig, RECORDING.selections(), BRIEFLY, tmp_path)
+        return watch(rig, RECORDING.selections(), SHORT_WATCH, tmp_path)
 
 
-def test_a_watch_lasts_its_time_and_goes_round_the_lattice(tmp_path):
+def test_a_watch_lasts_its_duration_and_visits_the_nodes_in_turn(tmp_path):
     seen = watch_of(tmp_path)
     assert seen.finished
     assert seen.seconds >= 0.4
     assert not seen.collapses
-    assert [look.node for look in seen.looks] == [n % 8 + 1 for n in range(len(seen.looks))]
+    assert [observation.node for observation in seen.looks] == [
+        n % 8 + 1 for n in range(len(seen.looks))
+    ]
     assert earlier_watches(tmp_path) == [seen]
 
 
 def test_a_collapse_is_timed_and_its_record_kept(tmp_path):
     seen = watch_of(tmp_path, lambda _, levels: levels * 0)
     assert seen.collapses == list(seen.looks[2:])
-    assert "node 3 was flat after" in seen.outcome()
+    assert "node 3 was flat after" in describe_watch(seen)
     assert seen.collapse.nodes == (3, 4)
     assert flags(np.load(next(tmp_path.glob("*.npy")))[0]) == [Flag.FLAT]
 
@@ -165,8 +167,8 @@ def test_a_reset_ends_the_watch_unfinished(tmp_path):
             return taken
 
         rig.acquire = acquire_then_reset
-        with pytest.raises(BenchError, match="must be unbroken"):
-            watch(rig, RECORDING.selections(), BRIEFLY, tmp_path)
+        with pytest.raises(BenchError, match="must be uninterrupted"):
+            watch(rig, RECORDING.selections(), SHORT_WATCH, tmp_path)
     assert [one.finished for one in earlier_watches(tmp_path)] == [False]
 
 
@@ -181,7 +183,9 @@ def test_a_reset_ends_the_watch_unfinished(tmp_path):
     ],
 )
 def test_only_a_full_hour_in_the_lab_judges_the_claim(source, seconds, last, value, tmp_path):
-    seen = Watch(source=source, finished=True, looks=(Look(0, 1, ()), Look(seconds, 2, last)))
+    seen = Watch(
+        source=source, finished=True, looks=(Observation(0, 1, ()), Observation(seconds, 2, last))
+    )
     write_watch(seen, (), tmp_path / "watch.csv", tmp_path / "findings.json")
     assert Findings.read(tmp_path / "findings.json").claims["one_hour"].value == value
     assert read_table(tmp_path / "watch.csv")["seconds"].to_list() == [0, seconds]

@@ -28,7 +28,7 @@ PASSWORD = "pässword: 1"
 def tekhsi():
     import tekhsi
 
-    # Or it writes ./logs.
+    # Otherwise tekhsi writes to ./logs.
     none = tekhsi.LoggingLevels.NONE
     tekhsi.configure_logging(log_console_level=none, log_file_level=none)
     return tekhsi
@@ -78,7 +78,7 @@ def test_every_setting_that_is_sent_is_read_back():
     assert setup.keys() == set(sent)
 
 
-def test_a_bandwidth_limit_that_stays_on_is_warned_of(caplog):
+def test_a_bandwidth_limit_that_stays_on_gives_a_warning(caplog):
     bench = new_bench()
     execute = bench.scope.execute
     bench.scope.execute = lambda text: "20.0E+6" if "CH2:BANdwidth?" in text else execute(text)
@@ -97,12 +97,12 @@ def test_another_instrument_gets_no_command():
 
     with tcp.serve(generator) as port:
         scope = ScopeSettings(host=tcp.LOOPBACK, scpi_port=port)
-        with pytest.raises(BenchError, match=r"ACME.*no Tektronix"), open_control(scope):
+        with pytest.raises(BenchError, match=r"ACME.*not a Tektronix"), open_control(scope):
             pass
     assert heard == [b"*IDN?\n"]
 
 
-def test_a_web_proxy_is_left_alone(tmp_path, monkeypatch):
+def test_a_web_proxy_is_not_used(tmp_path, monkeypatch):
     with socket.create_server((tcp.LOOPBACK, 0)) as proxy:
         for name in ("http_proxy", "https_proxy", "grpc_proxy"):
             monkeypatch.setenv(name, f"http://{tcp.LOOPBACK}:{proxy.getsockname()[1]}")
@@ -125,7 +125,7 @@ def test_the_servers_end_with_their_block():
 
 
 def self_signed(path):
-    """A scope's certificate, under a name that is not its address; returns the server's side."""
+    """Write a certificate whose name is not the scope's address. Return the server credentials."""
     key = ec.generate_private_key(ec.SECP256R1())
     name = x509.Name([x509.NameAttribute(x509.NameOID.COMMON_NAME, "MSO64B-TEST")])
     now, day = datetime.datetime.now(datetime.UTC), datetime.timedelta(days=1)
@@ -198,7 +198,7 @@ def test_a_bad_login_is_named_and_not_tried_again(password, tmp_path, monkeypatc
     assert len(offered) == 1
 
 
-def test_the_password_never_travels_without_tls(tmp_path, monkeypatch):
+def test_the_password_is_never_sent_without_tls(tmp_path, monkeypatch):
     monkeypatch.setenv(PASSWORD_VARIABLE, PASSWORD)
     bench = new_bench()
     offered = with_password(bench, "anything")
@@ -210,7 +210,7 @@ def test_the_password_never_travels_without_tls(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("given", "cause"),
     [
-        (None, "if the scope wants TLS"),
+        (None, "if the scope requires TLS"),
         ("other.pem", "is the scope's own"),
         ("absent.pem", "absent.pem: No such file"),
         ("junk.pem", "not a PEM or DER certificate"),

@@ -45,7 +45,7 @@ def test_a_board_file_is_read_as_windows_saves_it(tmp_path, encoding):
         ("50e6", "50", "clock_rate: .* 4000000"),
         ('"EP4CE115F29C7"', '"EP4 [exit]"', "device: "),
         ('"quartus"', '"icestorm"', "package is missing"),
-        ("[10, 73]", "[73, 10]", "area: holds no block"),
+        ("[10, 73]", "[73, 10]", "area: contains no logic block"),
         ('"G9"\n', '"G12"\n', "uart_rx and uart_tx are both on pin G12"),
         ("[area]", "[area", "not valid TOML.*line"),
         ("A[A-H])", "A[A-H]", "pin_pattern: "),

@@ -8,7 +8,7 @@ from boolchaos.fpga.circuit import build_cells, cell_count, gate_mask
 from boolchaos.lattice.network import Network
 from support.fpga import plan_of
 
-# Written out again, so that a slip in a board file or in the product does not excuse itself.
+# These are repeated here, so that a mistake in a board file or in the code is detected.
 CHIPS = {
     "de2-115": (set(range(10, 74)) - {15, 22, 37, 44, 51, 64, 71}, range(27, 46), range(0, 31, 2)),
     "ice40-hx8k": (set(range(1, 33)) - {8, 25}, range(1, 33), range(8)),
@@ -23,7 +23,7 @@ def test_masks_are_the_known_ones():
 
 
 @pytest.mark.parametrize("nodes", [4, 5, 8, 9, 17, 32, 70])
-def test_each_tree_passes_the_selected_node_alone_and_upright(nodes):
+def test_each_tree_passes_only_the_selected_node_uninverted(nodes):
     ring = Network(inputs=[(node - 1,) for node in [nodes, *range(1, nodes)]], xnor=[False] * nodes)
     cells = build_cells(ring)
     assert len(cells) == cell_count(nodes)
@@ -73,7 +73,7 @@ def test_any_size_is_placed_legally(board, topology, rows, cols, copies):
 
 
 @pytest.mark.parametrize(
-    ("board", "lattice", "longest"),
+    ("board", "lattice", "max_length"),
     [
         ("de2-115", {}, 4),
         ("de2-115", {"rows": 16, "cols": 16, "copies": 10}, 4),
@@ -82,12 +82,12 @@ def test_any_size_is_placed_legally(board, topology, rows, cols, copies):
         ("ice40-hx8k", {}, 6),
     ],
 )
-def test_large_designs_are_legal_and_folding_keeps_every_link_short(board, lattice, longest):
+def test_large_designs_are_legal_and_folding_keeps_every_link_short(board, lattice, max_length):
     plan = plan_of(board, **lattice)
     assert_legal(plan)
     nodes = plan.cells[: plan.network.nodes]
     ends = [(plan.places[cell.name], plan.places[name]) for cell in nodes for name in cell.inputs]
-    assert max(abs(a.x - b.x) + abs(a.y - b.y) for a, b in ends) <= longest
+    assert max(abs(a.x - b.x) + abs(a.y - b.y) for a, b in ends) <= max_length
 
 
 def test_the_largest_design_that_a_refusal_names_does_fit():

@@ -27,7 +27,7 @@ def crc_by_bits(data):
 
 
 @pytest.mark.parametrize(
-    ("frame", "spelt"),
+    ("frame", "expected_hex"),
     [
         (Command(7, Opcode.SELECT, (1, 1152)), "a5 07 02 0001 0480"),
         (
@@ -36,8 +36,8 @@ def crc_by_bits(data):
         ),
     ],
 )
-def test_layout_on_the_wire(frame, spelt):
-    head = bytes.fromhex(spelt)
+def test_layout_on_the_wire(frame, expected_hex):
+    head = bytes.fromhex(expected_hex)
     assert frame.encode() == head + crc_by_bits(head)
 
 
@@ -57,7 +57,7 @@ def test_no_flipped_bit_goes_unnoticed(frame):
         assert Decoder(type(frame)).feed(damaged) == []
 
 
-def test_a_looped_back_command_is_no_reply():
+def test_a_looped_back_command_is_not_read_as_a_reply():
     assert Decoder(Reply).feed(Command(1, Opcode.STATUS).encode() * 5) == []
 
 

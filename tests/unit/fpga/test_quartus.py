@@ -39,7 +39,7 @@ def test_a_real_report_ignores_assignments_but_no_location(samples, tmp_path):
     changed.write_text(text.replace("; Fast Input Register         ; usb", "; Location ; usb", 1))
     assert lost_locations(changed) == ["za_data[0]~reg0 at ON"]
     changed.write_text(text[: len(text) // 10])
-    with pytest.raises(InputError, match="not a whole fitter report"):
+    with pytest.raises(InputError, match="incomplete fitter report"):
         lost_locations(changed)
 
 
@@ -62,7 +62,7 @@ def check(fitted, built, tmp_path):
 
 
 def block_of(path, cell):
-    """A cell's lines in a post-fit netlist."""
+    """Return a cell's lines in a post-fit netlist."""
     pattern = rf"// Location: \S+\n\w+ \\\w+\|{cell} .*?translate_on\n"
     return re.search(pattern, path.read_text(), re.DOTALL)[0]
 
@@ -92,7 +92,7 @@ def test_permuted_inputs_are_accepted(built, check):
         ("b5_1", r"index_b", "index_a", r"select_b\[4\] has a wrong wire"),
     ],
 )
-def test_a_spoilt_cell_is_caught(built, check, tmp_path, cell, old, new, message):
+def test_a_wrong_cell_is_detected(built, check, tmp_path, cell, old, new, message):
     block = block_of(built / NETLIST, cell)
     edit(built / NETLIST, block, re.sub(old, new, block, count=1))
     with pytest.raises(InputError, match=message):
@@ -109,11 +109,11 @@ def test_a_spoilt_cell_is_caught(built, check, tmp_path, cell, old, new, message
         (NETLIST, "endmodule", "", "not valid Verilog"),
         (SUMMARY, "Successful", "Failed", "the fit failed"),
         (SUMMARY, "EP4CE115F29C7", "EP4CE22F17C6", "fitted for the EP4CE22F17C6"),
-        (SUMMARY, "Fitter Status", "Status", "not a whole fit summary"),
+        (SUMMARY, "Fitter Status", "Status", "incomplete fit summary"),
         (REPORT, "Messages ;\n", "Messages ;\nWarning (15705): Ignored", "ignored 1 location"),
     ],
 )
-def test_a_spoilt_fit_is_caught(built, check, name, old, new, message):
+def test_a_wrong_fit_is_detected(built, check, name, old, new, message):
     edit(built / name, old, new)
     with pytest.raises(InputError, match=message):
         check()

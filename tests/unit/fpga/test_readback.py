@@ -76,7 +76,7 @@ def test_comments_and_line_ends_may_change(tmp_path):
     assert read_back(tmp_path, SMALL)[1].design_id == design_id
 
 
-def test_the_design_id_follows_what_goes_on_the_chip_and_nothing_else(tmp_path, monkeypatch):
+def test_the_design_id_depends_only_on_what_is_on_the_chip(tmp_path, monkeypatch):
     def design_id(plan):
         return project.render(plan).design_id
 

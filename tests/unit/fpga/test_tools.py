@@ -5,9 +5,9 @@ import pytest
 
 from boolchaos.core.storage import sha256
 from boolchaos.errors import BoolchaosError
-from boolchaos.fpga.build import Build
 from boolchaos.fpga.flow import run_tools
 from boolchaos.fpga.program import program
+from boolchaos.fpga.records import Build
 from boolchaos.fpga.settings import FpgaSettings
 from boolchaos.fpga.tools import find_tool, missing_tools
 from support.fpga import install, install_quartus, plan_of, write_project
@@ -40,7 +40,7 @@ def test_a_failed_tool_is_quoted_and_leaves_no_older_result(tmp_path):
 
 
 @pytest.mark.timeout(60)
-def test_a_hung_tool_is_ended_with_its_children(tmp_path, monkeypatch):
+def test_a_hung_tool_is_killed_with_its_children(tmp_path, monkeypatch):
     write_project(tmp_path / "project", PLAN)
     monkeypatch.setenv("HELD", str(tmp_path / "held"))
     install(install_quartus(tmp_path) / "bin", "quartus_map", 'flock "$HELD" sleep 300 & wait')

@@ -1,1 +1,1 @@
-"""The virtual bench: a board and a scope on loopback ports, in front of the twin."""
+"""The virtual bench: a simulated board and scope that serve the twin on loopback ports."""

@@ -1,14 +1,14 @@
-"""The virtual board: the UART protocol on a socket."""
+"""The virtual board, which serves the UART protocol on a socket."""
 
 import socket
 from collections.abc import Callable
 
-from boolchaos.fpga.design import Design
 from boolchaos.fpga.protocol import Command, Decoder, Opcode, Reply, respond
+from boolchaos.fpga.records import Design
 
 
 class VirtualBoard:
-    """A board that holds `design`. `on_trigger` is the cable to the scope."""
+    """A board that holds `design`. It calls `on_trigger` in place of pulsing the trigger cable."""
 
     def __init__(self, design: Design, on_trigger: Callable[[Reply], None]) -> None:
         self.state = Reply(design.design_id, design.nodes, running=design.free_running)

@@ -11,13 +11,13 @@ from boolchaos.bench.hsi_schema import messages, methods
 from boolchaos.bench.virtual.scope import VirtualScope
 from boolchaos.bench.virtual.tcp import LOOPBACK
 
-_IDLE_LIMIT = 20.0  # seconds that a real scope lets a client wait for data
-# A client takes chunks of any size, and each costs more in Python than its bytes do.
+_MAX_WAIT_SECONDS = 20.0  # A real scope lets a client wait this long for data.
+# Clients accept chunks of any size. Large ones are faster, as Python's cost is mostly per chunk.
 _CHUNK_BYTES = 1 << 21
 
 
 class DataService:
-    """Serves one client at a time. The methods bear the names of TekHSI's procedures."""
+    """Serves TekHSI's procedures to one client at a time."""
 
     def __init__(self, scope: VirtualScope) -> None:
         self.scope = scope
@@ -26,7 +26,7 @@ class DataService:
         self._held: Any = None
 
     def call(self, name: str, request: Any, context: grpc.ServicerContext) -> Any:
-        """Answer any procedure."""
+        """Answer a call to the procedure `name`."""
         if not self.scope.settings["HSINTERFACE:STATE"]:
             context.abort(grpc.StatusCode.UNAVAILABLE, "the high-speed interface is off")
         if name == "GetHeader":
@@ -65,21 +65,21 @@ class DataService:
             with scope.changed:
                 scope.changed.notify_all()
 
-        def gone() -> bool:
+        def client_left() -> bool:
             return self.client != client or not context.is_active()
 
         if scope.sweep.number == self._offered:
             context.add_callback(wake)
             scope.changed.wait_for(
-                lambda: scope.sweep.number != self._offered or gone(), _IDLE_LIMIT
+                lambda: scope.sweep.number != self._offered or client_left(), _MAX_WAIT_SECONDS
             )
-        if scope.sweep.number == self._offered or gone():
+        if scope.sweep.number == self._offered or client_left():
             return messages.CONNECTSTATUS_TIMEOUT_FAILURE
         self._held, self._offered = scope.sweep, scope.sweep.number
         return messages.CONNECTSTATUS_SUCCESS
 
     def _find(self, request: Any) -> tuple[Any, int]:
-        """The status of a request for data, and the channel that it names."""
+        """Return the status of a request for data, and its channel number (0 if it fails)."""
         if self._held is None:
             return messages.WFMREPLYSTATUS_OUTSIDE_SEQUENCE_FAILURE, 0
         for number in self._held.sampling:
@@ -123,13 +123,13 @@ class DataService:
 
 @contextmanager
 def serve(service: DataService, tls: grpc.ServerCredentials | None = None) -> Iterator[int]:
-    """Yield a free loopback port on which `service` answers."""
+    """Run `service` on a free loopback port, and yield the port."""
 
     def handler(name: str) -> Any:
         return lambda request, context: service.call(name, request, context)
 
     with ThreadPoolExecutor(4) as pool:
-        # With port reuse, two jobs could be given one port and each other's waveforms.
+        # With port reuse, two jobs could share a port and receive each other's waveforms.
         server = grpc.server(pool, options=[("grpc.so_reuseport", 0)])
         for method in methods():
             kind = (

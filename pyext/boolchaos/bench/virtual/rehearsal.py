@@ -1,10 +1,10 @@
-"""A watch of the twin."""
+"""Rehearse the long watch on the twin."""
 
 from boolchaos.bench.recordings import Recording
 from boolchaos.bench.settings import Inputs, WatchSettings
 from boolchaos.bench.virtual.twin import replay, virtual_rig
 from boolchaos.bench.watch import Watch, rehearse
-from boolchaos.fpga.design import Design
+from boolchaos.fpga.records import Design
 from boolchaos.lattice.network import Network
 from boolchaos.twin.settings import TwinSettings
 from boolchaos.twin.simulate import simulate
@@ -20,7 +20,7 @@ def watch_twin(
     seed: int,
     threads: int | None = None,
 ) -> Watch:
-    """Simulate one window of `recording`, and look at it as a watch would."""
+    """Simulate one window of `recording`, and check it in the same way as a watch in the lab."""
     edges = simulate(
         network, twin, recording.window.duration, seed, stretch="watch", threads=threads
     )

@@ -1,4 +1,4 @@
-"""The virtual scope: its settings, its acquisitions, and the SCPI commands that reach them."""
+"""The virtual scope: its settings, its acquisitions and its SCPI commands."""
 
 import logging
 import re
@@ -17,11 +17,11 @@ from boolchaos.fpga.protocol import Reply
 
 CHANNELS = range(1, 9)
 
-_CODES_A_DIVISION = {8: 25, 16: 6400}
+_CODES_PER_DIVISION = {8: 25, 16: 6400}
 _BANDWIDTH = 6e9
 _log = logging.getLogger(__name__)
 
-# As a scope is found: free-running, and set up for something else.
+# The scope starts as a real one might: free-running, and set up for another experiment.
 _DEFAULTS: dict[str, str | float] = {
     "HEADER": 0,
     "VERBOSE": 1,
@@ -72,7 +72,7 @@ class Sampling(NamedTuple):
 
 
 Signal = Callable[[tuple[int, int], int, Sampling], NDArray[Any]]
-"""The codes on output 0 (A) or 1 (B) of a board that has selected two nodes, counted from 1."""
+"""Given the two selected nodes (counted from 1), return the codes on output 0 (A) or 1 (B)."""
 
 
 @dataclass
@@ -86,7 +86,7 @@ class Sweep:
 
 
 class VirtualScope:
-    """A scope wired to a board as `wiring` says. `changed` is told of each new sweep."""
+    """A scope that is wired to a board as in `wiring`. Each new sweep notifies `changed`."""
 
     def __init__(self, signal: Signal, wiring: Inputs, bits: int) -> None:
         self._signal, self._wiring, self._bits = signal, wiring, bits
@@ -96,7 +96,7 @@ class VirtualScope:
         self.sweep = Sweep(1, None, self._sampling())
 
     def trigger(self, board: Reply) -> None:
-        """The board fires its trigger output, which only an armed scope that watches it sees."""
+        """Take a sweep if the scope is armed and triggers on the board's trigger channel."""
         with self.changed:
             watched = self.settings["TRIGGER:A:EDGE:SOURCE"] == f"CH{self._wiring.trigger_channel}"
             if watched and self.settings["ACQUIRE:STATE"]:
@@ -106,7 +106,10 @@ class VirtualScope:
                 self.changed.notify_all()
 
     def codes(self, sweep: Sweep, channel: int) -> NDArray[Any]:
-        """A channel's samples, rendered when first asked for. All but the two outputs show 0 V."""
+        """Return a channel's samples, which are rendered on first use.
+
+        A channel that is not wired to output A or B shows 0 V.
+        """
         if channel not in sweep.codes:
             sampling, board, outputs = sweep.sampling[channel], sweep.board, self._wiring.channels
             if board is not None and board.running and channel in outputs:
@@ -119,7 +122,7 @@ class VirtualScope:
         return sweep.codes[channel]
 
     def execute(self, command: str) -> str | None:
-        """Carry out one command, in its long form. As on a real scope, a bad one gets no answer."""
+        """Carry out one long-form command. As on a real scope, an invalid one gets no answer."""
         header, _, value = command.strip().lstrip(":").upper().partition(" ")
         try:
             if header.endswith("?"):
@@ -158,7 +161,7 @@ class VirtualScope:
             channel: Sampling(
                 sample_rate=number("HORIZONTAL:MODE:SAMPLERATE"),
                 samples=round(number("HORIZONTAL:MODE:RECORDLENGTH")),
-                gain=number(f"CH{channel}:SCALE") / _CODES_A_DIVISION[self._bits],
+                gain=number(f"CH{channel}:SCALE") / _CODES_PER_DIVISION[self._bits],
                 offset=number(f"CH{channel}:OFFSET"),
                 dtype=np.dtype(f"int{self._bits}"),
             )

@@ -1,4 +1,4 @@
-"""The three servers of the virtual bench, started and stopped together."""
+"""Start and stop the three servers of the virtual bench together."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,14 +9,14 @@ from boolchaos.bench.settings import BenchSettings, BoardSettings, Inputs, Scope
 from boolchaos.bench.virtual import hsi, tcp
 from boolchaos.bench.virtual.board import VirtualBoard
 from boolchaos.bench.virtual.scope import Signal, VirtualScope
-from boolchaos.fpga.design import Design
+from boolchaos.fpga.records import Design
 
-# A server in this process loses nothing, but a busy machine may keep it waiting for long.
-_PATIENCE = 60.0
+# A server in this process never loses a message, but may be slow on a busy machine.
+_TIMEOUT_SECONDS = 60.0
 
 
 class VirtualBench:
-    """A board that holds `design`, cabled to a scope that sees `signal`."""
+    """A board that holds `design`, connected to a scope that measures `signal`."""
 
     def __init__(self, design: Design, signal: Signal, inputs: Inputs, bits: int) -> None:
         self.inputs = inputs
@@ -26,7 +26,7 @@ class VirtualBench:
 
     @contextmanager
     def serve(self, tls: grpc.ServerCredentials | None = None) -> Iterator[BenchSettings]:
-        """Yield the settings by which the lab's drivers reach this bench."""
+        """Start the servers, and yield the settings that connect the lab's drivers to them."""
         with (
             tcp.serve(self.board.talk) as board_port,
             tcp.serve(self.scope.talk) as scpi_port,
@@ -35,9 +35,14 @@ class VirtualBench:
             yield BenchSettings(
                 inputs=self.inputs,
                 board=BoardSettings(
-                    port=f"socket://{tcp.LOOPBACK}:{board_port}", program=False, timeout=_PATIENCE
+                    port=f"socket://{tcp.LOOPBACK}:{board_port}",
+                    program=False,
+                    timeout=_TIMEOUT_SECONDS,
                 ),
                 scope=ScopeSettings(
-                    host=tcp.LOOPBACK, scpi_port=scpi_port, data_port=data_port, timeout=_PATIENCE
+                    host=tcp.LOOPBACK,
+                    scpi_port=scpi_port,
+                    data_port=data_port,
+                    timeout=_TIMEOUT_SECONDS,
                 ),
             )

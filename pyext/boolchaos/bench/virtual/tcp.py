@@ -10,11 +10,14 @@ LOOPBACK = "127.0.0.1"
 
 @contextmanager
 def serve(talk: Callable[[socket.socket], None]) -> Iterator[int]:
-    """Yield a port on which `talk` serves each connection, in a thread that ends with the block."""
+    """Listen on a free port and yield it.
+
+    `talk` serves each connection in its own thread. The threads end when the `with` block ends.
+    """
     clients: list[tuple[socket.socket, threading.Thread]] = []
     closing = threading.Event()
 
-    def converse(client: socket.socket) -> None:
+    def serve_client(client: socket.socket) -> None:
         with client, suppress(OSError):
             client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
             talk(client)
@@ -24,7 +27,7 @@ def serve(talk: Callable[[socket.socket], None]) -> Iterator[int]:
             client, _ = listener.accept()
             if closing.is_set():
                 return client.close()
-            thread = threading.Thread(target=converse, args=(client,), daemon=True)
+            thread = threading.Thread(target=serve_client, args=(client,), daemon=True)
             clients.append((client, thread))
             thread.start()
 
@@ -35,7 +38,7 @@ def serve(talk: Callable[[socket.socket], None]) -> Iterator[int]:
             yield listener.getsockname()[1]
         finally:
             closing.set()
-            # A last connection is the portable way to wake `accept`.
+            # Connecting once more is the portable way to wake up `accept`.
             socket.create_connection(listener.getsockname(), timeout=5).close()
             acceptor.join(5)
             for client, thread in clients:

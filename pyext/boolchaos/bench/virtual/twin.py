@@ -1,4 +1,4 @@
-"""The twin behind the virtual bench."""
+"""Connect the twin to the virtual bench."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -12,18 +12,18 @@ from boolchaos.bench.settings import Inputs
 from boolchaos.bench.virtual.scope import Sampling, Signal
 from boolchaos.bench.virtual.servers import VirtualBench
 from boolchaos.core.seeds import derive
-from boolchaos.fpga.design import Design
+from boolchaos.fpga.records import Design
 from boolchaos.twin.edges import Edges
 from boolchaos.twin.render import render
 from boolchaos.twin.settings import TwinSettings
 
 
 def replay(edges: Edges, twin: TwinSettings, seed: int, recording: str) -> Signal:
-    """One simulated window, shown again at each trigger with the noise of that selection."""
+    """Return a signal that replays one simulated window, with separate noise for each node pair."""
 
     def signal(nodes: tuple[int, int], output: int, sampling: Sampling) -> NDArray[Any]:
-        noise = derive(seed, "capture", recording, *nodes, output)
-        return render(edges, nodes[output] - 1, twin, **sampling._asdict(), seed=noise)
+        noise_seed = derive(seed, "capture", recording, *nodes, output)
+        return render(edges, nodes[output] - 1, twin, **sampling._asdict(), seed=noise_seed)
 
     return signal
 
@@ -32,7 +32,7 @@ def replay(edges: Edges, twin: TwinSettings, seed: int, recording: str) -> Signa
 def virtual_rig(
     signal: Signal, design: Design, recording: Recording, inputs: Inputs, bits: int
 ) -> Iterator[Rig]:
-    """The lab's drivers, connected to a virtual bench that lasts as long as the block."""
+    """Start a virtual bench, and yield a rig that reaches it through the lab's drivers."""
     with (
         VirtualBench(design, signal, inputs, bits).serve() as bench,
         Rig(bench, design, recording.window) as rig,

@@ -1,4 +1,4 @@
-"""The floor plan: where each cell of a design sits on the chip."""
+"""Draw the floor plan, which shows where each cell of a design is on the chip."""
 
 from collections import Counter
 from textwrap import fill
@@ -34,12 +34,12 @@ _ROLES = {"XOR node": BLUE, "XNOR node": RED, "multiplexer A": ORANGE, "multiple
 
 
 def draw(lattice: LatticeSettings, board: Board) -> Drawing:
-    """Draw the floor plan. Its data give the location of every cell."""
+    """Draw the floor plan, and return it with a table of every cell's location."""
     plan = make_plan(lattice, board)
     cells = _table(plan)
     if plan.misfit:
         figure = new_figure(1.2)
-        leave_empty(figure.subplots(), _literal(fill(f"Not placed: {plan.misfit}.", 100)))
+        leave_empty(figure.subplots(), _escape_math(fill(f"Not placed: {plan.misfit}.", 100)))
     else:
         figure = new_figure(5.6)
         axes = figure.subplot_mosaic("aa;bc", height_ratios=(1, 1.7), width_ratios=(1.9, 1))
@@ -49,8 +49,8 @@ def draw(lattice: LatticeSettings, board: Board) -> Drawing:
     return figure, cells
 
 
-def _literal(text: str) -> str:
-    """A board's name is a user's text, not a formula."""
+def _escape_math(text: str) -> str:
+    """Escape dollar signs, so that Matplotlib does not read a board's name as a formula."""
     return text.replace("$", r"\$")
 
 
@@ -58,15 +58,15 @@ def _table(plan: Plan) -> pl.DataFrame:
     gates = ["XNOR node" if xnor else "XOR node" for xnor in plan.network.xnor]
     roles = gates + [f"multiplexer {cell.name[0].upper()}" for cell in plan.cells[len(gates) :]]
     locations = plan.locations()
-    rows = [
-        (cell.name, role, *plan.places.get(cell.name, (None,) * 3), locations.get(cell.name))
-        for cell, role in zip(plan.cells, roles, strict=True)
-    ]
+    rows = []
+    for cell, role in zip(plan.cells, roles, strict=True):
+        x, y, slot = plan.places.get(cell.name, (None, None, None))
+        rows.append((cell.name, role, x, y, slot, locations.get(cell.name)))
     schema = {"cell": str, "role": str, "x": int, "y": int, "slot": int, "location": str}
     return pl.DataFrame(rows, schema=schema, orient="row")
 
 
-def _frame(axes: Axes, xs: list[int], ys: list[int]) -> None:
+def _set_block_axes(axes: Axes, xs: list[int], ys: list[int]) -> None:
     axes.set(xlim=(min(xs) - 0.6, max(xs) + 0.6), ylim=(min(ys) - 0.6, max(ys) + 0.6))
     axes.set(xlabel="X (logic blocks)", ylabel="Y (logic blocks)", aspect="equal")
     for axis in (axes.xaxis, axes.yaxis):
@@ -79,11 +79,11 @@ def _overview(axes: Axes, plan: Plan) -> None:
     squares = [Rectangle((x - 0.45, y - 0.45), 0.9, 0.9) for x, y in blocks]
     colours = [SKY if block in used else _FREE for block in blocks]
     axes.add_collection(PatchCollection(squares, facecolors=colours, linewidths=0))
-    _frame(axes, area.columns, area.rows)
+    _set_block_axes(axes, area.columns, area.rows)
     keys = [Patch(color=SKY, label="in use"), Patch(color=_FREE, label="free")]
     axes.legend(handles=keys, loc="upper left", bbox_to_anchor=(1, 1))
     usage = f"{len(plan.cells):,} of {capacity(plan.board):,} LUTs"
-    label_panel(axes, "a", f"Usable area of the {_literal(plan.board.name)}: {usage}")
+    label_panel(axes, "a", f"Usable area of the {_escape_math(plan.board.name)}: {usage}")
 
 
 def _luts(axes: Axes, plan: Plan, cells: pl.DataFrame) -> None:
@@ -107,14 +107,14 @@ def _luts(axes: Axes, plan: Plan, cells: pl.DataFrame) -> None:
     )
     axes.vlines(xs, ys[0], ys[-1], color="white", linewidth=0.7)
     axes.hlines(ys, xs[0], xs[-1], color="white", linewidth=0.7)
-    # One LUT among thousands is lost without a ring round it.
+    # Circle the XNOR nodes, because a single LUT is hard to find among thousands.
     rows, columns = np.nonzero(image == list(_ROLES).index("XNOR node"))
     centres = xs[0] + (columns + 0.5) / across, ys[0] + (rows + 0.5) / up
     ring = axes.scatter(*centres, s=45, facecolors="none", edgecolors="black", zorder=3)
     ring.set_clip_on(False)
-    _frame(axes, [left, left + width - 1], [bottom, bottom + height - 1])
+    _set_block_axes(axes, [left, left + width - 1], [bottom, bottom + height - 1])
     keys = [Patch(color=colour, label=role) for role, colour in _ROLES.items()]
-    keys[1].set_label("XNOR (ringed)")
+    keys[1].set_label("XNOR (circled)")
     axes.legend(handles=keys, loc="upper left", bbox_to_anchor=(1, 1), handlelength=1)
     label_panel(axes, "b", f"LUTs of the {plan.lattice} design")
 
