@@ -1,4 +1,4 @@
-"""The twin beside Icarus Verilog."""
+"""Compare the speed of the twin with that of Icarus Verilog."""
 
 import subprocess
 import tempfile
@@ -25,10 +25,10 @@ RING = Network(inputs=tuple(((n - 1) % 9,) for n in range(9)), xnor=(True,) + (F
 
 
 def verilog(chip: Chip, duration: float) -> str:
-    """The same gates and wires from reset, printing each node's count of edges.
+    """Return Verilog that runs the same chip from reset and prints each node's number of edges.
 
-    A gate's inertial delay is τ·ln 2, which is both its delay from rest and the shortest pulse
-    that it passes. Wires pass every pulse.
+    Each gate has an inertial delay of τ·ln 2. This is both its delay from a steady state and the
+    shortest pulse that it passes. Wires pass every pulse.
     """
     nodes = range(chip.network.nodes)
     lines = ["`timescale 1ps/1ps", "module bench;", "reg on = 0;"]
@@ -40,8 +40,8 @@ def verilog(chip: Chip, duration: float) -> str:
             lines.append(
                 f"reg {wire}; always @(n{source}) {wire} <= #{delay * 1e12:.0f} n{source};"
             )
-        lag = chip.lags[node] * np.log(2) * 1e12
-        lines.append(f"assign #{lag:.0f} n{node} = on ? {' ^ '.join(terms)} : 1'b0;")
+        gate_delay = chip.time_constants[node] * np.log(2) * 1e12
+        lines.append(f"assign #{gate_delay:.0f} n{node} = on ? {' ^ '.join(terms)} : 1'b0;")
         lines.append(f"integer c{node}; always @(n{node}) c{node} = c{node} + 1;")
     lines.append("initial begin #1000 on = 1;")
     lines += [f"c{node} = 0;" for node in nodes]
@@ -51,7 +51,7 @@ def verilog(chip: Chip, duration: float) -> str:
 
 
 def icarus(network: Network, folder: Path) -> Callable[[], NDArray[np.float64]]:
-    """Compile a network. The result runs it, and gives each node's edges a second."""
+    """Compile a network, and return a function that runs it and gives each node's edge rate."""
     source = folder / f"bench{network.nodes}.v"
     source.write_text(verilog(draw_chip(network, SETTINGS, SEED), PEER_DURATION))
     program = source.with_suffix(".vvp")
@@ -65,21 +65,25 @@ def icarus(network: Network, folder: Path) -> Callable[[], NDArray[np.float64]]:
 
 
 def inner_rates(network: Network) -> NDArray[np.float64]:
-    """What the twin gives for the run that Icarus makes."""
+    """Return the twin's edge rates without readout chains, for the same run as Icarus makes."""
     settings = TwinSettings(warm_up=0, readout_stages=0, engine="step")
     return simulate(network, settings, PEER_DURATION, SEED, start="reset").rates()
 
 
 def races() -> Iterator[Race]:
-    """The paper's lattice. Only our time includes readout chains, and Icarus's has no compiling."""
+    """Yield the benchmark on the paper's lattice.
+
+    Our time includes the readout chains, which Icarus does not simulate. Its time excludes
+    compiling.
+    """
     network = build_network(LatticeSettings())
     with tempfile.TemporaryDirectory() as folder:
 
         def check(ours: Edges, peer: NDArray[np.float64]) -> None:
-            # In a slow ring the two models are the same, so the rates must be.
+            # In a slow ring the two models are equivalent, so their rates must agree.
             np.testing.assert_allclose(inner_rates(RING), icarus(RING, Path(folder))(), rtol=0.03)
-            # In the lattice they are not: a lag that is still near its threshold passes pulses
-            # that an inertial delay swallows. Icarus so has fewer edges to simulate.
+            # In the lattice the models differ. A gate that is still near its threshold passes
+            # pulses that an inertial delay filters out, so Icarus has fewer edges to simulate.
             assert len(peer) == ours.nodes
             assert min(peer.min(), ours.rates().min()) > 1e8
             assert 1 < inner_rates(network).mean() / peer.mean() < 3

@@ -1,4 +1,4 @@
-"""Writers of each scope's file layout, and a known signal to put in them."""
+"""Write test files in each scope's layout, and generate a known signal to put in them."""
 
 import struct
 
@@ -9,14 +9,14 @@ GAIN = 0.04
 
 
 def telegraph(pulses=60, seed=0):
-    """ADC codes of a two-level signal with a little noise."""
+    """Return the ADC codes of a two-level signal with a little noise."""
     random = np.random.default_rng(seed)
     levels = np.repeat(np.arange(pulses) % 2, random.integers(4, 12, pulses))
     return (70 * levels + random.integers(0, 4, len(levels))).astype(np.int8)
 
 
 def volts(pulses=60, seed=0):
-    """The same in volts, as they read when written with two decimals."""
+    """Return the telegraph signal in volts, rounded to two decimals."""
     return np.round(telegraph(pulses, seed) * GAIN, 2)
 
 
@@ -43,7 +43,7 @@ def mso6_csv(*channels, dt=DT, frames=1):
 
 
 def dpo_csv(*channels):
-    """Far from the trigger, so that six digits give many samples the same time."""
+    """Write a record far from the trigger, where six digits give many samples the same time."""
     head = (
         "Model,MSO2024\nFirmware Version,1.25\n\nPoint Format,Y,,,\nHorizontal Units,S,,,\n"
         f"Sample Interval,{DT:g},,,\nRecord Length,{len(channels[0])},,,\n"
@@ -57,15 +57,15 @@ def dpo_csv(*channels):
 
 
 def tds_csv(*channels):
-    """One block of six columns a channel."""
+    """Write one block of six columns per channel."""
     length = len(channels[0])
 
-    def facts(number):
+    def metadata(number):
         found = [f"Record Length,{length:e}", f"Sample Interval,{DT:e}", "Trigger Point,1.25e+03"]
         found += [",", ",", ",", f"Source,CH{number}", "Vertical Units,V", "Vertical Scale,1.0"]
         return [*found, "Horizontal Units,s", "Pt Fmt,Y", "Model Number,TBS1072B", *[","] * length]
 
-    beside = [facts(number) for number in range(1, len(channels) + 1)]
+    beside = [metadata(number) for number in range(1, len(channels) + 1)]
     return "".join(
         "".join(f"{beside[c][i]},,{i * DT:17.12f},{v:10.5f}," for c, v in enumerate(row)) + "\n"
         for i, row in _rows(channels)
@@ -79,7 +79,7 @@ def rigol_index_csv(*channels):
 
 
 def rigol_time_csv(*channels):
-    """Its times have been through float32."""
+    """Write a table whose times were rounded to float32."""
     return f"X,{_names(channels)},\nSecond,{_names(channels, 'Volt')},\n" + "".join(
         f"{np.float32(i * DT - 6e-7):.7e},{','.join(f'{v:.5e}' for v in row)},\n"
         for i, row in _rows(channels)
@@ -104,7 +104,7 @@ CSV_LAYOUTS = (mso6_csv, dpo_csv, tds_csv, rigol_index_csv, rigol_time_csv, keys
 
 
 def isf(codes, *, long=False, dtype=">i2", source="Ch1", points="Y", gain=GAIN):
-    """One curve, in which volts = (code − 5) × gain + 0.25. A `dtype` of None writes text."""
+    """Write one curve, with volts = (code − 5) × gain + 0.25. A `dtype` of None writes text."""
     kind = np.dtype(dtype or "i1")
     keys = {
         ("BYT_N", "BYT_NR"): kind.itemsize,
@@ -129,7 +129,7 @@ def isf(codes, *, long=False, dtype=">i2", source="Ch1", points="Y", gain=GAIN):
 
 
 def trc(codes, *, order="<", width=2, segments=1, source=1):
-    """Volts = code × GAIN − 0.5."""
+    """Write a LeCroy file, with volts = code × GAIN − 0.5."""
     block, triggers = codes.astype(f"{order}i{width}").tobytes(), 16 * segments * (segments > 1)
     head = bytearray(b"WAVEDESC".ljust(16, b"\0") + b"LECROY_2_3".ljust(330, b"\0"))
     struct.pack_into(
@@ -143,7 +143,7 @@ def trc(codes, *, order="<", width=2, segments=1, source=1):
 
 
 def wfm(frames, *, order="<", version=3, summary=False):
-    """Rows of `frames` with 16 samples of padding at each end. Volts = code × GAIN + 0.5."""
+    """Write each frame with 16 samples of padding at each end. Volts = code × GAIN + 0.5."""
     vertical, horizontal, curve = {1: (166, 478, 790), 2: (168, 480, 792), 3: (168, 488, 808)}[
         version
     ]
@@ -167,7 +167,7 @@ def wfm(frames, *, order="<", version=3, summary=False):
 def mat(path, values, **more):
     from scipy.io import savemat
 
-    facts = {"waveformSource": "ch2", "waveformType": "Analog", "sampleInterval": DT}
+    metadata = {"waveformSource": "ch2", "waveformType": "Analog", "sampleInterval": DT}
     times = np.arange(len(values))[:, None] * DT
     data = {"recordLength": float(len(values)), "time": times, "data": values[:, None]}
-    savemat(path, {**facts, **data, **more})
+    savemat(path, {**metadata, **data, **more})

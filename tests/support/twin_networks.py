@@ -10,7 +10,7 @@ def lattice(rows, cols, **settings):
 
 
 def ring(nodes):
-    """A ring oscillator: one inverter and some buffers."""
+    """Return a ring oscillator with one inverter. The other nodes are buffers."""
     return Network(
         inputs=tuple(((node - 1) % nodes,) for node in range(nodes)),
         xnor=tuple(node == 0 for node in range(nodes)),

@@ -1,4 +1,4 @@
-"""`bench.kind: files` through the pipeline."""
+"""The pipeline with `bench.kind: files`."""
 
 import os
 import re
@@ -36,7 +36,7 @@ def test_a_folder_is_imported_and_only_what_changed_is_imported_again(cli, tmp_p
     before = {path: (path.read_bytes(), path.stat().st_mtime_ns) for path in data.iterdir()}
     run = runner(cli, work, data.name)
 
-    assert "Passed over screen.png" in run("capture")
+    assert "Skipped screen.png" in run("capture")
     assert {path: (path.read_bytes(), path.stat().st_mtime_ns) for path in data.iterdir()} == before
     assert read_table(work / "results/capture/files.csv")["node", "file", "channel"].rows() == [
         (1, AWKWARD, 1),
@@ -52,7 +52,7 @@ def test_a_folder_is_imported_and_only_what_changed_is_imported_again(cli, tmp_p
 
     (data / AWKWARD).touch()
     assert "Nothing to be done" in run("capture", "-n")
-    # As when a file is copied over from a scope whose clock is wrong.
+    # This happens when a file is copied from a scope whose clock is wrong.
     np.save(data / "node10.npy", scope.telegraph(seed=1))
     os.utime(data / "node10.npy", (1e9, 1e9))
     assert imports(run("capture")) == [shard["node10.npy"]]

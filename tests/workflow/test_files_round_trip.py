@@ -1,4 +1,4 @@
-"""Waveforms of the virtual bench, saved as scope CSV and brought back in."""
+"""Save waveforms from the virtual bench as scope CSV files, and import them again."""
 
 from contextlib import chdir
 from itertools import groupby
@@ -11,7 +11,7 @@ from boolchaos.core.tables import read_table
 from boolchaos.waveforms.traces import read_traces
 from support import scopefiles as scope
 
-# Imported files stand in for both recordings, so the two must be alike.
+# The imported files replace both recordings, so the two must have the same settings.
 CONFIG = """
 lattice: {rows: 4, cols: 4}
 capture:
@@ -56,7 +56,7 @@ def test_widths_nmi_and_bandits_are_the_same(cli, tmp_path):
         for table in tables:
             ours, theirs = read_table(back / table), read_table(tmp_path / table)
             assert set(ours["source"]) == {"files (imported)"}
-            # Files say nothing of where on the lattice a node is.
+            # Imported files do not give a node's position in the lattice.
             shared = [name for name in theirs.columns if name not in ("source", "distance")]
             assert len(ours) > 1
             assert_frame_equal(ours[shared], theirs[shared], check_exact=True)

@@ -1,9 +1,9 @@
-# The evidence of chaos and the fixed-point experiment.
+# The tests for chaos, the Lyapunov exponent and the fixed-point experiment.
 
 
-def lattice_physics(*more):
-    """The twin's gates and wires, so that a change to its readout reruns nothing here."""
-    fields = {"gate_lag", "gate_spread", "shortest_delay", "longest_delay", "lag_noise", *more}
+def lattice_physics(*extra):
+    """Return only the gate and wire settings, so that changing the readout reruns nothing here."""
+    fields = {"gate_lag", "gate_spread", "shortest_delay", "longest_delay", "lag_noise", *extra}
     return {**cfg.twin.model_dump(include=fields), "engine": "event"}
 
 
@@ -35,7 +35,7 @@ TARGETS["characterize"] += rules.chaos_tests.output
 CHAOS_FIGURES = ["chaos_tests"]
 TWIN_TABLES = {}
 
-# Imported waveforms come with no lattice to simulate.
+# Imported waveforms have no lattice to simulate.
 if cfg.bench.kind != "files":
 
     rule lyapunov:

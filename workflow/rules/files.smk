@@ -1,4 +1,4 @@
-# Waveforms from a folder or a sample sheet. The user's files are inputs, and only ever read.
+# Import waveforms from a folder or a sample sheet. The user's files are never changed.
 
 if cfg.bench.kind == "files" and cfg.files.path is not None:
     from functools import cache
@@ -7,28 +7,31 @@ if cfg.bench.kind == "files" and cfg.files.path is not None:
     from boolchaos.waveforms.copies import checksums
     from boolchaos.waveforms.listing import list_files
 
-    # No rule's output, so that they outlast a rerun: only a changed file is parsed again.
+    # The copies are not declared as outputs, so a rerun keeps them and parses only changed files.
     COPIES = "results/traces/files/samples-{shard}"
 
     with plain_errors():
         LISTING = list_files(cfg.files.path, own=[Path("results"), Path("config.yaml")])
 
     def user_files(shard):
-        """The path of each file in a shard, by its name in the listing."""
+        """Return the path of each file in a shard, keyed by its name in the listing."""
         return {name: LISTING.folder / name for name in LISTING.shard(int(shard), SHARDS)}
 
     @cache
-    def user_content(shard):
-        """Snakemake misses a file that an older one replaces, so a param tracks its content."""
+    def user_checksums(shard):
+        """Return checksums, because Snakemake does not notice when an older file replaces one."""
         files = user_files(shard)
         return dict(zip(files, checksums(files.values(), Path(COPIES.format(shard=shard)))))
 
     def declared_files(wildcards):
-        """Snakemake takes a name's braces for a wildcard. The param alone tracks such a file."""
+        """Return the input files, except those with braces, which Snakemake reads as wildcards.
+
+        The checksums still track those files.
+        """
         return [path for path in map(str, user_files(wildcards.shard).values()) if "{" not in path]
 
     def import_memory(wildcards):
-        """Samples take 8 bytes each, and a text file may spend as few as 2 on one."""
+        """Estimate the memory in MB. A sample takes 8 bytes, but as few as 2 in a text file."""
         sizes = [path.stat().st_size for path in user_files(wildcards.shard).values()]
         return 500 + 4 * max(sizes, default=0) // 2**20
 
@@ -47,7 +50,7 @@ if cfg.bench.kind == "files" and cfg.files.path is not None:
                 "import_files",
                 folder=LISTING.folder,
                 nodes=lambda w: LISTING.shard(int(w.shard), SHARDS),
-                content=lambda w: user_content(w.shard),
+                content=lambda w: user_checksums(w.shard),
                 copies=lambda w: COPIES.format(shard=w.shard),
                 dt=cfg.files.dt,
             ),
@@ -65,7 +68,7 @@ if cfg.bench.kind == "files" and cfg.files.path is not None:
         params:
             **stage(
                 "imported_files",
-                passed_over=list(LISTING.passed_over.items()),
+                skipped=list(LISTING.skipped.items()),
                 notes=LISTING.notes,
             ),
         shell:

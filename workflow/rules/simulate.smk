@@ -1,10 +1,10 @@
-# The twin: simulate each recording once, for the virtual scope to render node by node.
+# Simulate each recording once. The virtual scope then renders it node by node.
 
 EDGES = "results/twin/{recording}.npz"
 
 
 def simulation_memory(wildcards):
-    """Edges take under 1 kB a node and microsecond, and are held twice while they are written."""
+    """Estimate the memory in MB. Edges take under 1 kB per node per µs, and writing copies them."""
     recording = RECORDINGS[wildcards.recording]
     return 400 + round(2000 * recording.lattice.nodes * recording.window.duration)
 

@@ -1,4 +1,4 @@
-//! `boolchaos._native.twin`.
+//! The Python module `boolchaos._native.twin`.
 
 use boolchaos_twin::chip::{self, Gate, Link};
 use boolchaos_twin::record::{self, Engine};
@@ -11,7 +11,8 @@ use crate::support::{in_pool, value_error};
 
 type Array<'py, T> = Bound<'py, PyArray1<T>>;
 
-/// A gate's wires as (source, delay), whether it inverts, its lag, start state and readout lags.
+/// One gate: its wires as (source, delay), whether it inverts, its time constant, its start state,
+/// and the time constants of its readout stages.
 type GateTuple = (Vec<(usize, f64)>, bool, f64, bool, Vec<f64>);
 
 /// Gates and wires with their delays, start state and noise.
@@ -25,10 +26,10 @@ impl Chip {
         let link = |(source, delay)| Link { source, delay };
         let gates = gates
             .into_iter()
-            .map(|(links, xnor, lag, start, readout)| Gate {
+            .map(|(links, xnor, time_constant, start, readout)| Gate {
                 links: links.into_iter().map(link).collect(),
                 xnor,
-                lag,
+                time_constant,
                 start,
                 readout,
             });
@@ -37,7 +38,7 @@ impl Chip {
     }
 }
 
-/// Records every node through the readout chain; exactly, if `step` is None.
+/// Records every node through its readout chain. If `step` is None, it uses the exact engine.
 #[pyclass(module = "boolchaos._native.twin")]
 struct Recorder(record::Recorder);
 
@@ -65,7 +66,7 @@ impl Recorder {
         in_pool(py, threads, || self.0.advance())
     }
 
-    /// Each node's first level and gaps.
+    /// Returns each node's first level and the gaps between its edges.
     fn finish<'py>(&mut self, py: Python<'py>) -> Vec<(bool, Array<'py, u8>)> {
         let tracks = self.0.finish().into_iter();
         tracks
@@ -74,7 +75,7 @@ impl Recorder {
     }
 }
 
-/// The lattice alone, on the exact engine.
+/// The lattice without its readout, simulated by the exact engine.
 #[pyclass(module = "boolchaos._native.twin")]
 struct Lattice(event::Lattice);
 
@@ -114,7 +115,7 @@ impl Lattice {
     }
 }
 
-/// The ticks of the edges in a node's gaps.
+/// Decodes a node's gaps into the ticks of its edges.
 #[pyfunction]
 fn ticks<'py>(py: Python<'py>, gaps: PyReadonlyArray1<'py, u8>) -> PyResult<Array<'py, u64>> {
     let gaps = gaps.as_slice().map_err(value_error)?;
@@ -139,7 +140,8 @@ fn fill<C: Code + Element>(
         .map_err(value_error)
 }
 
-/// Fills `codes` from a track (first level, gaps, tick). Levels and noise are in codes.
+/// Fills `codes` from a track, which is (first level, gaps, tick). `levels` and `noise` are in
+/// codes, and `lag` is the time constant of the pad.
 #[pyfunction]
 fn render(
     codes: Codes<'_>,
@@ -153,7 +155,7 @@ fn render(
     let track = (track.0, track.1.as_slice().map_err(value_error)?, track.2);
     let (low, high) = levels;
     let probe = Probe {
-        lag,
+        time_constant: lag,
         low,
         high,
         noise,

@@ -1,4 +1,4 @@
-//! What both engines simulate: gates, wires, their start state and their noise.
+//! The input of both engines: the gates and wires, their start state and their noise.
 
 use rand::{RngExt, SeedableRng};
 use rand_distr::StandardNormal;
@@ -11,11 +11,11 @@ use crate::{Error, not_negative, positive};
 pub struct Link {
     /// The gate that drives it.
     pub source: usize,
-    /// Its travel time.
+    /// The time that an edge takes to travel along it.
     pub delay: f64,
 }
 
-/// The XOR of some wires, behind a lag.
+/// An XOR or XNOR of some wires, followed by a first-order low-pass filter and a threshold.
 #[derive(Clone, Debug)]
 pub struct Gate {
     /// Its inputs.
@@ -23,14 +23,15 @@ pub struct Gate {
     /// Whether it inverts.
     pub xnor: bool,
     /// Its time constant τ.
-    pub lag: f64,
-    /// The rail at which it is held until time zero.
+    pub time_constant: f64,
+    /// The level at which it is held until time zero.
     pub start: bool,
-    /// The time constants of the thresholded lags between it and its pad: the multiplexer.
+    /// The time constants of the multiplexer stages between it and its pad.
     pub readout: Vec<f64>,
 }
 
-/// Supply noise: every [`Noise::INTERVAL`], each gate's lag is scaled by a new log-normal factor.
+/// Supply noise. Every [`Noise::INTERVAL`], each gate's time constant is scaled by a new log-normal
+/// factor.
 #[derive(Clone, Debug)]
 pub struct Noise {
     spread: f64,
@@ -46,7 +47,7 @@ impl Noise {
     }
 }
 
-/// A checked set of gates.
+/// A validated set of gates.
 #[derive(Clone, Debug)]
 pub struct Chip {
     pub(crate) gates: Vec<Gate>,
@@ -54,20 +55,21 @@ pub struct Chip {
 }
 
 impl Chip {
-    /// `lag_noise` is the standard deviation of the log of the [`Noise`] factor; 0 is no noise.
+    /// Validates the gates. `lag_noise` is the standard deviation of the logarithm of the [`Noise`]
+    /// factor, and 0 turns the noise off.
     pub fn new(gates: Vec<Gate>, lag_noise: f64, seed: u64) -> Result<Self, Error> {
         let nodes = gates.len();
         if nodes == 0 {
             return Err(Error::Empty);
         }
-        not_negative("the lag noise", lag_noise)?;
+        not_negative("the noise on the time constants", lag_noise)?;
         for (node, gate) in gates.iter().enumerate() {
-            positive("a gate's lag", gate.lag)?;
+            positive("a gate's time constant", gate.time_constant)?;
             if gate.readout.len() != gates[0].readout.len() {
                 return Err(Error::UnequalChains);
             }
-            for &lag in &gate.readout {
-                positive("a readout lag", lag)?;
+            for &time_constant in &gate.readout {
+                positive("a readout time constant", time_constant)?;
             }
             for &Link { source, delay } in &gate.links {
                 positive("a wire's delay", delay)?;
@@ -84,7 +86,8 @@ impl Chip {
         Ok(Self { gates, noise })
     }
 
-    /// No gate can affect another sooner than this, so for this long each runs on its own.
+    /// Returns the time for which each gate can run on its own, because no gate can affect another
+    /// sooner.
     pub(crate) fn shortest_delay(&self) -> f64 {
         let links = self.gates.iter().flat_map(|gate| &gate.links);
         links.map(|link| link.delay).fold(Noise::INTERVAL, f64::min)

@@ -1,10 +1,11 @@
-//! A physical simulation of a clockless XOR lattice, its readout chain and a scope.
+//! A physical simulation of a clockless XOR lattice, its readout chain and an oscilloscope.
 //!
-//! Each gate is a lag: τ·dx/dt = −x + F(delayed inputs), and its output is x thresholded at one
-//! half. [`event`] solves that exactly, and [`step`] on a time grid. Times are in seconds.
+//! Each gate is a first-order low-pass filter, τ·dx/dt = −x + F(delayed inputs), and its output is
+//! x thresholded at one half. [`event`] solves this exactly, and [`step`] solves it on a time grid.
+//! Times are in seconds.
 //!
-//! Chaos magnifies a last-bit difference, so `exp` and `log` come from `libm`, which gives the
-//! same bits on every CPU, and never from the system's library.
+//! Chaos magnifies even a difference in the last bit. Therefore `exp` and `log` never come from the
+//! system's library, but from `libm`, which gives the same bits on every CPU.
 
 pub mod chip;
 pub mod event;
@@ -23,7 +24,7 @@ pub enum Error {
         name: &'static str,
         /// Its range, in words.
         wanted: &'static str,
-        /// What was given.
+        /// The value that was given.
         value: f64,
     },
     /// There are no gates.
@@ -32,21 +33,26 @@ pub enum Error {
     /// The readout chains differ in length.
     #[error("every node needs the same number of readout stages")]
     UnequalChains,
-    /// A wire comes from nowhere.
+    /// A wire comes from a node that does not exist.
     #[error("node {} has node {} as an input, but the last node is {nodes}", .node + 1, .input + 1)]
     NoSuchNode {
-        /// The gate, from 0.
+        /// The gate, numbered from 0.
         node: usize,
-        /// Its input, from 0.
+        /// Its input, numbered from 0.
         input: usize,
         /// The number of gates.
         nodes: usize,
     },
 }
 
-/// Passes if `value` is finite and `holds`.
-fn require(name: &'static str, value: f64, wanted: &'static str, holds: bool) -> Result<(), Error> {
-    if value.is_finite() && holds {
+/// Returns an error unless `value` is finite and `condition` is true.
+fn require(
+    name: &'static str,
+    value: f64,
+    wanted: &'static str,
+    condition: bool,
+) -> Result<(), Error> {
+    if value.is_finite() && condition {
         return Ok(());
     }
     Err(Error::OutOfRange {

@@ -1,8 +1,9 @@
-//! Records every node through the readout chain, with either engine.
+//! Records every node through its readout chain, with either engine.
 //!
-//! Neighbours trade edges every 100 ps or so, far too often for threads to share a lattice. But
-//! most of the work is in the readout chains, which feed nothing back. So one thread runs the
-//! lattice a chunk ahead, while all take the last chunk through the chains.
+//! Neighbours exchange edges about every 100 ps, which is far too often to split a lattice between
+//! threads. However, most of the work is in the readout chains, which do not affect the lattice. So
+//! one thread runs the lattice one chunk ahead, while all threads pass the previous chunk through
+//! the chains.
 
 use std::ops::Range;
 
@@ -12,50 +13,51 @@ use crate::chip::Chip;
 use crate::track::Track;
 use crate::{Error, event, not_negative, positive, require, step};
 
-/// Chunks in a slice: about a tenth of a second's work.
-const SLICE: u64 = 16;
+/// A slice takes about 0.1 s to compute.
+const CHUNKS_PER_SLICE: u64 = 16;
 
 /// How to solve the model.
 #[derive(Clone, Copy, Debug)]
 pub enum Engine {
-    /// Exactly; the recorded edges are then rounded to [`event::TICK`].
+    /// Solve it exactly, and round the recorded edges to [`event::TICK`].
     Event,
-    /// In steps of this length.
+    /// Solve it in time steps of this length.
     Step(f64),
 }
 
-/// The lattice half of an engine.
+/// The part of an engine that simulates the lattice.
 pub(crate) trait Source: Send + Sync {
-    /// The nodes' outputs over a stretch of time.
+    /// The nodes' outputs over an interval of time.
     type Chunk: Default + Send + Sync;
 
-    /// How many ticks a chunk spans.
+    /// Returns the number of ticks per chunk.
     fn chunk_ticks(&self) -> u64;
 
-    /// Overwrites `chunk` with the next stretch.
+    /// Overwrites `chunk` with the next interval.
     fn fill(&mut self, chunk: &mut Self::Chunk);
 }
 
-/// The readout half of an engine, for a few consecutive nodes.
+/// The part of an engine that simulates the readout of a few consecutive nodes.
 pub(crate) trait Chains<Chunk>: Send + Sync {
-    /// How many nodes.
+    /// The number of nodes that one instance handles.
     const NODES: usize;
 
-    /// Passes the next stretch through, to these nodes' `tracks`.
+    /// Passes the next chunk through the chains, and adds the edges to these nodes' `tracks`.
     fn drain(&mut self, chunk: &Chunk, tracks: &mut [Track]);
 }
 
-type Turn = Box<dyn FnMut(bool, &mut [Track]) + Send + Sync>;
+type ProcessChunk = Box<dyn FnMut(bool, &mut [Track]) + Send + Sync>;
 
-/// Each call drains one chunk and, if told that more follow, fills the next meanwhile.
+/// Returns the ticks per chunk, and a function that passes one chunk through the chains. If its
+/// first argument is true, that function also computes the next chunk in parallel.
 fn pipeline<S: Source + 'static, C: Chains<S::Chunk> + 'static>(
     mut source: S,
     mut chains: Vec<C>,
-) -> (u64, Turn) {
+) -> (u64, ProcessChunk) {
     let chunk_ticks = source.chunk_ticks();
     let (mut ready, mut next) = <(S::Chunk, S::Chunk)>::default();
     source.fill(&mut ready);
-    let turn = move |more: bool, tracks: &mut [Track]| {
+    let process_chunk = move |more: bool, tracks: &mut [Track]| {
         let groups = chains.par_iter_mut().zip(tracks.par_chunks_mut(C::NODES));
         let groups = groups.with_max_len(1);
         rayon::join(
@@ -64,23 +66,23 @@ fn pipeline<S: Source + 'static, C: Chains<S::Chunk> + 'static>(
         );
         std::mem::swap(&mut ready, &mut next);
     };
-    (chunk_ticks, Box::new(turn))
+    (chunk_ticks, Box::new(process_chunk))
 }
 
-/// A simulation under way. It runs in slices, so that its caller can show progress or stop.
+/// A running simulation. It works in slices, so that its caller can show progress or stop it.
 pub struct Recorder {
-    turn: Turn,
+    process_chunk: ProcessChunk,
     chunks_left: u64,
     tick: f64,
     tracks: Vec<Track>,
 }
 
 impl Recorder {
-    /// Prepares to record the times in `window`; what comes before it is warm-up.
+    /// Prepares to record the times in `window`. The time before the window is the warm-up.
     pub fn new(chip: &Chip, engine: Engine, window: Range<f64>) -> Result<Self, Error> {
         not_negative("the warm-up", window.start)?;
         positive("the duration", window.end - window.start)?;
-        let (tick, (chunk_ticks, turn)) = match engine {
+        let (tick, (chunk_ticks, process_chunk)) = match engine {
             Engine::Event => {
                 let chains = event::Chain::all(chip);
                 (event::TICK, pipeline(event::Lattice::new(chip), chains))
@@ -95,32 +97,32 @@ impl Recorder {
         require("the duration", window.end, "under 2⁵³ ticks", end < 1 << 53)?;
         let gates = chip.gates.iter();
         Ok(Self {
-            turn,
+            process_chunk,
             chunks_left: end.div_ceil(chunk_ticks),
             tick,
             tracks: gates.map(|g| Track::new(g.start, start..end)).collect(),
         })
     }
 
-    /// The tracks' unit of time.
+    /// Returns the tracks' unit of time.
     pub fn tick(&self) -> f64 {
         self.tick
     }
 
-    /// How many more calls of [`Self::advance`] complete the record.
+    /// Returns the number of calls to [`Self::advance`] that remain.
     pub fn slices_left(&self) -> u64 {
-        self.chunks_left.div_ceil(SLICE)
+        self.chunks_left.div_ceil(CHUNKS_PER_SLICE)
     }
 
     /// Simulates one slice, on the current rayon pool.
     pub fn advance(&mut self) {
-        for _ in 0..SLICE.min(self.chunks_left) {
+        for _ in 0..CHUNKS_PER_SLICE.min(self.chunks_left) {
             self.chunks_left -= 1;
-            (self.turn)(self.chunks_left > 0, &mut self.tracks);
+            (self.process_chunk)(self.chunks_left > 0, &mut self.tracks);
         }
     }
 
-    /// Ends the simulation and hands over each node's edges.
+    /// Ends the simulation and returns each node's edges.
     pub fn finish(&mut self) -> Vec<Track> {
         self.chunks_left = 0;
         std::mem::take(&mut self.tracks)

@@ -1,6 +1,7 @@
-//! What a scope records of one node: its edges through the pad's lag, with noise, as codes.
+//! Turns one node's edges into scope codes: low-pass filters them, adds noise and rounds.
 //!
-//! Only single additions and multiplications touch a sample, so any vector width gives the same.
+//! Samples are computed with separate additions and multiplications only, so the result is the same
+//! at any vector width.
 
 use std::array::from_fn;
 
@@ -9,18 +10,18 @@ use multiversion::multiversion;
 use crate::track::Ticks;
 use crate::{Error, not_negative, positive, require};
 
-/// Samples drawn before they are quantised; they stay in the first-level cache.
+/// The number of samples that are computed before quantising. They fit in the first-level cache.
 const BLOCK: usize = 2048;
-/// Samples drawn at once. What overshoots an edge is drawn over.
-const STROKE: usize = 32;
-/// An edge is placed to this fraction of a sample interval.
+/// The number of samples that are computed at once. Any that lie past an edge are overwritten.
+const VECTOR: usize = 32;
+/// The number of positions that an edge can take within one sample interval.
 const PHASES: u64 = 1024;
 
-/// The way from the readout chain to the scope's memory.
+/// The signal path from the readout chain to the scope's memory.
 #[derive(Clone, Copy, Debug)]
 pub struct Probe {
     /// The pad's time constant.
-    pub lag: f64,
+    pub time_constant: f64,
     /// The low level, in codes.
     pub low: f64,
     /// The high level, in codes.
@@ -29,7 +30,7 @@ pub struct Probe {
     pub noise: f64,
     /// The time between samples.
     pub interval: f64,
-    /// Chooses the noise.
+    /// The random seed for the noise.
     pub seed: u64,
 }
 
@@ -38,7 +39,7 @@ pub trait Code: Copy {
     /// The lowest and the highest code.
     const RANGE: (f32, f32);
 
-    /// The low bits of `bits`.
+    /// Returns the low bits of `bits`.
     fn truncate(bits: u32) -> Self;
 }
 
@@ -58,7 +59,7 @@ impl Code for i16 {
     }
 }
 
-/// exp(−n·`rate`) for each n below `length`. What would vanish from any sum is zero.
+/// Returns exp(−n·`rate`) for each n below `length`. Negligible values are set to zero.
 fn decays(rate: f64, length: usize) -> Vec<f32> {
     let ratio = libm::exp(-rate);
     let powers = std::iter::successors(Some(1.0), |power| Some(power * ratio));
@@ -71,7 +72,7 @@ fn decays(rate: f64, length: usize) -> Vec<f32> {
     table
 }
 
-/// Random bits from a sample's index, so that no sample waits for the one before.
+/// Hashes a sample's index into random bits, so that no sample depends on the one before.
 #[inline(always)]
 fn hash(index: u32, key: [u32; 2]) -> u32 {
     let mut bits = index.wrapping_add(key[0]).wrapping_mul(0x9e37_79b1);
@@ -80,15 +81,15 @@ fn hash(index: u32, key: [u32; 2]) -> u32 {
     bits ^ bits >> 16
 }
 
-/// The sum of four uniform bytes, less its mean: near Gaussian, and bounded at 3.45 σ.
+/// Returns the sum of four uniform bytes minus its mean. It is nearly Gaussian, within ±3.45 σ.
 #[inline(always)]
-fn bell(bits: u32) -> f32 {
+fn approximate_gaussian(bits: u32) -> f32 {
     let pairs = (bits & 0x00ff_00ff) + (bits >> 8 & 0x00ff_00ff);
     (((pairs & 0xffff) + (pairs >> 16)).cast_signed() - 510) as f32
 }
 
-/// The variance of [`bell`].
-const BELL_VARIANCE: f64 = 4.0 * (256.0 * 256.0 - 1.0) / 12.0;
+/// The variance of [`approximate_gaussian`].
+const NOISE_VARIANCE: f64 = 4.0 * (256.0 * 256.0 - 1.0) / 12.0;
 
 #[inline(always)]
 fn quantise<C: Code>(
@@ -101,13 +102,13 @@ fn quantise<C: Code>(
     // Adding this rounds to the nearest integer, and leaves that in the low bits.
     const ROUNDER: f32 = (3 << 22) as f32;
     let key = [probe.seed as u32, (probe.seed >> 32) as u32];
-    let scale = (probe.noise / BELL_VARIANCE.sqrt()) as f32;
-    // Three short loops overlap their iterations far better than one long one.
+    let scale = (probe.noise / NOISE_VARIANCE.sqrt()) as f32;
+    // The CPU pipelines three short loops much better than one long loop.
     for (offset, bits) in scratch.iter_mut().enumerate() {
         *bits = hash((first as u32).wrapping_add(offset as u32), key);
     }
     for (bits, clean) in scratch.iter_mut().zip(clean) {
-        let value = clean + scale * bell(*bits);
+        let value = clean + scale * approximate_gaussian(*bits);
         *bits = (value.clamp(C::RANGE.0, C::RANGE.1) + ROUNDER).to_bits();
     }
     for (code, &bits) in codes.iter_mut().zip(&*scratch) {
@@ -115,66 +116,67 @@ fn quantise<C: Code>(
     }
 }
 
-/// Draws the signal without its noise, block by block.
-struct Pen<'a> {
+/// Computes the noise-free signal, one block at a time.
+struct Renderer<'a> {
     ticks: Ticks<'a>,
-    phases_a_tick: f64,
-    /// The phases of the next edges. Decoded ahead, they let the drawing's branches resolve early.
-    ahead: Vec<u64>,
+    phases_per_tick: f64,
+    /// The phases of the next edges. Decoding them in advance lets the CPU resolve branches early.
+    upcoming: Vec<u64>,
     by_sample: Vec<f32>,
     by_phase: Vec<f32>,
     level: f32,
     other_level: f32,
-    /// The signal less its level, at the next sample to draw.
-    rest: f32,
+    /// The signal minus the level that it approaches, at the next sample.
+    residual: f32,
 }
 
-impl Pen<'_> {
-    /// Draws the samples from `first` on.
+impl Renderer<'_> {
+    /// Computes one block of samples, starting at sample `first`.
     #[inline(always)]
-    fn draw(&mut self, first: usize, clean: &mut [f32; BLOCK + STROKE]) {
+    fn draw(&mut self, first: usize, clean: &mut [f32; BLOCK + VECTOR]) {
         let last_phase = (first + BLOCK - 1) as u64 * PHASES;
         let mut ticks = self.ticks.clone();
-        let mut furthest = self.ahead.last().copied().unwrap_or(0);
+        let mut furthest = self.upcoming.last().copied().unwrap_or(0);
         while furthest <= last_phase {
-            let phase = |tick| (tick as f64 * self.phases_a_tick + 0.5) as i64 as u64;
+            let phase = |tick| (tick as f64 * self.phases_per_tick + 0.5) as i64 as u64;
             furthest = ticks.next().map_or(u64::MAX, phase);
-            self.ahead.push(furthest);
+            self.upcoming.push(furthest);
         }
         self.ticks = ticks;
-        let (mut level, mut other, mut rest) = (self.level, self.other_level, self.rest);
+        let (mut level, mut other, mut residual) = (self.level, self.other_level, self.residual);
         let mut done = 0;
-        for &edge in &self.ahead {
-            // Up to the first sample that this edge affects.
+        for &edge in &self.upcoming {
+            // Compute the samples before the first one that this edge affects.
             let length = (edge.div_ceil(PHASES) - first as u64).min(BLOCK as u64) as usize - done;
-            for from in (0..length).step_by(STROKE) {
-                let shape: [f32; STROKE] = from_fn(|i| self.by_sample[from..][..STROKE][i]);
-                let stroke = shape.map(|share| level + rest * share);
-                clean[done + from..][..STROKE].copy_from_slice(&stroke);
+            for from in (0..length).step_by(VECTOR) {
+                let shape: [f32; VECTOR] = from_fn(|i| self.by_sample[from..][..VECTOR][i]);
+                let samples = shape.map(|decay| level + residual * decay);
+                clean[done + from..][..VECTOR].copy_from_slice(&samples);
             }
             done += length;
-            rest *= self.by_sample[length];
+            residual *= self.by_sample[length];
             if edge <= last_phase {
-                rest += (level - other) * self.by_phase[(edge.wrapping_neg() % PHASES) as usize];
+                residual +=
+                    (level - other) * self.by_phase[(edge.wrapping_neg() % PHASES) as usize];
                 (level, other) = (other, level);
             }
         }
-        self.ahead.drain(..self.ahead.len() - 1);
-        (self.level, self.other_level, self.rest) = (level, other, rest);
+        self.upcoming.drain(..self.upcoming.len() - 1);
+        (self.level, self.other_level, self.residual) = (level, other, residual);
     }
 }
 
 #[multiversion(targets("x86_64+avx2"))]
-fn fill<C: Code>(mut pen: Pen<'_>, probe: &Probe, codes: &mut [C]) {
-    let mut clean = [0.0; BLOCK + STROKE];
+fn fill<C: Code>(mut renderer: Renderer<'_>, probe: &Probe, codes: &mut [C]) {
+    let mut clean = [0.0; BLOCK + VECTOR];
     let mut scratch = [0; BLOCK];
     for (block, codes) in codes.chunks_mut(BLOCK).enumerate() {
-        pen.draw(block * BLOCK, &mut clean);
+        renderer.draw(block * BLOCK, &mut clean);
         quantise(&clean, block * BLOCK, probe, &mut scratch, codes);
     }
 }
 
-/// Fills `codes` with the samples of a [`crate::track::Track`], the first at its opening.
+/// Fills `codes` with the samples of a [`crate::track::Track`], from the start of its window.
 ///
 /// Codes saturate at the ends of their type's range.
 pub fn render<C: Code>(
@@ -185,24 +187,24 @@ pub fn render<C: Code>(
     codes: &mut [C],
 ) -> Result<(), Error> {
     positive("the tick", tick)?;
-    positive("the output lag", probe.lag)?;
+    positive("the output time constant", probe.time_constant)?;
     positive("the sample interval", probe.interval)?;
     not_negative("the noise", probe.noise)?;
     for codes in [probe.low, probe.high, probe.noise] {
         require("a voltage", codes, "within 10⁹ codes", codes.abs() < 1e9)?;
     }
-    let rate = probe.interval / probe.lag;
+    let rate = probe.interval / probe.time_constant;
     let levels = [probe.low as f32, probe.high as f32];
-    let pen = Pen {
+    let renderer = Renderer {
         ticks: Ticks::new(gaps),
-        phases_a_tick: tick / probe.interval * PHASES as f64,
-        ahead: Vec::new(),
-        by_sample: decays(rate, BLOCK + STROKE),
+        phases_per_tick: tick / probe.interval * PHASES as f64,
+        upcoming: Vec::new(),
+        by_sample: decays(rate, BLOCK + VECTOR),
         by_phase: decays(rate / PHASES as f64, PHASES as usize),
         level: levels[usize::from(starts_high)],
         other_level: levels[usize::from(!starts_high)],
-        rest: 0.0,
+        residual: 0.0,
     };
-    fill(pen, probe, codes);
+    fill(renderer, probe, codes);
     Ok(())
 }

@@ -1,20 +1,20 @@
-//! One node's edges in little space: the gaps between them, in ticks, as LEB128 numbers.
+//! Stores one node's edges compactly, as the gaps between them in ticks, encoded as LEB128.
 
 use std::ops::Range;
 
 /// Collects the edges that fall in a window of ticks.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Track {
-    /// The level when the window opens.
+    /// The level at the start of the window.
     pub starts_high: bool,
-    /// The first gap counts from the window's opening.
+    /// The encoded gaps. The first is measured from the start of the window.
     pub gaps: Vec<u8>,
-    /// From the latest edge to the window's end.
+    /// The ticks from the latest edge to the end of the window.
     open: Range<u64>,
 }
 
 impl Track {
-    /// `high` is the level at tick zero.
+    /// Creates an empty track. `high` is the level at tick zero.
     pub fn new(high: bool, window: Range<u64>) -> Self {
         Self {
             starts_high: high,
@@ -23,7 +23,7 @@ impl Track {
         }
     }
 
-    /// Notes an edge. Edges must come in order.
+    /// Adds an edge. Edges must be added in order.
     #[inline]
     pub fn push(&mut self, tick: u64) {
         if !self.open.contains(&tick) {
@@ -36,7 +36,7 @@ impl Track {
             self.gaps.push(gap as u8 | 0x80);
             gap >>= 7;
         }
-        // One byte or two is a coin toss, on which a branch would stall.
+        // Whether a gap needs one byte or two is unpredictable, so this avoids a branch.
         let two = gap >= 1 << 7;
         let length = self.gaps.len() + 1 + usize::from(two);
         self.gaps
@@ -45,7 +45,8 @@ impl Track {
     }
 }
 
-/// The ticks of the edges in [`Track::gaps`]. Damaged bytes give wrong ticks, but always in order.
+/// Iterates over the ticks of the edges in [`Track::gaps`]. Damaged bytes give wrong ticks, but
+/// they are always in order.
 #[derive(Clone)]
 pub struct Ticks<'a> {
     gaps: &'a [u8],
@@ -53,13 +54,13 @@ pub struct Ticks<'a> {
 }
 
 impl<'a> Ticks<'a> {
-    /// Starts at the window's opening.
+    /// Starts at the beginning of the window.
     pub fn new(gaps: &'a [u8]) -> Self {
         Self { gaps, tick: 0 }
     }
 }
 
-/// The first number in `gaps`, and its length in bytes.
+/// Returns the first number in `gaps`, and its length in bytes.
 #[cold]
 fn long_gap(gaps: &[u8]) -> Option<(u64, usize)> {
     let length = 1 + gaps.iter().position(|&byte| byte < 0x80)?;

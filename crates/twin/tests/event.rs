@@ -1,4 +1,5 @@
-//! The exact engine against a plain one: x itself as the state, and one event at a time.
+//! Compares the exact engine with a simple reference, which stores x and handles one event at a
+//! time.
 
 mod common;
 
@@ -8,16 +9,16 @@ use boolchaos_twin::record::Engine;
 use common::{NS, gates, record, seeded};
 use proptest::prelude::*;
 
-/// The lattice with each readout stage as one more gate, and the gate at each pad.
+/// Returns the lattice with an extra gate per readout stage, and the index of the gate at each pad.
 fn with_chains(gates: &[Gate]) -> (Vec<Gate>, Vec<usize>) {
     let mut all = gates.to_vec();
     let mut pads = Vec::new();
     for (mut source, gate) in gates.iter().enumerate() {
-        for &lag in &gate.readout {
+        for &time_constant in &gate.readout {
             all.push(Gate {
                 links: vec![Link { source, delay: 0.0 }],
                 xnor: false,
-                lag,
+                time_constant,
                 ..gate.clone()
             });
             source = all.len() - 1;
@@ -27,7 +28,7 @@ fn with_chains(gates: &[Gate]) -> (Vec<Gate>, Vec<usize>) {
     (all, pads)
 }
 
-/// Each gate's edges before `end`.
+/// Returns each gate's edges before `end`.
 fn reference(gates: &[Gate], end: f64) -> Vec<Vec<f64>> {
     let mut output: Vec<bool> = gates.iter().map(|gate| gate.start).collect();
     let mut x: Vec<f64> = output.iter().map(|&high| f64::from(high)).collect();
@@ -43,7 +44,7 @@ fn reference(gates: &[Gate], end: f64) -> Vec<Vec<f64>> {
     loop {
         let moving = (0..gates.len()).filter(|&i| drive[i] != output[i]);
         let crossings = moving.map(|i| {
-            let wait = gates[i].lag * (2.0 * (x[i] - f64::from(drive[i])).abs()).ln();
+            let wait = gates[i].time_constant * (2.0 * (x[i] - f64::from(drive[i])).abs()).ln();
             (now + wait, i, None)
         });
         let arrivals = on_wires.iter().enumerate();
@@ -54,7 +55,7 @@ fn reference(gates: &[Gate], end: f64) -> Vec<Vec<f64>> {
         };
         for (i, gate) in gates.iter().enumerate() {
             let level = f64::from(drive[i]);
-            x[i] = level + (x[i] - level) * ((now - time) / gate.lag).exp();
+            x[i] = level + (x[i] - level) * ((now - time) / gate.time_constant).exp();
         }
         now = time;
         if let Some(at) = arrival {
@@ -78,7 +79,7 @@ fn assert_close(ours: &[f64], expected: &[f64], within: f64) {
     }
 }
 
-// Short enough that chaos cannot magnify rounding beyond the tolerance.
+// This is so short that chaos cannot magnify rounding errors beyond the tolerance.
 const END: f64 = 4.0 * NS;
 
 proptest! {
@@ -109,25 +110,25 @@ proptest! {
 
 #[test]
 fn a_ring_keeps_its_period_at_the_pad_across_chunks() {
-    let (lag, delay, nodes) = (0.1 * NS, 0.3 * NS, 11_usize);
+    let (time_constant, delay, nodes) = (0.1 * NS, 0.3 * NS, 11_usize);
     let gate = |node| Gate {
         links: vec![Link {
             source: (node + nodes - 1) % nodes,
             delay,
         }],
         xnor: node == 0,
-        lag,
+        time_constant,
         start: false,
-        readout: vec![lag; 8],
+        readout: vec![time_constant; 8],
     };
     let gates: Vec<Gate> = (0..nodes).map(gate).collect();
-    let lap = nodes as f64 * (delay + lag * 2_f64.ln());
+    let half_period = nodes as f64 * (delay + time_constant * 2_f64.ln());
     for (_, ticks) in record(&gates, Engine::Event, 0.0..20e-6, 2) {
-        assert!((ticks.len() as f64 - 20e-6 / lap).abs() < 2.0);
+        assert!((ticks.len() as f64 - 20e-6 / half_period).abs() < 2.0);
         let gaps: Vec<f64> = ticks
             .windows(2)
             .map(|t| (t[1] - t[0]) as f64 * TICK)
             .collect();
-        assert_close(&gaps, &vec![lap; gaps.len()], 1.001 * TICK);
+        assert_close(&gaps, &vec![half_period; gaps.len()], 1.001 * TICK);
     }
 }

@@ -1,5 +1,5 @@
-//! The vector engine equals, bit for bit, a loop over one node and one step at a time. So no vector
-//! width, chunking or thread count can show in its results.
+//! Checks that the vector engine equals, bit for bit, a loop over one node and one step at a time.
+//! Its results therefore cannot depend on the vector width, chunk size or thread count.
 
 mod common;
 
@@ -14,30 +14,33 @@ fn rail(high: bool) -> u32 {
     if high { 65_535 } else { 0 }
 }
 
-struct Lag {
+struct LowPass {
     x: u32,
     kept: u32,
 }
 
-impl Lag {
-    fn new(lag: f64, high: bool) -> Self {
+impl LowPass {
+    fn new(time_constant: f64, high: bool) -> Self {
         Self {
             x: rail(high),
-            kept: ((-STEP / lag).exp() * 65_536.0).round() as u32,
+            kept: ((-STEP / time_constant).exp() * 65_536.0).round() as u32,
         }
     }
 
-    /// Gives x after a step driven by `input`, a rail or the x of another lag.
+    /// Returns x after one step. `input` is a rail, or the x of the previous stage.
     fn step(&mut self, input: u32) -> u32 {
         let whole = 65_536 - self.kept;
-        let push = 2 * (input + whole / 4).saturating_sub(32_768);
-        self.x = self.x * self.kept / 65_536 + push.min(whole);
+        let increment = 2 * (input + whole / 4).saturating_sub(32_768);
+        self.x = self.x * self.kept / 65_536 + increment.min(whole);
         self.x
     }
 }
 
 fn reference(gates: &[Gate], warm_up: usize, end: usize) -> Vec<(bool, Vec<u64>)> {
-    let mut lags: Vec<Lag> = gates.iter().map(|g| Lag::new(g.lag, g.start)).collect();
+    let mut filters: Vec<LowPass> = gates
+        .iter()
+        .map(|g| LowPass::new(g.time_constant, g.start))
+        .collect();
     let mut outputs = vec![Vec::new(); gates.len()];
     for step in 0..end {
         for (node, gate) in gates.iter().enumerate() {
@@ -48,13 +51,13 @@ fn reference(gates: &[Gate], warm_up: usize, end: usize) -> Vec<(bool, Vec<u64>)
                     None => gates[link.source].start,
                 };
             }
-            outputs[node].push(lags[node].step(rail(drive)) >= 32_768);
+            outputs[node].push(filters[node].step(rail(drive)) >= 32_768);
         }
     }
     let through_chain = |(gate, levels): (&Gate, Vec<bool>)| {
         let mut xs: Vec<u32> = levels.into_iter().map(rail).collect();
-        for &lag in &gate.readout {
-            let mut stage = Lag::new(lag, gate.start);
+        for &time_constant in &gate.readout {
+            let mut stage = LowPass::new(time_constant, gate.start);
             xs = xs.into_iter().map(|x| stage.step(x)).collect();
         }
         let mut levels: Vec<bool> = xs.into_iter().map(|x| x >= 32_768).collect();
@@ -84,7 +87,7 @@ proptest! {
     #![proptest_config(seeded(1))]
 
     #[test]
-    fn equals_it_across_chunks_on_two_threads(gates in gates(130..140)) {
+    fn equals_a_scalar_loop_across_chunks_on_two_threads(gates in gates(130..140)) {
         prop_assert!(recorded(&gates, 100, 200_000, 2) == reference(&gates, 100, 200_000));
     }
 }

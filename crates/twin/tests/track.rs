@@ -1,4 +1,4 @@
-//! The packing of edges.
+//! Tests the encoding of edges.
 
 use boolchaos_twin::render::{Probe, render};
 use boolchaos_twin::track::{Ticks, Track};
@@ -14,7 +14,7 @@ proptest! {
     })]
 
     #[test]
-    fn gives_back_the_edges_in_its_window(
+    fn returns_the_edges_in_its_window(
         gaps in vec((0..40_u32, any::<u64>()), 0..60),
         start in 0..1_u64 << 36,
         length in 0..1_u64 << 42,
@@ -38,7 +38,9 @@ proptest! {
     ) {
         let bytes = [bytes, vec![0xff; long], vec![1, 1]].concat();
         prop_assert!(Ticks::new(&bytes).is_sorted());
-        let probe = Probe { lag: 9.0, low: -50.0, high: 50.0, noise: 0.0, interval: 3.0, seed: 0 };
+        let probe = Probe {
+            time_constant: 9.0, low: -50.0, high: 50.0, noise: 0.0, interval: 3.0, seed: 0,
+        };
         let mut codes = [i8::MAX; 5000];
         render(false, &bytes, 1.0, &probe, &mut codes).unwrap();
         prop_assert!(codes.iter().all(|code| (-50..=50).contains(code)));

@@ -1,4 +1,4 @@
-"""`boolchaos lattice`."""
+"""The command `boolchaos lattice`."""
 
 import re
 from typing import Annotated
@@ -9,14 +9,14 @@ from boolchaos.errors import InputError
 
 
 def lattice(
-    size: Annotated[str, typer.Argument(help="Rows and columns of cells, such as 24x24.")],
+    size: Annotated[str, typer.Argument(help="The rows and columns of cells, such as 24x24.")],
     topology: Annotated[str, typer.Option(help="hexagonal, square or periodic-square.")] = (
         "hexagonal"
     ),
-    xnor: Annotated[str, typer.Option(help="XNOR nodes, such as 1,5,9, or 'none'.")] = "1",
-    copies: Annotated[int, typer.Option(help="Unconnected copies.")] = 1,
+    xnor: Annotated[str, typer.Option(help="The XNOR nodes, such as 1,5,9, or 'none'.")] = "1",
+    copies: Annotated[int, typer.Option(help="The number of unconnected copies.")] = 1,
 ) -> None:
-    """Give a lattice's rank over GF(2), and say whether it has a fixed point."""
+    """Compute a lattice's rank over GF(2), and report whether it has a fixed point."""
     from boolchaos.config.load import resolve
     from boolchaos.lattice.fixed_points import analyse
 
@@ -26,15 +26,15 @@ def lattice(
     gates = [] if xnor.strip().lower() == "none" else xnor.replace(",", " ").split()
     given = {"topology": topology, "rows": sides[1], "cols": sides[2], "copies": copies}
     settings = resolve([("arguments", {"lattice": {**given, "xnor": gates}})]).lattice
-    verdict = analyse(settings)
+    result = analyse(settings)
 
-    print(f"lattice:     {settings}, {verdict.nodes} nodes")
+    print(f"lattice:     {settings}, {result.nodes} nodes")
     print(f"XNOR nodes:  {', '.join(map(str, settings.xnor)) or 'none'}")
-    print(f"rank:        {verdict.rank} of {verdict.nodes}")
-    if verdict.witness is None:
-        print("verdict:     no fixed point, so the lattice cannot come to rest")
+    print(f"rank:        {result.rank} of {result.nodes}")
+    if result.fixed_point is None:
+        print("verdict:     no fixed point, so the lattice cannot stop switching")
         return
-    free = verdict.nodes - verdict.rank
-    count = f"one of 2^{free}" if free else "the only one"
+    free_bits = result.nodes - result.rank
+    count = f"one of 2^{free_bits}" if free_bits else "the only one"
     print("verdict:     has a fixed point, so the lattice may settle")
-    print(f"witness:     {''.join(map(str, verdict.witness))} (node 1 first; {count})")
+    print(f"witness:     {''.join(map(str, result.fixed_point))} (node 1 first; {count})")

@@ -1,4 +1,4 @@
-"""`boolchaos pulses`."""
+"""The command `boolchaos pulses`."""
 
 import json
 import logging
@@ -16,40 +16,42 @@ if TYPE_CHECKING:
     from boolchaos.analysis.pulses import Pulses
     from boolchaos.waveforms.waveform import Waveform
 
-_PICTURES = (".png", ".pdf", ".svg")
+_PLOT_SUFFIXES = (".png", ".pdf", ".svg")
 _log = logging.getLogger(__name__)
 
 
 class PulsesCommand(TyperCommand):
-    """Lets `--plot` stand without a file name, also just before the waveform's."""
+    """Allows `--plot` without a file name, even directly before the waveform's file name."""
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
-        """Give a bare `--plot` an empty value."""
+        """Insert an empty value after a `--plot` that has no file name."""
         args = list(args)
         if "--plot" in args:
-            at = args.index("--plot")
-            after = "".join(args[at + 1 : at + 2])
-            named = after.lower().endswith(_PICTURES) or not Path(after).exists()
-            if after.startswith("-") or not named:
-                args.insert(at + 1, "")
+            index = args.index("--plot") + 1
+            following = args[index] if index < len(args) else ""
+            is_plot_name = (
+                following.lower().endswith(_PLOT_SUFFIXES) or not Path(following).exists()
+            )
+            if following.startswith("-") or not is_plot_name:
+                args.insert(index, "")
         return super().parse_args(ctx, args)
 
 
-def _picture(plot: str, file: Path) -> Path:
+def _plot_path(plot: str, file: Path) -> Path:
     path = Path(plot or f"{file.stem}.pulses.png")
-    if path.suffix.lower() not in _PICTURES:
-        raise InputError(f"--plot {plot}: the name must end in {', '.join(_PICTURES)}")
+    if path.suffix.lower() not in _PLOT_SUFFIXES:
+        raise InputError(f"--plot {plot}: the name must end in one of {', '.join(_PLOT_SUFFIXES)}")
     return path
 
 
-def _figures(waveform: "Waveform", found: "Pulses") -> dict[str, Any]:
-    """Times are in seconds, or in samples where there is no time base."""
+def _summarise(waveform: "Waveform", found: "Pulses") -> dict[str, Any]:
+    """Return the values to print. Times are in seconds, or in samples without a time base."""
     step, widths, high = waveform.dt or 1, found.widths, found.high
 
     def mean(chosen: Any) -> float | None:
         return float(chosen.mean()) * step if len(chosen) else None
 
-    figures = {
+    summary = {
         "channel": waveform.channel,
         "samples": waveform.samples,
         "frames": len(waveform.frames),
@@ -65,48 +67,49 @@ def _figures(waveform: "Waveform", found: "Pulses") -> dict[str, Any]:
         "min_width": float(widths.min()) * step if len(widths) else None,
         "max_width": float(widths.max()) * step if len(widths) else None,
     }
-    # Twelve digits hide the last bit of a product, so a record gives the same in every format.
-    return {k: float(f"{v:.12g}") if isinstance(v, float) else v for k, v in figures.items()}
+    # Round to 12 digits, so that the same record gives the same values in every file format.
+    return {k: float(f"{v:.12g}") if isinstance(v, float) else v for k, v in summary.items()}
 
 
-def _describe(figures: dict[str, Any]) -> str:
-    def show(key: str, unit: str = figures["width_unit"]) -> str:
-        if (value := figures[key]) is None:
+def _describe(summary: dict[str, Any]) -> str:
+    def show(key: str, unit: str = summary["width_unit"]) -> str:
+        if (value := summary[key]) is None:
             return "none"
         factor, name = (1.0, unit) if unit == "samples" else scaled(abs(value), unit)
         return f"{value / factor:.4g} {name}"
 
-    frames = f" in {figures['frames']:,} frames" if figures["frames"] > 1 else ""
+    frames = f" in {summary['frames']:,} frames" if summary["frames"] > 1 else ""
     lines = {
-        "channel": figures["channel"],
-        "samples": f"{figures['samples']}{frames}",
-        "interval": show("dt") if figures["dt"] else "unknown, so widths are in samples",
+        "channel": summary["channel"],
+        "samples": f"{summary['samples']}{frames}",
+        "interval": show("dt") if summary["dt"] else "unknown, so widths are in samples",
         "range": f"{show('min', 'V')} to {show('max', 'V')}",
         "threshold": show("threshold", "V"),
-        "pulses": figures["pulses"],
+        "pulses": summary["pulses"],
     }
-    if figures["pulses"]:
+    if summary["pulses"]:
         kinds = f"high {show('mean_high_width')}, low {show('mean_low_width')}"
         lines["mean width"] = f"{show('mean_width')} ({kinds})"
         lines["widths"] = f"{show('min_width')} to {show('max_width')}"
-    if "plot" in figures:
-        lines["plot"] = figures["plot"]
+    if "plot" in summary:
+        lines["plot"] = summary["plot"]
     return "\n".join(f"{name + ':':12}{value}" for name, value in lines.items())
 
 
 def pulses(
     file: Annotated[Path, typer.Argument(help="A .wfm, .isf, .mat, .trc, .npy, CSV or text file.")],
     channel: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Such as CH2. The default is the first.")
+        str | None,
+        typer.Option(metavar="NAME", help="The channel, such as CH2. Default: the first."),
     ] = None,
     threshold: Annotated[
-        str, typer.Option(metavar="VOLTS", help="A level in volts, midpoint or half-max.")
+        str, typer.Option(metavar="VOLTS", help="A level in volts, 'midpoint' or 'half-max'.")
     ] = "half-max",
     hysteresis: Annotated[
-        float, typer.Option(metavar="VOLTS", help="A band that a crossing must clear.")
+        float, typer.Option(metavar="VOLTS", help="The width of a band that the signal must cross.")
     ] = 0.0,
     interpolate: Annotated[
-        bool, typer.Option("--interpolate", help="Place crossings between samples.")
+        bool, typer.Option("--interpolate", help="Interpolate crossings between samples.")
     ] = False,
     dt: Annotated[
         float | None,
@@ -119,11 +122,11 @@ def pulses(
         str | None,
         typer.Option(
             metavar="[FILE]",
-            help="Draw the trace, threshold and histograms, by default into NAME.pulses.png.",
+            help="Plot the trace, threshold and histograms. Default file: NAME.pulses.png.",
         ),
     ] = None,
 ) -> None:
-    """Cut a saved waveform into pulses."""
+    """Find the pulses in a saved waveform, and summarise their widths."""
     from pydantic import ValidationError
 
     from boolchaos.analysis.pulses import extract
@@ -137,23 +140,23 @@ def pulses(
         first = error.errors()[0]
         cause = first["msg"].removeprefix("Value error, ").removeprefix("Input ")
         raise InputError(f"--{first['loc'][0]} {cause} (given: {first['input']})") from None
-    picture = None if plot is None else _picture(plot, file)
+    plot_path = None if plot is None else _plot_path(plot, file)
 
     waveform = read_waveform(file, channel, dt)
     found = extract(waveform, settings)
     warnings = [caution.message("--threshold") for caution in found.cautions]
     if waveform.dt is None:
-        warnings.append("it has no time base, so widths are in samples; --dt gives it one")
+        warnings.append("it has no time base, so widths are in samples; --dt sets the interval")
     for warning in warnings:
         _log.warning("%s: %s", file, warning)
-    figures = _figures(waveform, found)
-    if picture is not None:
+    summary = _summarise(waveform, found)
+    if plot_path is not None:
         from boolchaos.report.figures.trace import plot_trace
 
-        plot_trace(waveform, found, f"{file.name}, channel {waveform.channel}", picture)
-        figures["plot"] = str(picture)
+        plot_trace(waveform, found, f"{file.name}, channel {waveform.channel}", plot_path)
+        summary["plot"] = str(plot_path)
     if as_json:
-        print(json.dumps({**figures, "warnings": [*waveform.notes, *warnings]}, allow_nan=False))
+        print(json.dumps({**summary, "warnings": [*waveform.notes, *warnings]}, allow_nan=False))
     else:
         encoding = sys.stdout.encoding or "utf-8"
-        print(_describe(figures).encode(encoding, "replace").decode(encoding))
+        print(_describe(summary).encode(encoding, "replace").decode(encoding))

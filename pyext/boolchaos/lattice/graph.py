@@ -1,4 +1,7 @@
-"""The graph of each topology. Nodes run copy by copy, then row by row; indices count from 0."""
+"""Build the graph of each topology.
+
+Nodes are numbered from 0, copy by copy and then row by row.
+"""
 
 from collections import deque
 from collections.abc import Callable
@@ -9,7 +12,7 @@ from boolchaos.lattice.settings import LatticeSettings, Topology
 
 
 class Site(NamedTuple):
-    """Where a node sits. `sub` tells the two nodes of a hexagonal cell apart."""
+    """The position of a node. `sub` is 0 or 1 for the two nodes of a hexagonal cell."""
 
     copy: int
     row: int
@@ -17,7 +20,7 @@ class Site(NamedTuple):
     sub: int
 
 
-# Each gives a node's neighbours as (rows down, columns right, sub).
+# These functions return a node's neighbours as (rows down, columns to the right, sub).
 def _honeycomb(sub: int) -> list[tuple[int, int, int]]:
     step = 1 if sub else -1
     return [(0, 0, 1 - sub), (0, step, 1 - sub), (step, 0, 1 - sub)]
@@ -40,7 +43,7 @@ _SHAPES: dict[Topology, _Shape] = {
 
 
 def sites(lattice: LatticeSettings) -> list[Site]:
-    """Every node's place, in node order."""
+    """Return the position of every node, in node order."""
     return [
         Site(copy, row, col, sub)
         for copy in range(lattice.copies)
@@ -51,7 +54,27 @@ def sites(lattice: LatticeSettings) -> list[Site]:
 
 
 def build_network(lattice: LatticeSettings) -> Network:
-    """The lattice's gates and wires, each node's inputs in rising order."""
+    """Build the gates and wires of a lattice.
+
+    Parameters
+    ----------
+    lattice : LatticeSettings
+        The topology, size and XNOR nodes of the lattice.
+
+    Returns
+    -------
+    Network
+        The gates and their inputs. Nodes are numbered from 0, copy by copy and then row by row.
+        Each node's inputs are in ascending order.
+
+    Examples
+    --------
+    >>> from boolchaos.lattice.graph import build_network
+    >>> from boolchaos.lattice.settings import LatticeSettings
+    >>> network = build_network(LatticeSettings(rows=2, cols=2))
+    >>> network.nodes, network.inputs[0], network.xnor[0]
+    (8, (1, 3, 5), True)
+    """
     shape = _SHAPES[lattice.topology]
     index = {site: node for node, site in enumerate(sites(lattice))}
 
@@ -72,7 +95,7 @@ def build_network(lattice: LatticeSettings) -> Network:
 
 
 def distances_from(network: Network, start: int) -> list[int]:
-    """Links on the shortest path from `start` to each node; -1 where there is no path."""
+    """Return the number of links from `start` to each node, or -1 where there is no path."""
     distance = [-1] * network.nodes
     distance[start] = 0
     queue = deque([start])

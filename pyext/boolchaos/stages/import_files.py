@@ -20,14 +20,17 @@ def main(
     copies: Path,
     dt: float | None,
 ) -> None:
-    """Copy the samples and write their index. `nodes` has each file's channels, by node."""
+    """Copy the samples and write their index.
+
+    For each file name, `nodes` maps node numbers to channels, and `content` holds the checksum.
+    """
     store = Copies(copies, readers=json.dumps(module_digests("boolchaos.waveforms.copies")))
     found = []
     for name, channels in track(nodes.items(), "files imported"):
         file = folder / name
-        found += store.take(file, name, channels, dt)
+        found += store.import_file(file, name, channels, dt)
         if found[-1].file_sha256 != content[name]:
-            raise InputError(f"{file}: it has changed since the run began; run again")
+            raise InputError(f"{file}: the file has changed since the run began; run again")
     store.finish()
     found.sort(key=lambda trace: trace.node)
     TraceIndex(source=Source.FILES, traces=tuple(found)).write(traces)

@@ -24,7 +24,7 @@ def main(
     seed: int,
     threads: int,
 ) -> None:
-    """Write every node's edges. The recordings of one design are different runs of one chip."""
+    """Write every node's edges. Recordings of the same design are separate runs of one chip."""
     warn_of_fixed_point(lattice)
     result = simulate(
         Network.read(network),
@@ -35,5 +35,5 @@ def main(
         stretch=recording,
         threads=threads,
     )
-    _log.info("%.4g edges a second at the mean node's pad", result.rates().mean())
+    _log.info("the mean rate at the pads is %.4g edges per second", result.rates().mean())
     result.write(edges)

@@ -1,4 +1,4 @@
-"""Lattices with and without a fixed point, released on the twin: predicted against observed."""
+"""Simulate lattices with and without a fixed point, to compare prediction with observation."""
 
 from collections.abc import Sequence
 from itertools import product
@@ -10,40 +10,44 @@ from pydantic import ValidationError
 from boolchaos.analysis.chaos.settings import FixedPointSettings
 from boolchaos.core.progress import track
 from boolchaos.core.seeds import derive
-from boolchaos.lattice.fixed_points import Verdict, analyse
+from boolchaos.lattice.fixed_points import FixedPointResult, analyse
 from boolchaos.lattice.graph import build_network
 from boolchaos.lattice.network import Network
 from boolchaos.lattice.settings import LatticeSettings, Topology
+from boolchaos.twin.chip import Start
 from boolchaos.twin.settings import TwinSettings
 from boolchaos.twin.settling import settle
 
-Case = tuple[LatticeSettings, Verdict]
+Case = tuple[LatticeSettings, FixedPointResult]
 
 
 def find_cases(sides: Sequence[int]) -> list[Case]:
-    """Each topology and side twice: all XOR, and with one XNOR."""
+    """Return two lattices per topology and side: one with only XOR gates, one with an XNOR."""
     cases = []
     for topology, side in product(get_args(Topology), sides):
         try:
-            plain = LatticeSettings(topology=topology, rows=side, cols=side, xnor=())
+            all_xor = LatticeSettings(topology=topology, rows=side, cols=side, xnor=())
         except ValidationError:
-            continue  # too small for this topology
-        cases += [(plain, analyse(plain)), _with_one_xnor(plain)]
+            continue  # The side is too short for this topology.
+        cases += [(all_xor, analyse(all_xor)), _with_one_xnor(all_xor)]
     return cases
 
 
-def _with_one_xnor(plain: LatticeSettings) -> Case:
-    """The first XNOR node that leaves no fixed point; node 1 at full rank, where none does."""
-    for node in range(1, plain.nodes + 1):
-        lattice = plain.model_copy(update={"xnor": (node,)})
-        verdict = analyse(lattice)
-        if not verdict.has_fixed_point or verdict.rank == verdict.nodes:
+def _with_one_xnor(all_xor: LatticeSettings) -> Case:
+    """Place one XNOR gate at the first node where it leaves no fixed point.
+
+    At full rank every choice has a fixed point, so node 1 is used.
+    """
+    for node in range(1, all_xor.nodes + 1):
+        lattice = all_xor.model_copy(update={"xnor": (node,)})
+        prediction = analyse(lattice)
+        if not prediction.has_fixed_point or prediction.rank == prediction.nodes:
             break
-    return lattice, verdict
+    return lattice, prediction
 
 
 def is_fixed_point(network: Network, state: Sequence[int]) -> bool:
-    """Whether every gate already gives the output that its inputs call for."""
+    """Return whether every gate's output already agrees with its inputs."""
     gates = zip(network.inputs, network.xnor, state, strict=True)
     return all((sum(state[i] for i in inputs) + xnor) % 2 == bit for inputs, xnor, bit in gates)
 
@@ -51,21 +55,27 @@ def is_fixed_point(network: Network, state: Sequence[int]) -> bool:
 def run_experiment(
     cases: Sequence[Case], settings: FixedPointSettings, twin: TwinSettings, seed: int
 ) -> pl.DataFrame:
-    """A row a run. Run 0 starts all low, as the board does; each run has a chip of its own."""
+    """Simulate every case, and return one row per run.
+
+    Run 0 starts with all nodes low, as the board does. The others start at random. Each run uses a
+    different chip.
+    """
     rows = []
     runs = list(product(cases, range(settings.starts + 1)))
-    for (lattice, verdict), run in track(runs, "releasing lattices"):
-        network, xnor = build_network(lattice), lattice.xnor[0] if lattice.xnor else None
-        chip = derive(seed, "fixed points", lattice.topology, lattice.rows, run)
-        settling = settle(network, twin, settings.duration, chip, "random" if run else "reset")
+    for (lattice, prediction), run in track(runs, "simulating small lattices"):
+        network = build_network(lattice)
+        xnor = lattice.xnor[0] if lattice.xnor else None
+        chip_seed = derive(seed, "fixed points", lattice.topology, lattice.rows, run)
+        start: Start = "random" if run else "reset"
+        settling = settle(network, twin, settings.duration, chip_seed, start)
         rows.append(
             {
                 "topology": lattice.topology,
                 "side": lattice.rows,
                 "nodes": lattice.nodes,
                 "xnor_node": xnor,
-                "rank": verdict.rank,
-                "has_fixed_point": verdict.has_fixed_point,
+                "rank": prediction.rank,
+                "has_fixed_point": prediction.has_fixed_point,
                 "run": run,
                 "start": "random" if run else "all low",
                 "duration_s": settings.duration,
@@ -86,5 +96,5 @@ def run_experiment(
 
 
 def _letters(state: Sequence[int]) -> str:
-    """H and L, node 1 first. A spreadsheet would take ones and zeros for a number."""
+    """Write a state as H and L, node 1 first. A spreadsheet would read 0 and 1 as a number."""
     return "".join("LH"[bit] for bit in state)

@@ -6,38 +6,89 @@ from pydantic import Field, model_validator
 
 from boolchaos.core.section import Section
 
-# The exact engine costs over ten times more a node, which up to here is a second or two.
+# The exact engine takes over ten times longer per node. Up to this size, that is 1 to 2 s.
 _MAX_EXACT_NODES = 64
-# Coarser steps distort pulses; with finer ones, 16 bits no longer resolve a step's change.
-_STEPS_IN_LAG = (5, 500)
-_MAX_STEPS_IN_WIRE = 1000
+# Fewer steps distort the pulses. With more steps, the change per step is too small for 16 bits.
+_MIN_STEPS_PER_TIME_CONSTANT = 5
+_MAX_STEPS_PER_TIME_CONSTANT = 500
+_MAX_STEPS_PER_WIRE = 1000
 
 _Time = Annotated[float, Field(ge=1e-12, le=1e-7)]
 
 
 class TwinSettings(Section):
-    """The physics of gates, wires and readout."""
+    """The physics of the simulated gates, wires and readout: the `twin` section of the config.
 
-    gate_lag: _Time = Field(default=0.3e-9, description="a gate's mean time constant, s")
+    All times are in seconds. In the names of the settings, "lag" means a time constant.
+
+    Attributes
+    ----------
+    gate_lag : float, default 0.3e-9
+        The mean time constant of a lattice gate.
+    gate_spread : float, default 0.1
+        The maximum relative deviation of a gate or readout time constant from its mean.
+    shortest_delay, longest_delay : float, default 0.1e-9 and 0.4e-9
+        The range of the wire delays.
+    lag_noise : float, default 0
+        The relative RMS noise on the gates' time constants, which is redrawn every nanosecond.
+    readout_stages : int, default 11
+        The number of multiplexer stages between a node and its output pad.
+    readout_lag : float, default 0.236e-9
+        The mean time constant of a readout stage. `boolchaos calibrate` fits it.
+    output_lag : float, default 0.214e-9
+        The time constant of the pad. `boolchaos calibrate` fits it.
+    pad_voltage : float, default 2.5
+        The voltage swing of the pad, in volts.
+    attenuation : float, default 10
+        The attenuation between the pad and the scope, in decibels.
+    offset : float, default 0
+        The low level at the scope, in volts.
+    scope_noise : float, default 0.004
+        The RMS noise of the scope, in volts.
+    engine : {"auto", "event", "step"}, default "auto"
+        "event" is exact and "step" is fast. "auto" uses "event" for up to 64 nodes.
+    step : float, default 20e-12
+        The time step of the step engine.
+    warm_up : float, default 0.2e-6
+        The time that is simulated before a record starts.
+    low_level, high_level : float
+        The two logic levels at the scope, in volts (read-only).
+
+    Raises
+    ------
+    ValueError
+        If a setting is unknown or out of range, or `step` does not suit the other times.
+
+    Examples
+    --------
+    >>> from boolchaos.twin.settings import TwinSettings
+    >>> twin = TwinSettings(pad_voltage=3.3, attenuation=20)
+    >>> print(f"{twin.high_level:.2f} V")
+    0.33 V
+    """
+
+    gate_lag: _Time = Field(default=0.3e-9, description="the mean time constant of a gate, s")
     gate_spread: float = Field(
-        default=0.1, ge=0, le=0.9, description="gate and readout lags vary by up to this share"
+        default=0.1, ge=0, le=0.9, description="the maximum relative spread of time constants"
     )
-    shortest_delay: _Time = Field(default=0.1e-9, description="the shortest wire, s")
-    longest_delay: _Time = Field(default=0.4e-9, description="the longest wire, s")
+    shortest_delay: _Time = Field(default=0.1e-9, description="the minimum wire delay, s")
+    longest_delay: _Time = Field(default=0.4e-9, description="the maximum wire delay, s")
     lag_noise: float = Field(
-        default=0.0, ge=0, le=0.5, description="relative RMS noise on gate lags; 0 is none"
+        default=0.0, ge=0, le=0.5, description="relative RMS noise on gate time constants"
     )
     readout_stages: int = Field(
-        default=11, ge=0, le=64, description="lag stages between a node and its pad"
+        default=11, ge=0, le=64, description="the number of stages between a node and its pad"
     )
     readout_lag: _Time = Field(
-        default=0.236e-9, description="their mean time constant, s; from `boolchaos calibrate`"
+        default=0.236e-9, description="the mean time constant of a readout stage, s"
     )
-    output_lag: _Time = Field(
-        default=0.214e-9, description="time constant of the pad, s; from `boolchaos calibrate`"
+    output_lag: _Time = Field(default=0.214e-9, description="the time constant of the pad, s")
+    pad_voltage: float = Field(
+        default=2.5, ge=0.1, le=10, description="the voltage swing of the pad, V"
     )
-    pad_voltage: float = Field(default=2.5, ge=0.1, le=10, description="the pad's swing, V")
-    attenuation: float = Field(default=10.0, ge=0, le=60, description="before the scope, dB")
+    attenuation: float = Field(
+        default=10.0, ge=0, le=60, description="the loss before the scope, dB"
+    )
     offset: float = Field(default=0.0, ge=-10, le=10, description="the low level at the scope, V")
     scope_noise: float = Field(default=0.004, ge=0, le=1, description="RMS noise of the scope, V")
     engine: Literal["auto", "event", "step"] = Field(
@@ -46,37 +97,55 @@ class TwinSettings(Section):
     )
     step: _Time = Field(default=20e-12, description="time step of the step engine, s")
     warm_up: float = Field(
-        default=0.2e-6, ge=0, le=1e-4, description="simulated before a record starts, s"
+        default=0.2e-6, ge=0, le=1e-4, description="the time simulated before a record starts, s"
     )
 
     @property
     def low_level(self) -> float:
-        """Logic low at the scope, in volts."""
+        """The low logic level at the scope, in volts."""
         return self.offset
 
     @property
     def high_level(self) -> float:
-        """Logic high at the scope, in volts."""
+        """The high logic level at the scope, in volts."""
         return self.offset + self.pad_voltage * float(10 ** (-self.attenuation / 20))
 
     def is_exact(self, nodes: int) -> bool:
-        """Whether a network of this size runs on the event engine."""
+        """Return whether a network of this size runs on the exact (event) engine.
+
+        Parameters
+        ----------
+        nodes : int
+            The number of nodes in the network.
+
+        Returns
+        -------
+        bool
+            True for the event engine, and False for the step engine.
+        """
         return nodes <= _MAX_EXACT_NODES if self.engine == "auto" else self.engine == "event"
 
     @model_validator(mode="after")
     def _check_times(self) -> Self:
         if self.shortest_delay > self.longest_delay:
-            raise ValueError("shortest_delay is above longest_delay")
+            raise ValueError("shortest_delay must not be above longest_delay")
         if self.engine == "event":
             return self
-        means = (self.gate_lag, self.readout_lag) if self.readout_stages else (self.gate_lag,)
-        lags = [mean * (1 + side * self.gate_spread) for mean in means for side in (-1, 1)]
-        finest = max(1e-12, max(lags) / _STEPS_IN_LAG[1], self.longest_delay / _MAX_STEPS_IN_WIRE)
-        coarsest = min(min(lags) / _STEPS_IN_LAG[0], self.shortest_delay)
-        if not finest <= self.step <= coarsest:
-            mend = f"set it from {finest:.3g} to {coarsest:.3g} s, or " if finest < coarsest else ""
+        means = [self.gate_lag]
+        if self.readout_stages:
+            means.append(self.readout_lag)
+        fastest = min(means) * (1 - self.gate_spread)
+        slowest = max(means) * (1 + self.gate_spread)
+        min_step = max(
+            1e-12, slowest / _MAX_STEPS_PER_TIME_CONSTANT, self.longest_delay / _MAX_STEPS_PER_WIRE
+        )
+        max_step = min(fastest / _MIN_STEPS_PER_TIME_CONSTANT, self.shortest_delay)
+        if not min_step <= self.step <= max_step:
+            advice = "set engine to event"
+            if min_step < max_step:
+                advice = f"set it between {min_step:.3g} and {max_step:.3g} s, or {advice}"
             raise ValueError(
-                f"step is {self.step:g} s, which does not suit these lags and delays; "
-                f"{mend}set engine to event"
+                f"step is {self.step:g} s, which does not suit these time constants and delays; "
+                f"{advice}"
             )
         return self

@@ -1,5 +1,7 @@
 """Simulate a network once, and keep every node's edges."""
 
+from __future__ import annotations
+
 from boolchaos._native import twin as native
 from boolchaos.core.progress import track
 from boolchaos.core.seeds import derive
@@ -9,17 +11,17 @@ from boolchaos.twin.chip import Start, draw_chip
 from boolchaos.twin.edges import Edges
 from boolchaos.twin.settings import TwinSettings
 
-# Some 6 GB of edges at the default rate, and forty times the paper's longest record.
+# This is about 6 GB of edges at the default rate, and 40 times the paper's longest record.
 _MAX_NODE_SECONDS = 10.0
 
 
 def check_duration(name: str, duration: float, nodes: int) -> None:
-    """Refuse a time that is not positive, or so long that its unit must be a mistake."""
-    longest = _MAX_NODE_SECONDS / nodes
-    if not 1e-12 <= duration <= longest:
+    """Raise an error if a duration is not positive, or so long that its unit must be wrong."""
+    max_duration = _MAX_NODE_SECONDS / nodes
+    if not 1e-12 <= duration <= max_duration:
         raise InputError(
-            f"{name} is {duration:g} s; the twin simulates {nodes} nodes for 1e-12 to "
-            f"{longest:.3g} s"
+            f"{name} is {duration:g} s; the twin can simulate {nodes} nodes for 1e-12 to "
+            f"{max_duration:.3g} s"
         )
 
 
@@ -34,21 +36,58 @@ def simulate(
     start: Start = "random",
     threads: int | None = None,
 ) -> Edges:
-    """The edges at each node's pad during `duration` seconds, after the warm-up.
+    """Simulate a network, and return the edges at each node's output pad.
 
-    `seed` and `design` choose the chip. Each name given as `stretch` is another run of that chip,
-    with its own random start and noise. The result does not depend on `threads`.
+    Parameters
+    ----------
+    network : Network
+        The gates and wires, for example from `build_network`.
+    settings : TwinSettings
+        The physics of the gates, wires and readout.
+    duration : float
+        The time to record after the warm-up, in seconds.
+    seed : int
+        The random seed for the chip's timing, the start state and the noise.
+    design : str, default "main"
+        A name for the chip. Each name gives different time constants and delays.
+    stretch : str, default ""
+        A name for this run. Each name runs the same chip with a different random start and noise.
+    start : {"random", "reset"} or sequence of int, default "random"
+        The start state: random, all nodes low (as on the board), or one bit per node.
+    threads : int, optional
+        The number of threads. The result does not depend on it.
+
+    Returns
+    -------
+    Edges
+        The times at which each node's pad changed level.
+
+    Raises
+    ------
+    ValueError
+        If `network` or `start` is invalid, or `duration` is out of range.
+
+    Examples
+    --------
+    >>> from boolchaos.lattice.graph import build_network
+    >>> from boolchaos.lattice.settings import LatticeSettings
+    >>> from boolchaos.twin.settings import TwinSettings
+    >>> from boolchaos.twin.simulate import simulate
+    >>> network = build_network(LatticeSettings(rows=4, cols=4))
+    >>> edges = simulate(network, TwinSettings(), duration=2e-6, seed=1)
+    >>> print(f"{edges.rates().mean():.1e} edges per second")
+    4.9e+08 edges per second
     """
     chip = draw_chip(network, settings, seed, design)
     check_duration("the duration", duration, network.nodes)
     recorder = native.Recorder(
-        chip.release(start, derive(seed, design, stretch)),
+        chip.to_native(start, derive(seed, design, stretch)),
         None if settings.is_exact(network.nodes) else settings.step,
         settings.warm_up,
         duration,
     )
-    what = f"simulating {network.nodes} nodes for {duration * 1e6:g} µs"
-    for _ in track(range(recorder.slices_left), what):
+    description = f"simulating {network.nodes} nodes for {duration * 1e6:g} µs"
+    for _ in track(range(recorder.slices_left), description):
         recorder.advance(threads)
     starts_high, gaps = zip(*recorder.finish(), strict=True)
     return Edges(duration, recorder.tick, starts_high, gaps)

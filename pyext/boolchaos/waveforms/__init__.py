@@ -1,1 +1,1 @@
-"""Waveforms on disk: the capture store and readers of scope files."""
+"""Waveforms on disk: the capture store, and the readers of oscilloscope files."""

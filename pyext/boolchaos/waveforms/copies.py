@@ -1,4 +1,4 @@
-"""Copies of imported channels, kept by content so that an unchanged file is not parsed again."""
+"""A cache of imported channels, keyed by content so that an unchanged file is parsed only once."""
 
 import hashlib
 import json
@@ -29,18 +29,18 @@ class _Checksums(Record):
     by_stamp: dict[str, str]
 
 
-def _stamp(file: Path) -> str:
-    """What changes when a file is written or replaced, even if it is given its old date back."""
+def _file_stamp(file: Path) -> str:
+    """Return a key that changes when the file is written or replaced, even with its old date."""
     state = file.stat()
     return f"{state.st_ino}-{state.st_size}-{state.st_mtime_ns}-{state.st_ctime_ns}"
 
 
 def checksums(files: Collection[Path], folder: Path) -> list[str]:
-    """Each file's SHA-256. One that is untouched since its import into `folder` is not read."""
+    """Return each file's SHA-256. A file unchanged since its import into `folder` is not read."""
     known = {}
     with suppress(OSError, InputError):
         known = _Checksums.read(folder / _CHECKSUMS).by_stamp
-    return [known.get(_stamp(file)) or sha256(file) for file in files]
+    return [known.get(_file_stamp(file)) or sha256(file) for file in files]
 
 
 def _store(waveform: Waveform, path: Path) -> _Copy:
@@ -58,7 +58,7 @@ def _store(waveform: Waveform, path: Path) -> _Copy:
     return copy
 
 
-def _stored(path: Path) -> _Copy | None:
+def _read_if_intact(path: Path) -> _Copy | None:
     try:
         copy = _Copy.read(path.with_suffix(".json"))
         return copy if sha256(path) == copy.sha256 else None
@@ -67,7 +67,10 @@ def _stored(path: Path) -> _Copy | None:
 
 
 class Copies:
-    """A folder of copies. `readers` stands for the code that reads files: new code reads anew."""
+    """A folder of cached channels.
+
+    `readers` identifies the code that reads files. When it changes, every file is parsed again.
+    """
 
     def __init__(self, folder: Path, readers: str) -> None:
         self._folder, self._readers = folder, readers
@@ -79,17 +82,19 @@ class Copies:
         self._used.add(stem)
         return self._folder / f"{stem}.npy"
 
-    def take(
+    def import_file(
         self, file: Path, name: str, nodes: dict[int, str], dt: float | None
     ) -> list[FileTrace]:
-        """The traces of one file's nodes. `dt` serves if the file has no time base."""
-        stamp, content = _stamp(file), sha256(file)
+        """Return the traces of one file's nodes. `dt` is used if the file has no time base."""
+        stamp, content = _file_stamp(file), sha256(file)
         paths = {channel: self._path(content, file.suffix, channel) for channel in nodes.values()}
-        copies = {channel: copy for channel, path in paths.items() if (copy := _stored(path))}
+        copies = {
+            channel: copy for channel, path in paths.items() if (copy := _read_if_intact(path))
+        }
         if missing := [channel for channel in paths if channel not in copies]:
             waveforms = read_channels(file, missing)
-            if _stamp(file) != stamp:
-                raise InputError(f"{file}: it changed while it was read; run again")
+            if _file_stamp(file) != stamp:
+                raise InputError(f"{file}: the file changed while it was being read; run again")
             for channel, waveform in zip(missing, waveforms, strict=True):
                 copies[channel] = _store(waveform, paths[channel])
         self._checksums[stamp] = content
@@ -97,7 +102,7 @@ class Copies:
             FileTrace(
                 **{**dict(copies[channel]), "dt": copies[channel].dt or dt},
                 node=node,
-                # Padded, so that acquisitions sort as their first nodes do.
+                # Pad with zeros, so that acquisitions sort in the order of their first nodes.
                 acquisition=f"{min(nodes):07d}",
                 path=paths[channel].as_posix(),
                 file=name,
@@ -108,7 +113,7 @@ class Copies:
         ]
 
     def finish(self) -> None:
-        """Delete the copies that were not asked for, and keep the checksums of the files."""
+        """Delete the copies that were not used, and store the checksums of the user's files."""
         for path in self._folder.glob("*"):
             if path.stem not in self._used:
                 path.unlink()

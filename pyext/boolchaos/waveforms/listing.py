@@ -1,4 +1,4 @@
-"""Which file and channel is which node, from a folder or a sample sheet. Only headers are read."""
+"""Assign files and channels to nodes, from a folder or a sample sheet. Only headers are read."""
 
 import hashlib
 import os
@@ -16,18 +16,22 @@ from boolchaos.waveforms.sheet import locate, read_sheet
 
 @dataclass(frozen=True)
 class Listing:
-    """`files` maps each file, by its path from `folder`, to the channel of each of its nodes.
+    """The files to import, and the nodes in them.
 
-    `passed_over` has the reason for each file that is no node.
+    `files` maps the path of each file, relative to `folder`, to the channel of each of its nodes.
+    `skipped` gives the reason for each file that is not imported.
     """
 
     folder: Path
     files: dict[str, dict[int, str]]
-    passed_over: dict[str, str]
+    skipped: dict[str, str]
     notes: tuple[str, ...] = ()
 
     def shard(self, shard: int, shards: int) -> dict[str, dict[int, str]]:
-        """The files of a shard, from 1. A file stays in its shard whatever others come and go."""
+        """Return the files of one shard. Shards are numbered from 1.
+
+        A file's shard depends only on its name, so adding or removing other files does not move it.
+        """
         return {
             name: nodes
             for name, nodes in self.files.items()
@@ -36,8 +40,8 @@ class Listing:
         }
 
 
-def _natural(path: Path) -> tuple[list[str | int], str]:
-    """node2 before node10, in any letter case."""
+def _natural_order(path: Path) -> tuple[list[str | int], str]:
+    """Return a sort key that ignores letter case and puts node2 before node10."""
     parts = re.split(r"([0-9]+)", path.name.casefold())
     return [int(part) if i % 2 else part for i, part in enumerate(parts)], path.name
 
@@ -48,30 +52,30 @@ def _check_name(path: Path) -> None:
 
 
 def _list_folder(folder: Path, own: Collection[Path]) -> Listing:
-    files, passed_over, nodes = {}, {}, count(1)
+    files, skipped, nodes = {}, {}, count(1)
     ours = {path.name for path in own if path.parent.resolve() == folder.resolve()}
-    for path in sorted(folder.iterdir(), key=_natural):
-        # Hidden files and the locks of office programs are nobody's data.
+    for path in sorted(folder.iterdir(), key=_natural_order):
+        # Hidden files and the lock files of office programs never hold data.
         if path.name.startswith((".", "~$")) or path.name in ours:
             continue
         shown = path.name if path.name.isprintable() else ascii(path.name)
         if path.is_dir():
-            passed_over[shown] = "a folder; a sample sheet can name files in it"
+            skipped[shown] = "subfolders are not searched; list their files in a sample sheet"
         elif path.suffix.lower() not in FORMATS:
-            passed_over[shown] = "no waveform file by its name"
+            skipped[shown] = "the suffix is not that of a waveform format"
         else:
             _check_name(path)
             try:
                 files[path.name] = {next(nodes): name for name in channel_names(path)}
             except NotAWaveformError as error:
-                passed_over[shown] = str(error).removeprefix(f"{path}: ")
+                skipped[shown] = str(error).removeprefix(f"{path}: ")
     if not files:
-        seen = list_names([f"{name} ({reason})" for name, reason in passed_over.items()], 3)
-        raise InputError(
-            f"{folder}: no waveforms ({', '.join(FORMATS)}) in this folder"
-            + (seen and f"; passed over {seen}")
-        )
-    return Listing(folder, files, passed_over)
+        message = f"{folder}: there are no waveforms ({', '.join(FORMATS)}) in this folder"
+        if skipped:
+            reasons = [f"{name} ({reason})" for name, reason in skipped.items()]
+            message += f"; skipped {list_names(reasons, 3)}"
+        raise InputError(message)
+    return Listing(folder, files, skipped)
 
 
 def _list_sheet(sheet: Path) -> Listing:
@@ -82,31 +86,32 @@ def _list_sheet(sheet: Path) -> Listing:
         path = sheet.parent / file
         try:
             _check_name(path)
-            # However it is spelt, one file is one acquisition.
+            # Different paths to the same file belong to the same acquisition.
             if (real := path.resolve()) not in known:
                 known[real] = file.as_posix(), channel_names(path)
             name, channels = known[real]
             channel = find_channel(channels, wanted, path) if wanted else channels[0]
             nodes = files.setdefault(name, {})
-            twin = next((other for other in nodes if nodes[other] == channel), None)
+            duplicate = next((other for other in nodes if nodes[other] == channel), None)
             if not wanted and len(channels) > 1:
-                if twin:
-                    raise InputError(f"name node {node}'s channel: {list_names(channels)}")
-                notes.append(f"node {node} names no channel, so it is the first of {name}")
+                if duplicate:
+                    raise InputError(f"node {node} needs a channel: {list_names(channels)}")
+                notes.append(f"node {node} names no channel, so the first in {name} is used")
         except InputError as error:
             raise InputError(f"{sheet}: line {line}: {error}") from None
-        if twin:
-            notes.append(f"nodes {twin} and {node} are both channel {channel} of {name}")
+        if duplicate:
+            notes.append(f"nodes {duplicate} and {node} are both channel {channel} of {name}")
         nodes[node] = channel
     return Listing(sheet.parent, files, {}, tuple(notes))
 
 
 def list_files(written: str, own: Collection[Path] = ()) -> Listing:
-    """The nodes in a folder or a sample sheet. `own` are entries that a folder may hold unnamed.
+    """List the nodes in a folder or a sample sheet.
 
-    In a folder, each channel of each file is a node, in the natural order of the files' names.
-    A file of another kind is passed over. A damaged one is an error, as leaving it out would
-    give every later node another number.
+    In a folder, each channel of each file is a node, in the natural order of the file names. Files
+    that are not waveforms are skipped. A damaged waveform is an error, because skipping it would
+    renumber every later node. The paths in `own` belong to boolchaos, and are skipped without a
+    warning.
     """
     path = locate(Path(), written)
     if path is not None and path.is_dir():

@@ -1,4 +1,6 @@
-"""Reading saved waveforms, whatever their format."""
+"""Read saved waveforms in any supported format."""
+
+from __future__ import annotations
 
 import logging
 import math
@@ -19,13 +21,13 @@ _log = logging.getLogger(__name__)
 
 
 class Format(Protocol):
-    """A module of `waveforms.formats`. It imports its library only when called."""
+    """The interface of a module in `waveforms.formats`, which imports its library on first use."""
 
     def channels(self, path: Path) -> list[str]:
-        """The names of the file's channels, from its header alone."""
+        """Return the names of the file's channels, reading only its header."""
 
     def read(self, path: Path, picks: Sequence[int]) -> list[Waveform]:
-        """The channels at these places in that list, each given once."""
+        """Read the channels at the indices `picks` in that list. No index is repeated."""
 
 
 FORMATS: dict[str, Format] = {
@@ -39,12 +41,13 @@ FORMATS: dict[str, Format] = {
 
 
 @contextmanager
-def _opened(path: Path) -> Iterator[Format]:
-    """The file's format. An error in the block gets the file's name."""
+def _reader_for(path: Path) -> Iterator[Format]:
+    """Yield the reader for a file, and add the file's name to any error inside the block."""
     status = path.stat()
     try:
         if not stat.S_ISREG(status.st_mode):
-            raise InputError("a folder, not a file" if path.is_dir() else "not a regular file")
+            cause = "a folder, not a file" if path.is_dir() else "not a regular file"
+            raise InputError(f"it is {cause}")
         if status.st_size == 0:
             raise InputError("the file is empty")
         yield FORMATS.get(path.suffix.lower(), table)
@@ -55,37 +58,37 @@ def _opened(path: Path) -> Iterator[Format]:
 
 
 def channel_names(path: Path) -> list[str]:
-    """The file's channels. This reads its header alone."""
-    with _opened(path) as reader:
+    """Return the names of the file's channels, reading only its header."""
+    with _reader_for(path) as reader:
         return reader.channels(path)
 
 
-def _plain(name: str) -> str:
+def _normalise(name: str) -> str:
     return re.sub(r"^(?:channel|chan|ch|c)(?=\d+$)", "", re.sub(r"[\s_]", "", name.casefold()))
 
 
 def find_channel(names: Sequence[str], wanted: str, path: Path) -> str:
-    """The name that `wanted` means, in any letter case. `2`, `C2` and `CH2` mean the same."""
+    """Return the name that matches `wanted`, ignoring case. `2`, `C2` and `CH2` are equivalent."""
     if wanted in names:
         return wanted
-    matches = [name for name in names if _plain(name) == _plain(wanted)]
+    matches = [name for name in names if _normalise(name) == _normalise(wanted)]
     if len(matches) != 1:
         raise InputError(f"{path}: no channel {wanted!r}; it has {list_names(names)}")
     return matches[0]
 
 
-def list_names(names: Sequence[str], most: int = 12) -> str:
-    """Names for a message, the first few if they are many."""
-    rest = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(names[:most]) + rest
+def list_names(names: Sequence[str], limit: int = 12) -> str:
+    """Join names for a message. After the first `limit`, the rest are only counted."""
+    rest = f" and {len(names) - limit:,} more" if len(names) > limit else ""
+    return ", ".join(names[:limit]) + rest
 
 
 def read_channels(path: Path, channels: Sequence[str]) -> list[Waveform]:
-    """Several channels, from one pass over the file."""
+    """Read several channels in one pass over the file."""
     names = channel_names(path)
     picks = [names.index(find_channel(names, channel, path)) for channel in channels]
     unique = sorted(set(picks))
-    with _opened(path) as reader:
+    with _reader_for(path) as reader:
         found = dict(zip(unique, reader.read(path, unique), strict=True))
     return [found[pick] for pick in picks]
 
@@ -93,23 +96,58 @@ def read_channels(path: Path, channels: Sequence[str]) -> list[Waveform]:
 def read_waveform(
     path: str | os.PathLike[str], channel: str | int | None = None, dt: float | None = None
 ) -> Waveform:
-    """Read one channel of a `.wfm`, `.isf`, `.mat`, `.trc`, `.npy`, CSV or text file.
+    """Read one channel of a saved waveform.
 
-    Without `channel` it is the first. `dt`, in seconds, gives the sample interval to a file that
-    has none, or replaces the file's own. What had to be assumed is logged as a warning and kept
-    in `notes`. A file that cannot be read as a whole raises `InputError`, a `ValueError`.
+    Anything that the reader had to assume is logged as a warning, and kept in the result's `notes`.
+
+    Parameters
+    ----------
+    path : str or os.PathLike
+        A `.wfm`, `.isf`, `.mat`, `.trc` or `.npy` file. Any other file is read as CSV or text.
+    channel : str or int, optional
+        The channel's name, in any letter case. `2`, `"C2"` and `"CH2"` are equivalent. The
+        default is the first channel.
+    dt : float, optional
+        The sample interval in seconds. If the file has its own interval, this replaces it.
+
+    Returns
+    -------
+    Waveform
+        The samples, with their interval and vertical scale.
+
+    Raises
+    ------
+    ValueError
+        If the file is damaged, is not a waveform or has no such channel, or `dt` is not positive.
+    OSError
+        If the file cannot be opened.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> from boolchaos import read_waveform
+    >>> rows = ["Time (ns),CH1 (mV)", "0,10", "2,900", "4,880", "6,20"]
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "trace.csv")
+    ...     with path.open("w") as file:
+    ...         for row in rows:
+    ...             print(row, file=file)
+    ...     waveform = read_waveform(path, channel="CH1")
+    >>> waveform.dt, waveform.volts().tolist()
+    (2e-09, [0.01, 0.9, 0.88, 0.02])
     """
     path = Path(path)
     if dt is not None and not 0 < dt < math.inf:
-        raise InputError(f"dt is {dt:g}; the sample interval is a positive number of seconds")
+        raise InputError(f"dt is {dt:g}; the sample interval must be a positive number of seconds")
     notes = []
     if channel is None:
-        channel, *others = names = channel_names(path)
-        if others:
-            notes.append(f"took the first of channels {list_names(names)}; --channel picks another")
+        names = channel_names(path)
+        channel = names[0]
+        if len(names) > 1:
+            notes.append(f"read the first of channels {list_names(names)}; --channel picks another")
     (found,) = read_channels(path, [str(channel)])
     if dt is not None and found.dt is not None and not math.isclose(dt, found.dt):
-        notes.append(f"took {dt:g} s a sample as given, though the file says {found.dt:g} s")
+        notes.append(f"used the given interval of {dt:g} s, but the file says {found.dt:g} s")
     found = replace(found, dt=dt or found.dt, notes=(*notes, *found.notes))
     for note in found.notes:
         _log.warning("%s: %s", path, note)

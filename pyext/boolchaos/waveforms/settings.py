@@ -18,5 +18,5 @@ class FilesSettings(Section):
         default=None,
         ge=1e-18,
         le=1e9,
-        description="seconds: the sample interval of files that have no time base",
+        description="the sample interval in seconds, for files that have no time base",
     )

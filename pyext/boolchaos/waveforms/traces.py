@@ -33,7 +33,7 @@ class Trace(BaseModel, frozen=True):
 
 @lru_cache(maxsize=64)
 def _checksum(path: Path, *state: int) -> str:
-    """Hash a file once for both of its rows, and again only if its `state` on disk changes."""
+    """Hash a file, and cache the result until its `state` on disk changes."""
     return sha256(path)
 
 

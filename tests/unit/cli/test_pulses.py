@@ -1,4 +1,4 @@
-"""`boolchaos pulses`."""
+"""The command `boolchaos pulses`."""
 
 import json
 import os
@@ -24,7 +24,7 @@ def pulses(cli, tmp_path):
     return lambda *args, **options: cli("pulses", *args, cwd=tmp_path, env=headless, **options)
 
 
-def test_json_and_a_bare_plot(pulses, tmp_path):
+def test_json_and_a_plot_without_a_file_name(pulses, tmp_path):
     done = pulses("--plot", "a $b$.csv", "--json")
     expected = {"channel": "CH1", "samples": 100, "dt": 4e-9, "min": 0, "max": 2, "threshold": 1}
     expected |= {"pulses": 38, "mean_width": 1e-8, "mean_high_width": 8e-9, "max_width": 1.2e-8}
@@ -41,7 +41,7 @@ def test_no_pulses_and_no_time_base(pulses):
     assert "interval:   2.5 µs" in pulses("flat.npy", "--dt", "2.5e-6").stdout
 
 
-def test_a_bipolar_signal_is_warned_of_until_the_threshold_is_set(pulses):
+def test_a_bipolar_signal_gives_a_warning_until_the_threshold_is_set(pulses):
     assert "set --threshold to midpoint" in pulses("a $b$.csv", "--channel", "ch2").stderr
     done = pulses("a $b$.csv", "--channel", "ch2", "--threshold", "-0.25")
     assert done.stderr == ""
@@ -53,10 +53,10 @@ def test_a_bipolar_signal_is_warned_of_until_the_threshold_is_set(pulses):
     [
         (["gone.csv"], "gone.csv: No such file"),
         (["flat.npy", "--threshold", "nan"], "--threshold takes a number of volts"),
-        (["flat.npy", "--plot", "out.csv"], "must end in .png"),
+        (["flat.npy", "--plot", "out.csv"], "must end in one of .png"),
     ],
 )
-def test_mistakes(pulses, arguments, message):
+def test_a_mistake_gives_a_one_line_error(pulses, arguments, message):
     done = pulses(*arguments, "--json", status=1)
     assert (done.stdout, done.stderr.count("\n")) == ("", 1)
     assert message in done.stderr

@@ -15,16 +15,16 @@ from boolchaos.twin.settings import TwinSettings
 
 def test_the_default_sides_give_every_topology_with_and_without_a_fixed_point():
     cases = find_cases(FixedPointSettings().sides)
-    kinds = {(lattice.topology, verdict.has_fixed_point) for lattice, verdict in cases}
+    kinds = {(lattice.topology, prediction.has_fixed_point) for lattice, prediction in cases}
     assert kinds == set(product(["hexagonal", "square", "periodic-square"], [True, False]))
 
 
 def test_predictions_equal_a_search_of_every_state():
-    for lattice, verdict in find_cases([2, 3]):
+    for lattice, prediction in find_cases([2, 3]):
         if lattice.nodes < 10:
             network = build_network(lattice)
             states = product((0, 1), repeat=lattice.nodes)
-            assert verdict.has_fixed_point == any(is_fixed_point(network, s) for s in states)
+            assert prediction.has_fixed_point == any(is_fixed_point(network, s) for s in states)
 
 
 def experiment(folder, **settings):
@@ -45,9 +45,9 @@ def test_only_lattices_with_a_fixed_point_settle_and_they_settle_on_one(tmp_path
     assert settled["has_fixed_point"].all()
     assert settled["final_is_fixed_point"].all()
     assert settled["settling_time_s"].max() > 0
-    restless = runs.filter(~pl.col("has_fixed_point"))
-    assert not restless["final_is_fixed_point"].any()
-    assert restless["transitions"].min() > 1000
+    without_fixed_point = runs.filter(~pl.col("has_fixed_point"))
+    assert not without_fixed_point["final_is_fixed_point"].any()
+    assert without_fixed_point["transitions"].min() > 1000
     assert runs.filter(start="random", nodes=18)["start_state"].n_unique() == 3
 
     assert {key: claim.value for key, claim in found.claims.items()} == {
@@ -57,7 +57,7 @@ def test_only_lattices_with_a_fixed_point_settle_and_they_settle_on_one(tmp_path
     }
     assert found.claims["no_fixed_point"].source == Source.COMPUTED
     assert "of 72 at 6×6" in found.claims["no_fixed_point"].note
-    assert "none was run without" in found.remarks[1]
+    assert "no lattice without one was simulated" in found.remarks[1]
 
 
 def test_a_start_at_rest_does_not_count_as_settling(tmp_path):
@@ -86,4 +86,4 @@ def test_the_lattice_diverges_and_the_ring_does_not(tmp_path):
 def test_a_lattice_at_rest_has_no_exponent(tmp_path):
     rows, found = exponents(tmp_path, LatticeSettings(rows=2, cols=2, xnor=()))
     assert list(rows) == ["ring oscillator"]
-    assert "came to rest" in found.remarks[0]
+    assert "stopped switching" in found.remarks[0]

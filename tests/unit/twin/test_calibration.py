@@ -39,17 +39,17 @@ def test_the_defaults_are_what_the_command_prints(cli, tmp_path):
     assert printed == pytest.approx(defaults, rel=0.01, abs=0)
 
 
-def test_recovers_the_lags_behind_a_measurement():
+def test_recovers_the_time_constants_behind_a_measurement():
     network = lattice(6, 6)
     truth = TwinSettings(readout_lag=0.4e-9, output_lag=0.5e-9)
-    rate, hertz = measure(simulate(network, truth, 20e-6, 1, stretch="lab"), truth, 10e9, 2)
-    fit = calibrate(network, TwinSettings(), 1, rate=rate, bandwidth=hertz, sample_rate=10e9)
-    assert fit.miss < 0.01
+    rate, bandwidth_hz = measure(simulate(network, truth, 20e-6, 1, stretch="lab"), truth, 10e9, 2)
+    fit = calibrate(network, TwinSettings(), 1, rate=rate, bandwidth=bandwidth_hz, sample_rate=10e9)
+    assert fit.relative_error < 0.01
     assert fit.settings.readout_lag == pytest.approx(0.4e-9, rel=0.03, abs=0)
     assert fit.settings.output_lag == pytest.approx(0.5e-9, rel=0.1, abs=0)
 
 
-def test_a_target_out_of_reach_fails_with_the_nearest_fit(cli, tmp_path):
+def test_an_unreachable_target_fails_and_prints_the_best_fit(cli, tmp_path):
     done = cli("calibrate", "-d", tmp_path, *SMALL, "--bandwidth", "3e9", status=1)
     assert "(target 3000.0)" in done.stdout
     assert "misses a target" in done.stderr
@@ -60,11 +60,11 @@ def test_a_target_out_of_reach_fails_with_the_nearest_fit(cli, tmp_path):
     [
         (lattice(2, 2), {}, 470, "as in 470e6"),
         (lattice(2, 2), {}, float("nan"), "rate is nan"),
-        (lattice(2, 2), {}, 5e9, "rule out: step is"),
-        (lattice(2, 2), {"readout_stages": 0}, 470e6, "no readout lag"),
+        (lattice(2, 2), {}, 5e9, "other twin settings: step is"),
+        (lattice(2, 2), {"readout_stages": 0}, 470e6, "no readout time constant"),
         (lattice(2, 2, xnor=()), {}, 470e6, "at rest"),
     ],
 )
-def test_refuses(network, changes, rate, message):
+def test_rejects_bad_arguments(network, changes, rate, message):
     with pytest.raises(InputError, match=message):
         calibrate(network, TwinSettings(**changes), 1, rate=rate, bandwidth=5e8, sample_rate=25e9)

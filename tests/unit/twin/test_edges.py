@@ -19,7 +19,7 @@ def path(edges, tmp_path):
     return tmp_path / "edges.npz"
 
 
-def test_comes_back_as_written_in_under_two_bytes_an_edge(edges, path):
+def test_round_trip_takes_under_two_bytes_per_edge(edges, path):
     read = Edges.read(path)
     assert (read.nodes, read.duration, read.starts_high) == (72, 4e-6, edges.starts_high)
     times = [read.times(node) for node in range(read.nodes)]
@@ -38,7 +38,7 @@ def test_a_lattice_at_rest_is_stored_too(tmp_path):
     "damage",
     [lambda data: b"", lambda data: data[:-40], lambda data: data[:9000] + b"?!" + data[9002:]],
 )
-def test_damage_is_named(path, damage):
+def test_a_damaged_file_is_named_in_the_error(path, damage):
     path.write_bytes(damage(path.read_bytes()))
     with pytest.raises(InputError, match=r"edges\.npz: damaged"):
         Edges.read(path)
@@ -47,9 +47,13 @@ def test_damage_is_named(path, damage):
 @pytest.mark.parametrize(
     ("changes", "message"), [({"version": 2}, "upgrade"), ({"lengths": [1]}, "do not match")]
 )
-def test_other_contents_are_refused(path, changes, message):
+def test_a_newer_or_inconsistent_file_is_rejected(path, changes, message):
     with np.load(path) as stored:
         arrays = dict(stored) | changes
     np.savez(path, **arrays)
     with pytest.raises(InputError, match=message):
         Edges.read(path)
+
+
+def test_the_repr_is_a_short_summary(edges):
+    assert repr(edges) == "<Edges: 72 nodes, 4e-06 s, tick 2e-11 s>"

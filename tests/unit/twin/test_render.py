@@ -21,7 +21,7 @@ def codes(edges=EDGES, node=0, settings=None, seed=1, **scope):
 
 
 def reference(node, settings, times):
-    """Volts as a sum of step responses, one for each edge."""
+    """Compute the voltage as a sum of step responses, one per edge."""
     level = np.full(len(times), float(EDGES.starts_high[node]))
     sign = -1 if EDGES.starts_high[node] else 1
     edges = EDGES.times(node)
@@ -48,7 +48,7 @@ def test_equals_a_sum_of_step_responses(node, sample_rate, samples, dtype, **phy
     )
     volts = reference(node, settings, np.arange(samples) / sample_rate)
     expected = ((volts - SCOPE["offset"]) / gain).clip(limits.min, limits.max)
-    # An edge is placed to half of 1/1024 of a sample; the errors of recent edges can add up.
+    # An edge is accurate to 1/2048 of a sample, and the errors of recent edges can add up.
     slope = (settings.high_level - settings.low_level) / gain / settings.output_lag
     recent = 4 + settings.output_lag * EDGES.rates()[node]
     within = 0.6 + recent * slope / sample_rate / 2048
@@ -77,7 +77,7 @@ def test_noise_is_white_and_near_gaussian():
     assert np.abs(correlation[1:]).max() < 6 / math.sqrt(len(found))
 
 
-def test_noise_depends_on_seed_and_node_alone():
+def test_noise_depends_only_on_seed_and_node():
     assert np.array_equal(noise(), noise())
     for other in (noise(node=1), noise(seed=2)):
         cross = np.fft.irfft(np.fft.rfft(noise()) * np.fft.rfft(other).conj()) / len(other)
@@ -101,11 +101,11 @@ def test_levels_follow_the_attenuator():
         ({"dtype": np.float32}, "int8 or int16"),
     ],
 )
-def test_refuses(changes, message):
+def test_rejects_bad_arguments(changes, message):
     with pytest.raises(InputError, match=message):
         codes(**changes)
 
 
-def test_refuses_a_voltage_that_is_no_number():
+def test_rejects_a_nan_voltage():
     with pytest.raises(ValueError, match="a voltage"):
         codes(offset=math.nan)

@@ -13,7 +13,7 @@ SETTINGS = TwinSettings()
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_what_settles_does_so_on_a_fixed_point(seed):
+def test_a_settled_lattice_is_at_a_fixed_point(seed):
     network = lattice(2, 2, xnor=())
     found = settle(network, SETTINGS, 20e-6, seed)
     assert found.settled
@@ -28,16 +28,17 @@ def test_without_a_fixed_point_nothing_settles(network, start):
     assert found.transitions > 1000
 
 
-def test_a_start_on_a_fixed_point_is_rest_at_once():
+def test_a_start_on_a_fixed_point_settles_immediately():
     found = settle(lattice(4, 4, xnor=()), SETTINGS, 1e-3, 1, [1] * 32)
     assert (found.settled, found.time, found.transitions) == (True, 0, 0)
     assert found.start == found.final == (1,) * 32
+    assert repr(found) == "<Settling: 32 nodes, settled at 0 s, 0 transitions>"
 
 
 def test_the_time_is_that_of_the_last_edge():
     line = Network(inputs=((0,), (0,), (1,)), xnor=(False, True, False))
     chip = draw_chip(line, SETTINGS, 1)
-    expected = math.log(2) * (chip.lags[1] + chip.lags[2]) + chip.delays[2][0]
+    expected = math.log(2) * (chip.time_constants[1] + chip.time_constants[2]) + chip.delays[2][0]
     found = settle(line, SETTINGS, 1e-6, 1, "reset")
     assert found.time == pytest.approx(expected, rel=1e-12, abs=0)
     assert (found.start, found.final, found.transitions) == ((0, 0, 0), (0, 1, 1), 2)
@@ -45,6 +46,6 @@ def test_the_time_is_that_of_the_last_edge():
 
 
 @pytest.mark.parametrize("start", ["zero", [0, 1], [0, 1, 2]])
-def test_refuses_a_start(start):
+def test_rejects_a_bad_start(start):
     with pytest.raises(InputError, match="start"):
         settle(ring(3), SETTINGS, 1e-6, 1, start)

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from pydantic import ValidationError
 
-from boolchaos import progress
+from boolchaos.core import progress
 from boolchaos.errors import InputError
 from boolchaos.lattice.network import Network
 from boolchaos.twin.chip import draw_chip
@@ -21,7 +21,7 @@ def same(a, b):
 
 
 def log_spread(edges):
-    """Widths are taken to whole samples at 25 GS/s, as a scope takes them."""
+    """Return the spread of the log widths, after sampling at 25 GS/s as a scope does."""
     widths = (np.diff(np.floor(edges.times(node) * 25e9 + 0.25)) for node in range(edges.nodes))
     return np.mean([np.log2(width[width > 0]).std() for width in widths])
 
@@ -51,7 +51,7 @@ def test_the_step_leaves_no_comb_in_short_widths():
         return np.array([np.histogram(np.diff(edges.times(n)), bins)[0] for n in range(32)])
 
     exact, fast = map(counts, ENGINES)
-    # χ² a bin is 1 for equal distributions, and over 10 if each stage rounds its edges.
+    # χ² per bin is 1 for equal distributions, and over 10 if each stage rounds its edges.
     assert np.mean((exact - fast) ** 2 / (exact + fast)) < 2
 
 
@@ -59,14 +59,14 @@ def test_the_step_leaves_no_comb_in_short_widths():
 def test_a_ring_has_the_period_of_its_delays(engine, within):
     settings, network = TwinSettings(engine=engine), ring(31)
     chip = draw_chip(network, settings, 3)
-    lap = math.log(2) * sum(chip.lags) + sum(map(sum, chip.delays))
+    half_period = math.log(2) * sum(chip.time_constants) + sum(map(sum, chip.delays))
     times = simulate(network, settings, 1e-6, 3, start="reset").times(5)
-    assert np.diff(times) == pytest.approx(lap, rel=within, abs=0)
+    assert np.diff(times) == pytest.approx(half_period, rel=within, abs=0)
 
 
 @pytest.mark.parametrize("engine", ENGINES)
 @pytest.mark.parametrize("noise", [0, 0.05])
-def test_threads_change_nothing(engine, noise):
+def test_the_result_does_not_depend_on_threads(engine, noise):
     settings = TwinSettings(engine=engine, lag_noise=noise)
     duration = 0.5e-6 if engine == "event" else 5e-6
     one, two = (simulate(lattice(9, 9), settings, duration, 1, threads=n) for n in (1, 2))
@@ -82,7 +82,7 @@ def test_a_longer_record_begins_with_the_shorter(engine):
     assert np.array_equal(short, long[: len(short)])
 
 
-def test_stretches_are_other_runs_of_the_same_chip():
+def test_each_stretch_is_a_separate_run_of_the_same_chip():
     first, second, other = (
         simulate(lattice(8, 8), TwinSettings(), 20e-6, 1, **names)
         for names in ({"stretch": "a"}, {"stretch": "b"}, {"stretch": "a", "design": "other"})
@@ -99,7 +99,7 @@ def test_a_ring_jitters_only_with_lag_noise(engine):
         return np.diff(simulate(ring(15), settings, 4e-6, 1, start="reset").times(0)).std()
 
     assert jitter() < 1e-12
-    # Each of 15 gates adds its own share of τ·ln 2.
+    # Each of the 15 gates adds independent noise in proportion to its delay, τ·ln 2.
     expected = 0.2 * 0.3e-9 * math.log(2) * math.sqrt(15)
     assert jitter(lag_noise=0.2) == pytest.approx(expected, rel=0.15, abs=0)
 
@@ -125,7 +125,7 @@ def test_shows_progress(monkeypatch, caplog):
 
 
 @pytest.mark.parametrize("duration", [0, -1e-6, math.nan, math.inf, 40])
-def test_refuses_a_duration(duration):
+def test_rejects_a_bad_duration(duration):
     with pytest.raises(InputError, match="the duration is"):
         simulate(ring(3), TwinSettings(), duration, 1)
 
@@ -133,7 +133,7 @@ def test_refuses_a_duration(duration):
 @pytest.mark.parametrize(
     ("inputs", "xnor"), [((), ()), (((1,),), (True,)), (((-1,),), (True,)), (((0,),), ())]
 )
-def test_refuses_a_broken_network(inputs, xnor):
+def test_rejects_an_invalid_network(inputs, xnor):
     with pytest.raises(InputError, match="network"):
         simulate(Network(inputs=inputs, xnor=xnor), TwinSettings(), 1e-6, 1)
 
@@ -142,11 +142,11 @@ def test_refuses_a_broken_network(inputs, xnor):
     ("changes", "message"),
     [
         ({"shortest_delay": 0.5e-9}, "above longest_delay"),
-        ({"step": 0.1e-9, "readout_lag": 1e-9}, "set it from 2.2e-12 to 5.4e-11 s"),
+        ({"step": 0.1e-9, "readout_lag": 1e-9}, "set it between 2.2e-12 and 5.4e-11 s"),
         ({"gate_lag": 0.3}, "less than or equal"),
         ({"gate_lag": 9e-8, "readout_lag": 1e-11}, "delays; set engine to event"),
     ],
 )
-def test_refuses_settings(changes, message):
+def test_rejects_bad_settings(changes, message):
     with pytest.raises(ValidationError, match=message):
         TwinSettings(**changes)

@@ -1,4 +1,4 @@
-"""Folders and sample sheets, and the copies made of what they name."""
+"""Folders, sample sheets, and the cached copies of the files that they list."""
 
 import os
 import unicodedata
@@ -55,17 +55,17 @@ def test_a_folder_counts_channels_in_natural_order(raw):
         "node10.npy": {3: "1"},
         "été 1.csv": {4: "CH1", 5: "CH2"},
     }
-    assert list(found.passed_over) == ["notes.txt", "screen.png"]
+    assert list(found.skipped) == ["notes.txt", "screen.png"]
     assert sorted(name for n in (1, 2, 3) for name in found.shard(n, 3)) == sorted(found.files)
 
 
-def test_a_damaged_file_stops_a_folder_rather_than_renumber_it(raw):
+def test_a_damaged_file_in_a_folder_is_an_error(raw):
     (raw / "a.isf").write_bytes(scope.isf(scope.telegraph())[:-9])
     with pytest.raises(InputError, match=r"a\.isf: truncated"):
         list_files(str(raw))
 
 
-def test_nothing_to_list(tmp_path):
+def test_an_empty_or_missing_folder_is_an_error(tmp_path):
     with pytest.raises(InputError, match="no waveforms"):
         list_files(str(tmp_path))
     with pytest.raises(InputError, match=r"files\.path: no folder or sample sheet at .*gone"):
@@ -99,10 +99,10 @@ def test_one_file_under_two_spellings_is_one_acquisition(raw):
     assert found.files == {"raw/été 1.csv": {1: "CH1", 2: "CH2"}}
 
 
-def test_a_sheet_says_what_it_assumed(raw):
+def test_a_sheet_reports_its_assumptions(raw):
     found = listing(raw, "node,file\n1,raw/été 1.csv\n2,raw/b.npy\n3,raw/b.npy\n")
     assert found.notes == (
-        "node 1 names no channel, so it is the first of raw/été 1.csv",
+        "node 1 names no channel, so the first in raw/été 1.csv is used",
         "nodes 2 and 3 are both channel 1 of raw/b.npy",
     )
 
@@ -118,7 +118,7 @@ def test_a_sheet_says_what_it_assumed(raw):
         (SHEET + "4,raw/c.npy,\n", "line 5: no file 'raw/c.npy'"),
         (SHEET + "4,raw,\n", "line 5: .*a folder"),
         (SHEET + "4,raw/b,c.npy,1\n", "line 5: more cells than headings"),
-        (SHEET + "9,raw/été 1.csv,\n", "line 5: name node 9's channel: CH1, CH2"),
+        (SHEET + "9,raw/été 1.csv,\n", "line 5: node 9 needs a channel: CH1, CH2"),
         (SHEET.replace("CH2", "CH3"), "line 2: .*no channel 'CH3'; it has CH1, CH2"),
         ("node,file,file\n1,a,b\n", "line 1: two columns"),
         ("node,file\n", "it lists no nodes"),
@@ -126,7 +126,7 @@ def test_a_sheet_says_what_it_assumed(raw):
         (bytes(range(256)), "no row names the columns"),
     ],
 )
-def test_a_bad_sheet_is_refused_in_one_line(raw, content, message):
+def test_a_bad_sheet_gives_a_one_line_error(raw, content, message):
     with pytest.raises(InputError, match=rf"sheet\.csv: {message}[^\n]*$"):
         listing(raw, content)
 
@@ -138,7 +138,7 @@ def test_a_file_is_parsed_again_only_if_it_or_the_readers_changed(raw, monkeypat
 
     def take(nodes, readers="1"):
         store = copies.Copies(folder, readers)
-        traces = store.take(file, file.name, nodes, dt=1.0)
+        traces = store.import_file(file, file.name, nodes, dt=1.0)
         store.finish()
         return traces
 

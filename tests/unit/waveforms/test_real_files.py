@@ -16,7 +16,7 @@ def widths(path, channel=None):
     return extract(read_waveform(path, channel), PulseSettings()).widths
 
 
-def test_each_gives_its_count_interval_and_range(samples):
+def test_each_file_has_the_listed_count_interval_and_range(samples):
     with (samples / "SOURCES.tsv").open() as file:
         listed = list(csv.DictReader(file, delimiter="\t"))
     assert len(listed) >= 12

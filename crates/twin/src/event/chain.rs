@@ -1,26 +1,26 @@
-//! One node's readout chain, edge by edge.
+//! Simulates one node's readout chain, one edge at a time.
 
 use super::TICK;
-use super::lag::Lag;
 use super::lattice::Chunk;
+use super::low_pass::LowPass;
 use crate::chip::Chip;
 use crate::record::Chains;
 use crate::track::Track;
 
 pub(crate) struct Chain {
     node: usize,
-    stages: Vec<Lag>,
+    stages: Vec<LowPass>,
 }
 
 impl Chain {
-    /// A chain for each node.
+    /// Returns one chain per node.
     pub fn all(chip: &Chip) -> Vec<Self> {
         let mut chains = Vec::new();
         for (node, gate) in chip.gates.iter().enumerate() {
             let stages = gate
                 .readout
                 .iter()
-                .map(|&lag| Lag::at_rest(lag, gate.start));
+                .map(|&tau| LowPass::at_rest(tau, gate.start));
             let stages = stages.collect();
             chains.push(Self { node, stages });
         }

@@ -1,33 +1,34 @@
-//! The lattice, edge by edge.
+//! Simulates the lattice, one edge at a time.
 //!
-//! It needs no global queue: within one shortest wire delay no gate can affect another, so time
-//! advances in such rounds, and in each a gate works through its own few arrivals.
+//! No global event queue is needed, because no gate can affect another within the shortest wire
+//! delay. Time advances in rounds of that length, and in each round every gate processes the few
+//! edges that arrive at its inputs.
 
 use std::collections::VecDeque;
 
 use super::TICK;
-use super::lag::Lag;
+use super::low_pass::LowPass;
 use crate::chip::{Chip, Noise};
 use crate::record::Source;
 
-/// Nodes times ticks in a chunk: a few milliseconds' work.
+/// The size of a chunk, in nodes times ticks. It takes a few milliseconds to compute.
 const CHUNK_SIZE: u64 = 8_000_000;
 
 #[derive(Clone, Debug)]
 struct Node {
-    lag: Lag,
+    filter: LowPass,
     nominal_tau: f64,
-    /// When the edges now on its input wires will arrive, in order. Each inverts an XOR.
+    /// The sorted arrival times of the edges on its input wires. Each arrival inverts the XOR.
     arrivals: VecDeque<f64>,
     latest_edge: f64,
 }
 
 impl Node {
     fn is_busy(&self) -> bool {
-        self.lag.is_moving() || !self.arrivals.is_empty()
+        self.filter.is_moving() || !self.arrivals.is_empty()
     }
 
-    fn expect(&mut self, time: f64) {
+    fn add_arrival(&mut self, time: f64) {
         let mut place = self.arrivals.len();
         self.arrivals.push_back(time);
         while place > 0 && self.arrivals[place - 1] > time {
@@ -36,19 +37,19 @@ impl Node {
         }
     }
 
-    /// Runs to the output's next edge, or to `end` if none comes before.
+    /// Advances to the output's next edge, or to `end` if there is no edge before then.
     fn next_edge(&mut self, end: f64) -> Option<f64> {
         while let Some(&time) = self.arrivals.front().filter(|&&time| time <= end) {
             self.arrivals.pop_front();
-            if let Some(edge) = self.lag.toggle(time) {
+            if let Some(edge) = self.filter.toggle(time) {
                 return Some(edge);
             }
         }
-        self.lag.run_to(end)
+        self.filter.run_to(end)
     }
 }
 
-/// A running lattice. A clone goes the same way, noise included.
+/// A running lattice. A clone evolves identically, including its noise.
 #[derive(Clone, Debug)]
 pub struct Lattice {
     nodes: Vec<Node>,
@@ -62,7 +63,7 @@ pub struct Lattice {
 }
 
 impl Lattice {
-    /// The lattice at time zero, just released from its start state.
+    /// Creates the lattice at time zero, in its start state.
     pub fn new(chip: &Chip) -> Self {
         let mut fanout = vec![Vec::new(); chip.gates.len()];
         let mut nodes = Vec::new();
@@ -72,13 +73,13 @@ impl Lattice {
                 fanout[link.source].push((node, link.delay));
                 drive ^= chip.gates[link.source].start;
             }
-            let mut lag = Lag::at_rest(gate.lag, gate.start);
+            let mut filter = LowPass::at_rest(gate.time_constant, gate.start);
             if drive != gate.start {
-                lag.toggle(0.0);
+                filter.toggle(0.0);
             }
             nodes.push(Node {
-                lag,
-                nominal_tau: gate.lag,
+                filter,
+                nominal_tau: gate.time_constant,
                 arrivals: VecDeque::new(),
                 latest_edge: 0.0,
             });
@@ -94,8 +95,9 @@ impl Lattice {
         }
     }
 
-    /// Runs on for `duration`, passing each edge to `seen` as (node, time), in order for each node.
-    pub fn run(&mut self, duration: f64, mut seen: impl FnMut(usize, f64)) {
+    /// Advances by `duration`, and calls `on_edge(node, time)` for each edge. Each node's edges
+    /// come in order.
+    pub fn run(&mut self, duration: f64, mut on_edge: impl FnMut(usize, f64)) {
         let until = self.now + duration;
         while self.now < until && !self.is_at_rest() {
             let end = until.min(self.now + self.round).min(self.apply_noise());
@@ -104,9 +106,9 @@ impl Lattice {
                     self.nodes[node].latest_edge = edge;
                     self.transitions += 1;
                     for &(target, delay) in &self.fanout[node] {
-                        self.nodes[target].expect(edge + delay);
+                        self.nodes[target].add_arrival(edge + delay);
                     }
-                    seen(node, edge);
+                    on_edge(node, edge);
                 }
             }
             self.now = end;
@@ -114,46 +116,49 @@ impl Lattice {
         self.now = self.now.max(until);
     }
 
-    /// Redraws the lags if that is due, and says when it next is.
+    /// Redraws the time constants if that is due, and returns the time of the next redraw.
     fn apply_noise(&mut self) -> f64 {
         let Some(noise) = &mut self.noise else {
             return f64::INFINITY;
         };
         if self.now >= self.next_noise {
             for node in &mut self.nodes {
-                node.lag.retune(self.now, node.nominal_tau * noise.factor());
+                node.filter
+                    .set_time_constant(self.now, node.nominal_tau * noise.factor());
             }
             self.next_noise += Noise::INTERVAL;
         }
         self.next_noise
     }
 
-    /// Whether no edge is on a wire or about to leave a gate, so that none ever will be.
+    /// Returns whether switching has stopped for good: no edge is on a wire or about to leave a
+    /// gate.
     pub fn is_at_rest(&self) -> bool {
         !self.nodes.iter().any(Node::is_busy)
     }
 
-    /// Each node's output.
+    /// Returns each node's output.
     pub fn state(&self) -> Vec<bool> {
-        self.nodes.iter().map(|node| node.lag.output()).collect()
+        self.nodes.iter().map(|node| node.filter.output()).collect()
     }
 
-    /// The time of each node's latest edge; zero if it has had none.
+    /// Returns the time of each node's latest edge, or zero if it has had none.
     pub fn latest_edges(&self) -> Vec<f64> {
         self.nodes.iter().map(|node| node.latest_edge).collect()
     }
 
-    /// The edges so far, of all nodes together.
+    /// Returns the number of edges so far, summed over all nodes.
     pub fn transitions(&self) -> u64 {
         self.transitions
     }
 
-    /// A copy in which one node, the first busy one from `node` on, runs `delay` late.
+    /// Returns a copy in which one node is delayed by `delay`. It is the first busy node at or
+    /// after `node`.
     pub fn nudged(&self, node: usize, delay: f64) -> Self {
         let mut copy = self.clone();
         let (before, after) = copy.nodes.split_at_mut(node % self.nodes.len());
         if let Some(node) = after.iter_mut().chain(before).find(|node| node.is_busy()) {
-            node.lag.postpone(delay);
+            node.filter.postpone(delay);
             node.arrivals.iter_mut().for_each(|time| *time += delay);
         }
         copy

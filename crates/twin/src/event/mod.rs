@@ -1,8 +1,8 @@
-//! The exact engine: closed forms from one edge to the next.
+//! The exact engine, which uses closed-form solutions from one edge to the next.
 
 mod chain;
-mod lag;
 mod lattice;
+mod low_pass;
 
 pub(crate) use chain::Chain;
 pub use lattice::Lattice;

@@ -1,39 +1,40 @@
-//! The readout chains of a group of nodes, step by step.
+//! Simulates the readout chains of a group of nodes, one time step at a time.
 //!
-//! A chain magnifies differences between pulses near its cut-off, so edges rounded to the step at
-//! each stage would leave a comb in the widths. Instead a stage is driven for just that share of a
-//! step which follows the crossing before it. x passes one half at a known speed, so the share is
-//! a ramp in the previous stage's x, one step's travel wide.
+//! A chain magnifies differences between pulses near its cut-off. Rounding the edges to the step at
+//! each stage would therefore leave a comb pattern in the histogram of widths. Instead, a stage is
+//! driven only for the fraction of a step that follows the previous stage's crossing. Since x
+//! passes one half at a known speed, this fraction is a linear ramp in the previous stage's x. The
+//! ramp is as wide as the change of x in one step.
 
 use std::array::from_fn;
 
 use multiversion::multiversion;
 
-use super::{BATCH, Chunk, GROUP, decay, decayed, rail, top};
+use super::{BATCH, Chunk, GROUP, decay, decayed, rail, rail_of_top_bit};
 use crate::chip::{Chip, Gate};
 use crate::record;
 use crate::track::Track;
 
-/// One lag of every chain in the group.
+/// One stage of every chain in the group.
 #[repr(C, align(64))]
 struct Stage {
     x: [u16; GROUP],
     decay: [u16; GROUP],
-    /// What a whole step of high drive adds to x: twice x's travel in a step at the threshold.
-    push: [u16; GROUP],
+    /// What a full step of high drive adds to x. It is twice the change per step at the threshold.
+    increment: [u16; GROUP],
     /// The input at which the ramp begins.
-    foot: [u16; GROUP],
+    ramp_start: [u16; GROUP],
 }
 
 impl Stage {
     fn new(x: [u16; GROUP], decay: [u16; GROUP]) -> Self {
-        let push = decay.map(u16::wrapping_neg);
-        let foot = push.map(|push| 0x8000 - push / 4);
+        let increment = decay.map(u16::wrapping_neg);
+        let ramp_start = increment.map(|increment| 0x8000 - increment / 4);
         Self {
             x,
             decay,
-            push,
-            foot,
+            increment,
+            ramp_start,
         }
     }
 
@@ -41,9 +42,9 @@ impl Stage {
     #[inline(always)]
     fn step(&mut self, signal: &mut [u16; GROUP]) {
         for (lane, signal) in signal.iter_mut().enumerate() {
-            let above = signal.saturating_sub(self.foot[lane]);
-            let push = above.saturating_add(above).min(self.push[lane]);
-            *signal = decayed(self.x[lane], self.decay[lane]) + push;
+            let above = signal.saturating_sub(self.ramp_start[lane]);
+            let increment = above.saturating_add(above).min(self.increment[lane]);
+            *signal = decayed(self.x[lane], self.decay[lane]) + increment;
             self.x[lane] = *signal;
         }
     }
@@ -52,13 +53,13 @@ impl Stage {
 pub(crate) struct Chains {
     first_node: usize,
     stages: Vec<Stage>,
-    /// The last stage's latest output, as a rail.
+    /// The last stage's latest output, as all ones or all zeros.
     level: [u16; GROUP],
     steps_done: u64,
 }
 
 impl Chains {
-    /// The chains of all nodes, group by group.
+    /// Returns the chains of all nodes, in groups.
     pub fn all(chip: &Chip, step: f64) -> Vec<Self> {
         let groups = chip.gates.chunks(GROUP).enumerate();
         groups
@@ -80,18 +81,18 @@ impl Chains {
     }
 }
 
-/// Passes one frame through the chains. Gives a word for each node, with a bit set for each step
-/// at which its pad changed, the first step lowest.
+/// Passes one frame through the chains, and returns one word per node. A bit is set for each step
+/// at which the node's pad changed. The first step is the lowest bit.
 #[inline(always)]
 fn filter(chains: &mut Chains, frame: &[u16], steps: usize) -> [u16; GROUP] {
     let mut inputs: [u16; GROUP] = from_fn(|lane| frame[lane] << (16 - steps));
     let mut changes = [0; GROUP];
     for step in 0..steps {
-        let mut signal = inputs.map(top);
+        let mut signal = inputs.map(rail_of_top_bit);
         for stage in &mut chains.stages {
             stage.step(&mut signal);
         }
-        let signal = signal.map(top);
+        let signal = signal.map(rail_of_top_bit);
         for lane in 0..GROUP {
             changes[lane] |= (signal[lane] ^ chains.level[lane]) & 1 << step;
             inputs[lane] <<= 1;
@@ -111,7 +112,7 @@ fn drain(chains: &mut Chains, chunk: &Chunk, tracks: &mut [Track]) {
                 *all |= u64::from(word) << (index * chunk.steps);
             }
         }
-        // Visiting just the nodes that changed saves a mispredicted branch for each.
+        // Visiting only the nodes that changed avoids a mispredicted branch per node.
         let lanes = edges[..tracks.len()].iter().enumerate();
         let changed = lanes.fold(0, |mask, (lane, &bits)| mask | u64::from(bits != 0) << lane);
         for lane in set_bits(changed) {

@@ -1,14 +1,14 @@
-//! The lattice, a round of steps at a time.
+//! Simulates the lattice in rounds of several time steps.
 
 use multiversion::multiversion;
 
 use super::wiring::{LANES, Lanes, Layout, Tap, taps};
-use super::{BATCH, Chunk, GROUP, decay, decayed, rail, top};
+use super::{BATCH, Chunk, GROUP, decay, decayed, rail, rail_of_top_bit};
 use crate::chip::{Chip, Gate, Noise};
 use crate::record::Source;
 use crate::{Error, positive, require};
 
-/// Words in a chunk: a few milliseconds' work, and small enough to stay in the shared cache.
+/// The words per chunk. A chunk takes a few milliseconds to compute, and fits in the shared cache.
 const CHUNK_WORDS: usize = 1 << 20;
 
 pub(crate) struct Lattice {
@@ -16,14 +16,14 @@ pub(crate) struct Lattice {
     /// For each block, its taps.
     taps: Vec<Vec<Tap>>,
     history: Vec<u16>,
-    // One word a node in each.
+    // Each of these holds one word per node.
     xnor: Vec<u16>,
     decay: Vec<u16>,
     x: Vec<u16>,
     drive: Vec<u16>,
 
     step: f64,
-    lags: Vec<f64>,
+    time_constants: Vec<f64>,
     noise: Option<Noise>,
     until_noise: f64,
 }
@@ -49,39 +49,39 @@ impl Lattice {
             taps: blocks.map(|gates| taps(gates, layout)).collect(),
             history: [&[0; LANES], &x.repeat(layout.planes)[..], &[0; LANES]].concat(),
             xnor: padded(&|gate| rail(gate.xnor)),
-            decay: padded(&|gate| decay(step, gate.lag)),
+            decay: padded(&|gate| decay(step, gate.time_constant)),
             x,
             drive: vec![0; width],
             step,
-            lags: chip.gates.iter().map(|gate| gate.lag).collect(),
+            time_constants: chip.gates.iter().map(|gate| gate.time_constant).collect(),
             noise: chip.noise.clone(),
             until_noise: 0.0,
         })
     }
 
-    fn rounds_in_frame(&self) -> usize {
+    fn rounds_per_frame(&self) -> usize {
         16 / self.layout.span
     }
 
-    fn frames_in_chunk(&self) -> usize {
+    fn frames_per_chunk(&self) -> usize {
         (CHUNK_WORDS / self.layout.width)
             .max(1)
             .next_multiple_of(BATCH)
     }
 
-    /// Redraws the lags if that falls due in the coming round.
+    /// Redraws the time constants if that is due in the next round.
     fn apply_noise(&mut self) {
         let Some(noise) = &mut self.noise else { return };
         self.until_noise -= self.layout.span as f64 * self.step;
         if self.until_noise < 0.0 {
             self.until_noise += Noise::INTERVAL;
-            for (word, lag) in self.decay.iter_mut().zip(&self.lags) {
-                *word = decay(self.step, lag * noise.factor());
+            for (word, time_constant) in self.decay.iter_mut().zip(&self.time_constants) {
+                *word = decay(self.step, time_constant * noise.factor());
             }
         }
     }
 
-    /// Works out each gate's drive in the coming round, the first step in the top bit.
+    /// Computes each gate's drive for the next round. The first step is in the top bit.
     #[inline(always)]
     fn read_wires(&mut self) {
         let drives = self.drive.as_chunks_mut::<LANES>().0.iter_mut();
@@ -90,14 +90,15 @@ impl Lattice {
             for tap in taps {
                 let words = &self.history[tap.start..tap.start + LANES];
                 for lane in 0..LANES {
-                    sum[lane] ^= words[lane].wrapping_mul(tap.lift[lane]);
+                    sum[lane] ^= words[lane].wrapping_mul(tap.multiplier[lane]);
                 }
             }
             *drive = sum;
         }
     }
 
-    /// Makes room for a round, moving its length of steps from each plane to the next older.
+    /// Makes room for a new round, by shifting one round's steps from each plane to the next older
+    /// one.
     #[inline(always)]
     fn age_history(&mut self) {
         let Layout { span, stride, .. } = self.layout;
@@ -110,13 +111,14 @@ impl Lattice {
         }
     }
 
-    /// With the round's length a constant, its steps unroll and stay in registers.
+    /// Integrates one round. Its length is a constant, so the steps are unrolled and stay in
+    /// registers.
     #[inline(always)]
     fn integrate<const SPAN: usize>(&mut self) {
         let gates = self.x.iter_mut().zip(&mut self.history[LANES..]);
         for ((x, outputs), (&drive, &decay)) in gates.zip(self.drive.iter().zip(&self.decay)) {
             for step in 0..SPAN {
-                *x = decayed(*x, decay) + (top(drive << step) & decay.wrapping_neg());
+                *x = decayed(*x, decay) + (rail_of_top_bit(drive << step) & decay.wrapping_neg());
                 *outputs = *outputs << 1 | *x >> 15;
             }
         }
@@ -143,16 +145,16 @@ impl Source for Lattice {
     type Chunk = Chunk;
 
     fn chunk_ticks(&self) -> u64 {
-        (self.frames_in_chunk() * self.rounds_in_frame() * self.layout.span) as u64
+        (self.frames_per_chunk() * self.rounds_per_frame() * self.layout.span) as u64
     }
 
     fn fill(&mut self, chunk: &mut Chunk) {
         let width = self.layout.width;
         chunk.width = width;
-        chunk.steps = self.rounds_in_frame() * self.layout.span;
-        chunk.words.resize(self.frames_in_chunk() * width, 0);
+        chunk.steps = self.rounds_per_frame() * self.layout.span;
+        chunk.words.resize(self.frames_per_chunk() * width, 0);
         for frame in chunk.words.chunks_exact_mut(width) {
-            for _ in 0..self.rounds_in_frame() {
+            for _ in 0..self.rounds_per_frame() {
                 self.apply_noise();
                 run_round(self);
             }

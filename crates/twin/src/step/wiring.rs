@@ -1,40 +1,41 @@
-//! Turns wires into vector loads, since gathering lane by lane would cost more than the physics.
+//! Turns wires into vector loads, because gathering each lane would cost more than the simulation.
 //!
-//! In a lattice, consecutive nodes read consecutive neighbours. So the wires of a block of nodes
-//! fall into a few taps, each one load from the history. Any graph works; a ragged one needs more.
+//! In a lattice, consecutive nodes have consecutive neighbours. The wires of a block of nodes can
+//! therefore be grouped into a few taps, each of which is one load from the history. Any graph
+//! works, but an irregular one needs more taps.
 
 use crate::chip::{Chip, Gate};
 
-/// Nodes in a block.
+/// The nodes per block.
 pub(super) const LANES: usize = 16;
 
 pub(super) type Lanes = [u16; LANES];
 
-/// The history's shape. Plane p, bit b of a node is its output `p * stride + b` steps ago.
+/// The shape of the history. Bit b of plane p holds a node's output `p * stride + b` steps ago.
 #[derive(Clone, Copy)]
 pub(super) struct Layout {
-    /// Steps in a round: no more than the shortest wire takes.
+    /// The steps per round. A round is no longer than the shortest wire delay.
     pub span: usize,
     /// Planes overlap, so that any `span` consecutive steps lie within one.
     pub stride: usize,
     pub planes: usize,
-    /// Words in a plane.
+    /// The words per plane.
     pub width: usize,
     step: f64,
 }
 
-/// Whole steps from a gate's output to its reader. An output shows only at the end of the step in
-/// which it changed, half a step late on average; rounding the delay down makes up for that.
-fn steps_of(delay: f64, step: f64) -> usize {
+/// Returns a wire's delay in whole steps. An output appears only at the end of the step in which it
+/// changed, which is half a step late on average. Rounding the delay down compensates for that.
+fn delay_in_steps(delay: f64, step: f64) -> usize {
     (delay / step) as usize + 1
 }
 
 impl Layout {
     pub fn new(chip: &Chip, step: f64, width: usize) -> Self {
-        let span = steps_of(chip.shortest_delay(), step).min(8);
+        let span = delay_in_steps(chip.shortest_delay(), step).min(8);
         let stride = 17 - span;
         let links = chip.gates.iter().flat_map(|gate| &gate.links);
-        let longest = links.map(|link| steps_of(link.delay, step)).max();
+        let longest = links.map(|link| delay_in_steps(link.delay, step)).max();
         Self {
             span,
             stride,
@@ -45,29 +46,30 @@ impl Layout {
     }
 }
 
-/// One load from the history, for those lanes of a block whose wires line up.
+/// One load from the history, shared by the lanes of a block whose wires line up.
 pub(super) struct Tap {
     /// The first word to load. The history has [`LANES`] spare words at each end.
     pub start: usize,
-    /// A power of two that lifts the round's first step to the top bit; zero in unused lanes.
-    pub lift: Lanes,
+    /// A power of two that shifts the round's first step to the top bit. It is zero in unused
+    /// lanes.
+    pub multiplier: Lanes,
 }
 
-/// The taps of a block of gates.
+/// Returns the taps of a block of gates.
 pub(super) fn taps(gates: &[Gate], layout: Layout) -> Vec<Tap> {
     let mut taps: Vec<Tap> = Vec::new();
     for (lane, gate) in gates.iter().enumerate() {
         for link in &gate.links {
-            let steps = steps_of(link.delay, layout.step);
+            let steps = delay_in_steps(link.delay, layout.step);
             let plane = (steps - layout.span) / layout.stride;
             let start = LANES + plane * layout.width + link.source - lane;
-            let fits = |tap: &Tap| tap.start == start && tap.lift[lane] == 0;
+            let fits = |tap: &Tap| tap.start == start && tap.multiplier[lane] == 0;
             let index = taps.iter().position(fits).unwrap_or_else(|| {
-                let lift = [0; LANES];
-                taps.push(Tap { start, lift });
+                let multiplier = [0; LANES];
+                taps.push(Tap { start, multiplier });
                 taps.len() - 1
             });
-            taps[index].lift[lane] = 1 << (16 - (steps - plane * layout.stride));
+            taps[index].multiplier[lane] = 1 << (16 - (steps - plane * layout.stride));
         }
     }
     taps

@@ -1,4 +1,4 @@
-//! Random chips, and a way to record them whole.
+//! Generates random chips, and records all their nodes.
 
 use std::ops::Range;
 
@@ -20,7 +20,7 @@ pub fn seeded(cases: u32) -> ProptestConfig {
     }
 }
 
-/// Any graph with 1 to 4 inputs a node, loops and repeated wires included.
+/// Generates any graph with 1 to 4 inputs per node, including loops and repeated wires.
 pub fn gates(nodes: Range<usize>) -> impl Strategy<Value = Vec<Gate>> {
     (nodes, 0..4_usize, 0.01..0.25, 0.01..1.0).prop_flat_map(|(nodes, stages, shortest, range)| {
         let link = (0..nodes, shortest * NS..(shortest + range) * NS);
@@ -28,18 +28,18 @@ pub fn gates(nodes: Range<usize>) -> impl Strategy<Value = Vec<Gate>> {
             link.prop_map(|(source, delay)| Link { source, delay }),
             1..=4,
         );
-        let lag = || 0.1 * NS..0.5 * NS;
+        let time_constant = || 0.1 * NS..0.5 * NS;
         let parts = (
             links,
             any::<bool>(),
-            lag(),
+            time_constant(),
             any::<bool>(),
-            vec(lag(), stages),
+            vec(time_constant(), stages),
         );
-        let gate = parts.prop_map(|(links, xnor, lag, start, readout)| Gate {
+        let gate = parts.prop_map(|(links, xnor, time_constant, start, readout)| Gate {
             links,
             xnor,
-            lag,
+            time_constant,
             start,
             readout,
         });
@@ -47,7 +47,7 @@ pub fn gates(nodes: Range<usize>) -> impl Strategy<Value = Vec<Gate>> {
     })
 }
 
-/// Each node's first level and the ticks of its edges.
+/// Returns each node's first level and the ticks of its edges.
 pub fn record(
     gates: &[Gate],
     engine: Engine,

@@ -21,7 +21,11 @@ _MAX_NUMBERED = 50
 
 
 class Layout(NamedTuple):
-    """One copy, in cells across and down. Each link is here twice, once from either end."""
+    """The nodes and links of one copy, in units of cells to the right and down.
+
+    Each link is listed twice, once from each end. It begins at `starts` and points along `steps`.
+    `wraps` marks the links that lead to the opposite edge.
+    """
 
     places: Points
     xnor: NDArray[np.bool_]
@@ -31,10 +35,12 @@ class Layout(NamedTuple):
 
 
 def lay_out(lattice: LatticeSettings) -> Layout:
-    """Place the nodes. A link that wraps steps out over the edge, not back across the lattice."""
-    one = lattice.model_copy(update={"copies": 1})
-    network = build_network(one)
-    places = np.array([(site.col + site.sub / 3, site.row + site.sub / 3) for site in sites(one)])
+    """Place the nodes. A link to the opposite edge points outwards, not across the lattice."""
+    one_copy = lattice.model_copy(update={"copies": 1})
+    network = build_network(one_copy)
+    places = np.array(
+        [(site.col + site.sub / 3, site.row + site.sub / 3) for site in sites(one_copy)]
+    )
     ends = np.array([(node, other) for node, row in enumerate(network.inputs) for other in row])
     steps = places[ends[:, 1]] - places[ends[:, 0]]
     wraps = np.abs(steps) > 1
@@ -43,11 +49,12 @@ def lay_out(lattice: LatticeSettings) -> Layout:
 
 
 def draw(lattice: LatticeSettings) -> Drawing:
-    """The figure, and each node's gate and place in the flat panel."""
+    """Return the figure, and a table of each node's gate and position in the flat panel."""
     layout = lay_out(lattice)
     periodic = bool(layout.wraps.any())
     figure = new_figure(3.1)
-    panels = figure.subplots(1, 1 + periodic, squeeze=False, width_ratios=[6, 5][: 1 + periodic])[0]
+    widths = [6, 5] if periodic else [6]
+    panels = figure.subplots(1, len(widths), squeeze=False, width_ratios=widths)[0]
     size = float(np.clip(62 / max(lattice.rows, lattice.cols), 0.4, 10.5))
 
     flat = _draw_flat(panels[0], layout, lattice.topology == "hexagonal", size)
@@ -62,13 +69,14 @@ def draw(lattice: LatticeSettings) -> Drawing:
         axes.margins(0.045)
         axes.set_aspect("equal", adjustable="datalim")
 
-    keys = [
+    legend = [
         Line2D([], [], color=BLUE, marker="o", linestyle="", label="XOR"),
         Line2D([], [], color=RED, marker="D", linestyle="", label="XNOR"),
         Line2D([], [], color=_LINK, label="Two-way link"),
-        Line2D([], [], color=GREY, linestyle=":", label="Link to the opposite edge"),
     ]
-    figure.legend(handles=keys[: 3 + periodic], loc="outside upper center", ncols=4)
+    if periodic:
+        legend.append(Line2D([], [], color=GREY, linestyle=":", label="Link to the opposite edge"))
+    figure.legend(handles=legend, loc="outside upper center", ncols=4)
     gates = np.where(layout.xnor, "XNOR", "XOR")
     data = {"node": range(1, len(flat) + 1), "gate": gates, "x": flat[:, 0], "y": flat[:, 1]}
     return figure, pl.DataFrame(data)
@@ -95,21 +103,21 @@ def _draw_flat(axes: Axes, layout: Layout, hexagonal: bool, size: float) -> Poin
 
 def _draw_on_torus(axes: Axes, layout: Layout, sides: NDArray[np.int_], size: float) -> None:
     def turns(places: Points) -> Points:
-        # Turned so that the first XNOR node faces the viewer.
+        # Rotate the lattice so that the first XNOR node faces the viewer.
         turned: Points = (places - layout.places[layout.xnor.argmax()]) / sides * (1, -1) + FRONT
         return turned
 
     draw_torus(axes)
     along = np.linspace(0, 0.5, 2 + 60 // sides.min())[None, :, None]
-    page, seen = project(turns(layout.starts[:, None] + along * layout.steps[:, None]))
-    pieces, shown = np.stack([page[:, :-1], page[:, 1:]], axis=2), seen[:, :-1] & seen[:, 1:]
+    page, visible = project(turns(layout.starts[:, None] + along * layout.steps[:, None]))
+    pieces, shown = np.stack([page[:, :-1], page[:, 1:]], axis=2), visible[:, :-1] & visible[:, 1:]
     width = min(size / 5, 1.0)
     axes.add_collection(
         LineCollection(list(pieces[shown]), color=_LINK, linewidth=width, capstyle="round")
     )
     places, in_view = project(turns(layout.places))
     _draw_nodes(axes, places[in_view], layout.xnor[in_view], min(size, 7))
-    # The far side helps the eye on a small lattice, and only clutters a large one.
+    # Showing the far side makes a small lattice easier to read, but clutters a large one.
     if len(places) <= _MAX_NUMBERED:
         axes.add_collection(
             LineCollection(list(pieces[~shown]), color=_LINK, linewidth=width / 2, alpha=0.25)

@@ -1,1 +1,1 @@
-"""One module a file format. Each has `channels(path)` and `read(path, picks)`."""
+"""One module per file format. Each has the functions `channels(path)` and `read(path, picks)`."""

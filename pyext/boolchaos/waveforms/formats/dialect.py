@@ -1,4 +1,4 @@
-"""The start of a text table: what parts its cells, and where its rows of samples begin."""
+"""Inspect the start of a text table, to find its delimiter and its first row of samples."""
 
 import csv
 import re
@@ -11,40 +11,46 @@ from boolchaos.errors import InputError
 from boolchaos.waveforms.formats import timebase, units
 from boolchaos.waveforms.formats.common import NotAWaveformError
 
-LONGEST_LINE = 1 << 20
+MAX_LINE_LENGTH = 1 << 20
 COMMENT_MARKS = "#%"
-# A spreadsheet's #N/A or #DIV/0! stands for a value, and starts no comment.
+# A spreadsheet's #N/A or #DIV/0! is a missing value, not the start of a comment.
 ERROR_CELL = r"#(?:N/A|[A-Z/0]+[!?])"
 PADDING = " \t\u00a0\ufeff\x1a\"'"
 
-_LONGEST_HEADER = 1 << 22
-_ROWS_SEEN, _ROWS_SCORED = 64, 12
+_MAX_HEADER_LENGTH = 1 << 22
+_ROWS_INSPECTED, _ROWS_SCORED = 64, 12
 _DELIMITERS = (";", "\t", "|", ",", " ")
 _NUMBER = re.compile(r"[-+−]?(?:\d+(?:[.,]\d+|\.)?|[.,]\d+)(?:[eE][-+−]?\d+)?", re.ASCII)
 _NOT_FINITE = re.compile(r"[-+]?(?:nan|inf|infinity)", re.IGNORECASE)
-_GROUPED = re.compile(r"[-+]?\d{1,3}(?:[.,'\s]\d{3})+(?:[.,]\d+)?")
+_WITH_THOUSANDS = re.compile(r"[-+]?\d{1,3}(?:[.,'\s]\d{3})+(?:[.,]\d+)?")
 _NO_VALUE = re.compile(rf"n/?a|null|none|{ERROR_CELL}|[-+]?\d+[.,]?\d*", re.IGNORECASE)
 _SCOPE_HEADER = re.compile(r"\W*(record length|sample interval|x-axis|x\Wch\d)", re.IGNORECASE)
-_NO_TABLE = "it has no table of plain numbers, with one sample a row"
+_NO_TABLE = "it has no table of plain numbers, with one sample per row"
 _STARTS_WITH_NUMBER = re.compile(r"[\s\ufeff,;|\"']*[-+−]?[.,]?[0-9]")
 # A unit in brackets stays with the word before it.
 _WORD = re.compile(r'"[^"]*"|[^\s(\[]+(?:\s*[(\[][^)\]]{0,20}[)\]])?|\S+')
 
 
 def number(cell: str) -> float | None:
-    """The cell's value, with a decimal point or comma, or None if it is no number."""
+    """Parse a cell with a decimal point or comma. Return None if it is not a number."""
     if _NUMBER.fullmatch(cell) or _NOT_FINITE.fullmatch(cell):
         return float(cell.replace(",", ".").replace("−", "-"))
     return None
 
 
-def _meant_as_number(cell: str) -> bool:
-    """Thousands separators are refused later, by line, rather than taken for text."""
-    return bool(_NUMBER.fullmatch(cell) or _NOT_FINITE.fullmatch(cell) or _GROUPED.fullmatch(cell))
+def _looks_numeric(cell: str) -> bool:
+    """Return whether a cell is meant as a number.
+
+    Numbers with thousands separators count, so that they later give an error with a line number
+    instead of being treated as text.
+    """
+    return bool(
+        _NUMBER.fullmatch(cell) or _NOT_FINITE.fullmatch(cell) or _WITH_THOUSANDS.fullmatch(cell)
+    )
 
 
 def cells(line: str, delimiter: str) -> list[str]:
-    """The cells of a line, without their padding and quotes, or the empty ones at its end."""
+    """Split a line into cells, and remove padding, quotes and empty cells at the end."""
     if delimiter == " ":
         parts = _WORD.findall(line)
     elif '"' in line and len(line) < csv.field_size_limit():
@@ -59,9 +65,10 @@ def cells(line: str, delimiter: str) -> list[str]:
 
 @dataclass(frozen=True)
 class Head:
-    """`above` are the lines before the samples. `rows` are the first rows of samples, in cells.
+    """The start of a text table.
 
-    `numeric` are the columns that hold numbers, and no row has over `width` cells.
+    `above` holds the lines before the samples, and `rows` the cells of the first rows of samples.
+    `numeric` lists the columns that hold numbers. No row has more than `width` cells.
     """
 
     delimiter: str
@@ -72,97 +79,107 @@ class Head:
     notes: tuple[str, ...]
 
     def values(self, column: int) -> list[float]:
-        """The first numbers of a column."""
+        """Return the first numbers of a column."""
         found = (number(row[column]) for row in self.rows if column < len(row))
         return [value for value in found if value is not None]
 
 
 def _first_lines(path: Path) -> tuple[list[str], list[str]]:
-    """Lines up to the first few dozen that start with a number, and those alone."""
+    """Return the first lines of a file, and separately those that start with a number.
+
+    Reading stops after `_ROWS_INSPECTED` lines that start with a number.
+    """
     lines: list[str] = []
-    likely: list[str] = []
+    numeric_lines: list[str] = []
     size = 0
     with open_text(path) as file:
-        while len(likely) < _ROWS_SEEN and size < _LONGEST_HEADER:
-            line = file.readline(LONGEST_LINE)
+        while len(numeric_lines) < _ROWS_INSPECTED and size < _MAX_HEADER_LENGTH:
+            line = file.readline(MAX_LINE_LENGTH)
             if not line:
                 break
-            if "\0" in line and not likely:
+            if "\0" in line and not numeric_lines:
                 raise NotAWaveformError(
-                    "neither a text table nor named as a .wfm, .isf, .mat, .trc or .npy file"
+                    "it is not a text table, and its suffix is not .wfm, .isf, .mat, .trc or .npy"
                 )
-            if len(line) == LONGEST_LINE:
-                raise NotAWaveformError("a line is over 1 MB long; write one sample a row")
+            if len(line) == MAX_LINE_LENGTH:
+                raise NotAWaveformError("a line is over 1 MB long; write one sample per row")
             size += len(line)
             lines.append(line.rstrip("\n"))
             if _STARTS_WITH_NUMBER.match(line):
-                likely.append(lines[-1])
-    return lines, likely
+                numeric_lines.append(lines[-1])
+    return lines, numeric_lines
 
 
-def _numeric_share(lines: list[str], delimiter: str) -> float:
+def _numeric_fraction(lines: list[str], delimiter: str) -> float:
     filled = [cell for line in lines for cell in cells(line, delimiter) if cell]
-    return sum(map(_meant_as_number, filled)) / max(len(filled), 1)
+    return sum(map(_looks_numeric, filled)) / max(len(filled), 1)
 
 
-def _delimiter(lines: list[str], likely: list[str]) -> tuple[str, tuple[str, ...]]:
-    """The delimiter that makes numbers of most cells, and a note if that was a guess."""
-    scored = likely[-_ROWS_SCORED:]
+def _delimiter(lines: list[str], numeric_lines: list[str]) -> tuple[str, tuple[str, ...]]:
+    """Return the delimiter that gives the most numeric cells, and a note if it is a guess."""
+    scored = numeric_lines[-_ROWS_SCORED:]
     text = "".join(scored)
     present = [mark for mark in _DELIMITERS if mark in text or mark == ";"]
-    shares = {mark: _numeric_share(scored, mark) for mark in present}
-    best = max(shares, key=shares.__getitem__)
-    if shares[best] < 0.5:
+    fractions = {mark: _numeric_fraction(scored, mark) for mark in present}
+    best = max(fractions, key=fractions.__getitem__)
+    if fractions[best] < 0.5:
         raise NotAWaveformError(_NO_TABLE)
-    if best != ";" or ";" in text or shares.get(",", 0) < shares[best] or '"' in text:
+    if best != ";" or ";" in text or fractions.get(",", 0) < fractions[best] or '"' in text:
         return best, ()
-    # `3,25` is one number or two.
-    heading = next((line for line in lines[: lines.index(likely[0])][::-1] if line.strip()), "")
-    firsts = [number(line.partition(",")[0].strip(PADDING)) or 0 for line in likely]
-    padded = any(re.search(r",0\d", line) for line in likely)
-    if not padded and (len(cells(heading, ",")) == 2 or timebase.looks_like_time(firsts)):
+    # A row such as `3,25` could be one number or two.
+    heading = next(
+        (line for line in lines[: lines.index(numeric_lines[0])][::-1] if line.strip()), ""
+    )
+    first_column = [number(line.partition(",")[0].strip(PADDING)) or 0 for line in numeric_lines]
+    leading_zeros = any(re.search(r",0\d", line) for line in numeric_lines)
+    if not leading_zeros and (
+        len(cells(heading, ",")) == 2 or timebase.looks_like_time(first_column)
+    ):
         return ",", ()
-    if padded or any(re.search(r"^[^,]*$|,\d+[eE]", line) for line in likely):
+    if leading_zeros or any(re.search(r"^[^,]*$|,\d+[eE]", line) for line in numeric_lines):
         return ";", ()
-    guess = f"took rows such as {likely[0].strip()} as one number with a decimal comma"
-    return ";", (f"{guess}; if they are two columns, name them in a first row",)
+    guess = f"read rows such as {numeric_lines[0].strip()} as one number with a decimal comma"
+    return ";", (f"{guess}; if they are two columns, add a row of headings",)
 
 
 def _is_sample_row(row: list[str], numeric: list[int]) -> bool:
-    """A row of samples, even if faulty, starts with a number. pandas heads columns `,0,1`."""
+    """Return whether a row starts with a number or a missing value, as a row of samples does.
+
+    The default header of pandas, `,0,1`, is not a row of samples.
+    """
     if row == ["", *map(str, range(numeric[-1]))]:
         return False
     if any(units.is_unit(row[place]) for place in numeric if place < len(row)):
         return False
     first = next((cell for cell in row if cell), "")
-    return _meant_as_number(first) or _NO_VALUE.fullmatch(first) is not None
+    return _looks_numeric(first) or _NO_VALUE.fullmatch(first) is not None
 
 
-def _is_spoilt_row(row: list[str], before: list[str], width: int) -> bool:
-    """A row with numbers between the headings and the samples is no part of the header."""
+def _is_damaged_row(row: list[str], before: list[str], width: int) -> bool:
+    """Return whether a row directly below the headings has numbers, and so is damaged data."""
     if len(before) != width or not row or units.heads_column(row[0]):
         return False
     return units.heads_column(before[0]) and any(re.search(r"\b\d", c) for c in row[:width])
 
 
 def read_head(path: Path) -> Head:
-    """Find the table in a text file from its first lines alone."""
-    lines, likely = _first_lines(path)
-    if not likely:
+    """Find the table in a text file, reading only its first lines."""
+    lines, numeric_lines = _first_lines(path)
+    if not numeric_lines:
         if any(map(_SCOPE_HEADER.match, lines)):
             raise InputError("truncated: it has a header but no samples")
         raise NotAWaveformError(_NO_TABLE)
-    delimiter, notes = _delimiter(lines, likely)
-    if len(likely) < _ROWS_SEEN < len(cells(likely[-1], delimiter)):
-        raise InputError("its numbers are all on one line, or on a few; write one sample a row")
+    delimiter, notes = _delimiter(lines, numeric_lines)
+    if len(numeric_lines) < _ROWS_INSPECTED < len(cells(numeric_lines[-1], delimiter)):
+        raise InputError("its numbers are all on one line or a few lines; write one sample per row")
     split = {line: cells(line, delimiter) for line in lines}
-    rows, seen = [split[line] for line in lines], [split[line] for line in likely]
-    counts = Counter(i for row in seen for i, cell in enumerate(row) if _meant_as_number(cell))
+    rows, seen = [split[line] for line in lines], [split[line] for line in numeric_lines]
+    counts = Counter(i for row in seen for i, cell in enumerate(row) if _looks_numeric(cell))
     numeric = sorted(column for column, count in counts.items() if 2 * count >= len(seen))
     width = Counter(map(len, seen[::-1])).most_common(1)[0][0]
 
     def complete(row: list[str]) -> bool:
-        filled = all(i < len(row) and _meant_as_number(row[i]) for i in numeric)
+        filled = all(i < len(row) and _looks_numeric(row[i]) for i in numeric)
         return filled and (numeric[0] >= 2 or _is_sample_row(row, numeric))
 
     start = next((i for i, row in enumerate(rows) if numeric and complete(row)), None)
@@ -170,7 +187,7 @@ def read_head(path: Path) -> Head:
         raise NotAWaveformError(_NO_TABLE)
     for earlier in reversed(range(start)):
         row, before = rows[earlier], rows[earlier - 1] if earlier else []
-        if _is_sample_row(row, numeric) or _is_spoilt_row(row, before, width):
+        if _is_sample_row(row, numeric) or _is_damaged_row(row, before, width):
             start = earlier
         elif row:
             break

@@ -1,4 +1,8 @@
-"""Tektronix `.isf`: curves, each a text preamble with long or short keys and a block of samples."""
+"""Read Tektronix `.isf` files.
+
+A file holds one or more curves. Each is a text preamble, with long or short keys, followed by a
+block of samples.
+"""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -14,7 +18,7 @@ from boolchaos.waveforms.formats import common
 from boolchaos.waveforms.formats.common import NotAWaveformError
 from boolchaos.waveforms.waveform import Waveform
 
-_LONGEST_PREAMBLE = 4096
+_MAX_PREAMBLE_BYTES = 4096
 _MAX_CURVES = 64
 # A long key, such as BYT_NR or YMULT, starts with the short one.
 _KEYS = "BYT_N|BYT_O|BN_F|ENC|NR_P|PT_F|WFI|XIN|XUN|YMU|YOF|YZE"
@@ -26,7 +30,7 @@ _TYPES = {"i1", "i2", "i4", "u1", "u2", "u4", "f4", "f8"}
 
 @dataclass(frozen=True)
 class _Curve:
-    """`size` is in bytes, or None for samples written as text, which run to the file's end."""
+    """One curve. `size` is in bytes, or None for text samples, which run to the end of the file."""
 
     settings: dict[str, str]
     first_byte: int
@@ -43,22 +47,23 @@ class _Curve:
 
     def codes(self, path: Path) -> NDArray[Any]:
         if self.size is None:
-            with path.open("rb") as file, common.library(".isf"):
+            with path.open("rb") as file, common.library_errors(".isf"):
                 file.seek(self.first_byte)
                 return np.fromfile(file, np.float64, sep=",")
         width = self.number("BYT_N")
         kind = f"{_KINDS.get(self.word('BN_F') or 'RI')}{width:g}"
         order = {"LSB": "<", "MSB": ">", "": ">"}.get(self.word("BYT_O"))
         if kind not in _TYPES or order is None or self.size % width:
-            raise InputError("damaged: BYT_NR, BYT_OR and BN_FMT name no type of sample")
-        common.check_count(count := self.size // int(width))
+            raise InputError("damaged: BYT_NR, BYT_OR and BN_FMT do not give a known sample type")
+        count = self.size // int(width)
+        common.check_count(count)
         return np.fromfile(path, order + kind, count, offset=self.first_byte)
 
 
 def _curves(path: Path) -> Iterator[_Curve]:
     with path.open("rb") as file:
         for index in range(_MAX_CURVES):
-            start, text = file.tell(), file.read(_LONGEST_PREAMBLE).decode("latin-1")
+            start, text = file.tell(), file.read(_MAX_PREAMBLE_BYTES).decode("latin-1")
             if index and not text.strip("\0\r\n; "):
                 return
             mark = _CURVE.search(text)
@@ -81,7 +86,7 @@ def _curves(path: Path) -> Iterator[_Curve]:
 
 
 def _named_curves(path: Path) -> dict[str, _Curve]:
-    """Some scopes save an envelope after the samples. It is no channel."""
+    """Return the curves by name, without the envelope that some scopes save after the samples."""
     curves = [curve for curve in _curves(path) if curve.word("PT_F") != "ENV"]
     if not curves:
         raise NotAWaveformError(common.ENVELOPE)
@@ -90,11 +95,11 @@ def _named_curves(path: Path) -> dict[str, _Curve]:
     names = [curve.word("WFI").partition(",")[0].strip() for curve in curves]
     if any(re.fullmatch(r"D\d+|DIGITAL", name) for name in names):
         raise NotAWaveformError(common.LOGIC_PROBE)
-    return dict(zip(common.distinct(names), curves, strict=True))
+    return dict(zip(common.unique_names(names), curves, strict=True))
 
 
 def channels(path: Path) -> list[str]:
-    """The source of each curve."""
+    """Return the name of the source of each curve."""
     return list(_named_curves(path))
 
 
@@ -102,7 +107,7 @@ def _read_curve(path: Path, name: str, curve: _Curve) -> Waveform:
     codes = curve.codes(path)
     if "NR_P" in curve.settings and (stated := curve.number("NR_P")) != len(codes):
         raise InputError(
-            f"truncated or damaged: its preamble counts {stated:,.0f} samples, "
+            f"truncated or damaged: its preamble states {stated:,.0f} samples, "
             f"but it has {len(codes):,}"
         )
     gain = curve.number("YMU")
@@ -111,6 +116,6 @@ def _read_curve(path: Path, name: str, curve: _Curve) -> Waveform:
 
 
 def read(path: Path, picks: Sequence[int]) -> list[Waveform]:
-    """The picked curves."""
+    """Read the selected curves."""
     curves = list(_named_curves(path).items())
     return [_read_curve(path, *curves[pick]) for pick in picks]

@@ -1,6 +1,6 @@
-"""What the header of a text table says: which column is which, their units and the record's size.
+"""Interpret the header of a text table: the meaning and unit of each column, and the record size.
 
-One set of rules covers every maker's layout. Any part of a header may be missing.
+One set of rules covers every manufacturer's layout. Any part of a header may be missing.
 """
 
 import re
@@ -21,7 +21,7 @@ from boolchaos.waveforms.formats.dialect import (
     read_head,
 )
 
-# The keys that we read, by their letters alone.
+# The header keys that are recognised, in lower case and with only their letters.
 _KEYS = {
     "interval": ("sampleinterval", "samplinginterval", "increment", "tinc", "dt"),
     "length": ("recordlength", "segmentsize", "numberofdatapoints"),
@@ -41,19 +41,19 @@ _CHANNEL_NAME = re.compile(r"(ch|chan|channel|c|ref|math)[ _]?\w|volt.*|ampl.*",
 
 @dataclass(frozen=True)
 class Column:
-    """`place` counts from 0. A `unit` is as written, and empty if none was."""
+    """One column. `position` counts from 0. `unit` is as written, or empty if there is none."""
 
-    place: int
+    position: int
     name: str
     unit: str
 
 
 @dataclass(frozen=True)
 class Channel:
-    """A column of samples, the column of times or sample numbers beside it, and stated facts."""
+    """A column of samples, its column of times or sample numbers, and what the header states."""
 
     column: Column
-    clock: Column | None
+    time_column: Column | None
     interval: float | None
     length: int | None
     frames: int
@@ -61,44 +61,48 @@ class Channel:
 
 @dataclass(frozen=True)
 class Layout:
-    """A table's channels. No row may have over `width` cells."""
+    """A table's channels. No row may have more than `width` cells."""
 
     head: Head
     channels: list[Channel]
     width: int
 
 
-class _Facts:
-    """Keys with their values. Tables set side by side each have their own."""
+class _Metadata:
+    """The keys and values in a header. Tables that stand side by side each have their own."""
 
     def __init__(self, rows: list[list[str]]) -> None:
         self._found: dict[str, list[tuple[int, str, str]]] = {}
         for row, below in zip_longest(rows, rows[1:], fillvalue=[""]):
-            for place, cell in enumerate(row):
-                key, value = [*re.split(r"\s*[:=]\s*", cell, maxsplit=1), ""][:2]
+            for position, cell in enumerate(row):
+                key, *rest = re.split(r"\s*[:=]\s*", cell, maxsplit=1)
+                value = rest[0] if rest else ""
                 if meaning := _meaning(key):
                     # Rigol puts the value under `Increment`; the others put it beside the key.
-                    under = key.lower() == "increment" and place > 1
-                    beside = below[place:] if under else row[place + 1 :]
+                    under = key.lower() == "increment" and position > 1
+                    beside = below[position:] if under else row[position + 1 :]
                     value = value or next((c for c in beside[:2] if c not in (":", "=")), "")
-                    self._found.setdefault(meaning, []).append((place, value, units.split(key)[1]))
+                    self._found.setdefault(meaning, []).append(
+                        (position, value, units.split(key)[1])
+                    )
 
-    def _entry(self, meaning: str, place: int) -> tuple[str, str]:
+    def _entry(self, meaning: str, position: int) -> tuple[str, str]:
         entries = self._found.get(meaning, [(0, "", "")])
-        left = [entry for entry in entries if entry[0] <= place] or entries
+        left = [entry for entry in entries if entry[0] <= position] or entries
         return max(left, key=lambda entry: entry[0])[1:]
 
-    def word(self, meaning: str, place: int = 0) -> str:
-        return self._entry(meaning, place)[0]
+    def word(self, meaning: str, position: int = 0) -> str:
+        return self._entry(meaning, position)[0]
 
-    def count(self, meaning: str, place: int) -> int | None:
-        value = number(self.word(meaning, place))
-        return int(value) if value is not None and 1 <= value < common.LARGEST_VALUE else None
+    def count(self, meaning: str, position: int) -> int | None:
+        value = number(self.word(meaning, position))
+        return int(value) if value is not None and 1 <= value < common.OUT_OF_RANGE else None
 
-    def interval(self, place: int) -> float | None:
-        text, unit = self._entry("interval", place)
-        digits, suffix, *_ = [*re.split(r"(?<=\d)\s*(?=\D+$)", text[:100]), ""]
-        power = units.of_seconds(suffix or unit or self.word("time unit", place) or "s")
+    def interval(self, position: int) -> float | None:
+        text, unit = self._entry("interval", position)
+        digits, *rest = re.split(r"(?<=\d)\s*(?=\D+$)", text[:100])
+        suffix = rest[0] if rest else ""
+        power = units.of_seconds(suffix or unit or self.word("time unit", position) or "s")
         value = number(digits)
         return None if not value or power is None else units.scaled(value, power)
 
@@ -110,10 +114,10 @@ def _meaning(key: str) -> str | None:
 
 
 def _headings(rows: list[list[str]], head: Head) -> list[list[str]]:
-    """The row that names the columns and the row of their units, as far as they are there."""
+    """Return the row of column names and the row of units, or whichever of them exist."""
 
     def covers(row: list[str]) -> bool:
-        # A title is no heading: split at spaces, it seldom has one word a column.
+        # Rule out a title. When split at spaces, it rarely has exactly one word per column.
         fits = len(row) == head.width if head.delimiter == " " else len(row) > head.numeric[-1]
         return fits and _meaning(re.split("[:=]", row[0])[0]) in (None, "source")
 
@@ -130,7 +134,7 @@ def _headings(rows: list[list[str]], head: Head) -> list[list[str]]:
         if 1 < len(short) <= head.numeric[-1] and units.names_time(units.split(short[0])[0]):
             raise InputError(
                 f"its rows have {head.width} cells under {len(short)} headings; "
-                "with decimal commas, part the cells by semicolons"
+                "with decimal commas, separate the cells with semicolons"
             )
         return []
     if len(rows) == 1 or not covers(rows[-2]):
@@ -142,100 +146,118 @@ def _headings(rows: list[list[str]], head: Head) -> list[list[str]]:
     return rows[-2:] if of_units or under_headings else rows[-1:]
 
 
-def _headings_parted_otherwise(line: str, head: Head) -> list[list[str]]:
-    """`savetxt(header="t_ns,volts")` puts commas in the headings and spaces in the rows."""
+def _headings_with_other_delimiter(line: str, head: Head) -> list[list[str]]:
+    """Find headings that use a different delimiter from the samples.
+
+    For example, `savetxt(header="t_ns,volts")` has commas in the headings and spaces in the rows.
+    """
     for row in (cells(line, delimiter) for delimiter in ",;\t "):
         if len(row) == head.width > 1 and units.names_time(units.split(row[0])[0]):
             return [row]
     return []
 
 
-def _column(place: int, headings: list[list[str]]) -> Column:
-    name, unit = units.split(headings[0][place]) if headings else ("", "")
+def _column(position: int, headings: list[list[str]]) -> Column:
+    name, unit = units.split(headings[0][position]) if headings else ("", "")
     if len(headings) == 2 and not units.is_unit(unit):
-        unit = headings[1][place].strip("()[] ") or unit
-    return Column(place, name, unit)
+        unit = headings[1][position].strip("()[] ") or unit
+    return Column(position, name, unit)
 
 
-def _clocks(columns: list[Column], head: Head) -> list[Column]:
-    """The columns that hold times or sample numbers."""
+def _time_columns(columns: list[Column], head: Head) -> list[Column]:
+    """Return the columns that hold times or sample numbers."""
 
-    def is_clock(column: Column) -> bool:
+    def is_time_column(column: Column) -> bool:
         if units.of_seconds(column.unit) is not None or units.names_index(column.unit):
             return True
         if units.of_volts(column.unit) is not None or _CHANNEL_NAME.fullmatch(column.name):
             return False
         if column.name.lower() == "time":
             return True
-        # `x` and `n` head signals too, so the values must bear the name out.
-        telling = units.names_time(column.name) or units.names_index(column.name)
-        likely = len(columns) > 1 and (telling or column == columns[0])
-        return likely and timebase.looks_like_time(head.values(column.place))
+        # Signals can also be named `x` or `n`, so the values must look like times too.
+        suggestive_name = units.names_time(column.name) or units.names_index(column.name)
+        likely = len(columns) > 1 and (suggestive_name or column == columns[0])
+        return likely and timebase.looks_like_time(head.values(column.position))
 
-    return [column for column in columns if is_clock(column)]
+    return [column for column in columns if is_time_column(column)]
 
 
-def _clock_of(place: int, clocks: list[Column], default_unit: str) -> Column | None:
-    """The nearest times to the left, or else any times, or else the sample numbers."""
-    times = [c for c in clocks if units.names_time(c.name) or units.is_unit(c.unit)] or clocks
+def _time_column_for(position: int, time_columns: list[Column], default_unit: str) -> Column | None:
+    """Choose the time column for the samples at `position`.
+
+    The first choice is the nearest time column to the left, then any time column, and then a column
+    of sample numbers.
+    """
+    times = [
+        c for c in time_columns if units.names_time(c.name) or units.is_unit(c.unit)
+    ] or time_columns
     if not times:
         return None
-    clock = next((column for column in reversed(times) if column.place < place), times[0])
-    unit = "index" if units.names_index(clock.name) and not clock.unit else default_unit
-    clock = replace(clock, unit=clock.unit or unit)
-    if clock.unit.lower().endswith("hz"):
+    time_column = next(
+        (column for column in reversed(times) if column.position < position), times[0]
+    )
+    unit = "index" if units.names_index(time_column.name) and not time_column.unit else default_unit
+    time_column = replace(time_column, unit=time_column.unit or unit)
+    if time_column.unit.lower().endswith("hz"):
         raise NotAWaveformError(common.NOT_IN_TIME)
-    if clock.unit and units.of_seconds(clock.unit) is None and not units.names_index(clock.unit):
-        raise InputError(f"its times are in '{clock.unit}'; use s, ms, µs, ns, ps or fs")
-    return clock
+    if (
+        time_column.unit
+        and units.of_seconds(time_column.unit) is None
+        and not units.names_index(time_column.unit)
+    ):
+        raise InputError(f"its times are in '{time_column.unit}'; use s, ms, µs, ns, ps or fs")
+    return time_column
 
 
-def _doubtful_start(head: Head) -> tuple[str, ...]:
-    """With no times to show it, a spoilt first sample may pass for the end of the header."""
+def _notes_on_ambiguous_start(head: Head) -> tuple[str, ...]:
+    """Return a note if the last line of the header could be a damaged first sample.
+
+    Without a time column, the two cannot be told apart.
+    """
     upper, lower = (cells(line, head.delimiter) for line in ["", "", *head.above][-2:])
     where = f"line {len(head.above):,}"
     if head.above and not lower:
-        return (f"passed over a blank row at {where}, as no sample",)
+        return (f"skipped a blank row at {where}, assuming no sample is missing",)
     if len(upper) != head.width or len(lower) != head.width:
         return ()
     name, unit = units.split(lower[0])
     known = unit or _CHANNEL_NAME.fullmatch(name) or _meaning(re.split("[:=]", name)[0])
     if known or any(re.match(f"(?!{ERROR_CELL})[{COMMENT_MARKS}]", r[0]) for r in (upper, lower)):
         return ()
-    return (f"took {where}, {head.above[-1]!r:.60}, for a heading and not for a spoilt sample",)
+    return (f"read {where}, {head.above[-1]!r:.60}, as a heading, not as a damaged sample",)
 
 
-def _refuse_other_kinds(facts: _Facts, headings: list[list[str]]) -> None:
-    kind = facts.word("type").lower()
+def _check_is_waveform(metadata: _Metadata, headings: list[list[str]]) -> None:
+    kind = metadata.word("type").lower()
     if kind == "digital":
         raise NotAWaveformError(common.LOGIC_PROBE)
     if kind == "iq":
         raise NotAWaveformError(common.NOT_IN_TIME)
-    if facts.word("points").lower() == "env":
+    if metadata.word("points").lower() == "env":
         raise NotAWaveformError(common.ENVELOPE)
     if headings and {"file", "filename", "path"} & {cell.lower() for cell in headings[0]}:
         raise NotAWaveformError(
-            "a list of files; to use it as a sample sheet, set files.path to it"
+            "it is a list of files; to use it as a sample sheet, set files.path to it"
         )
 
 
 def read_layout(path: Path) -> Layout:
-    """The layout of the table in a text file."""
+    """Return the layout of the table in a text file."""
     head = read_head(path)
     lines = [line.lstrip(" \ufeff").lstrip(COMMENT_MARKS) for line in head.above]
     above = [row for line in lines if (row := cells(line, head.delimiter))]
-    # TDS and TBS scopes keep their facts to the left of the first samples.
+    # TDS and TBS scopes write their metadata to the left of the first samples.
     beside = head.numeric[0] >= 2 and any(_meaning(row[0]) for row in head.rows if row)
     whole = [[line.strip(PADDING + COMMENT_MARKS)] for line in head.above if head.delimiter == " "]
-    facts = _Facts(whole + above + (head.rows if beside else []))
+    metadata = _Metadata(whole + above + (head.rows if beside else []))
     headings = [] if beside else _headings(above, head)
     if lines and not (beside or headings):
-        headings = _headings_parted_otherwise(lines[-1], head)
-    _refuse_other_kinds(facts, headings)
+        headings = _headings_with_other_delimiter(lines[-1], head)
+    _check_is_waveform(metadata, headings)
 
-    columns = [_column(place, headings) for place in head.numeric]
-    clocks = columns[::2] if beside else _clocks(columns, head)
-    signals = [column for column in columns if column not in clocks]
+    columns = [_column(position, headings) for position in head.numeric]
+    time_columns = columns[::2] if beside else _time_columns(columns, head)
+    signals = [column for column in columns if column not in time_columns]
     if not signals:
         raise InputError("it has a column of times, but none of samples")
     signals = [column for column in signals if "peak detect" not in column.name.lower()]
@@ -245,20 +267,24 @@ def read_layout(path: Path) -> Layout:
     title_unit = next((unit for unit in titled if units.of_seconds(unit) is not None), "")
 
     channels = []
-    names = [column.name or facts.word("source", column.place) for column in signals]
-    for column, name in zip(signals, common.distinct(names), strict=True):
-        place = column.place
+    names = [column.name or metadata.word("source", column.position) for column in signals]
+    for column, name in zip(signals, common.unique_names(names), strict=True):
+        position = column.position
         # A gated save holds only part of the record.
-        gated = not re.fullmatch(r"|off|0\S*% to 100\S*%", facts.word("gating", place).lower())
+        gated = not re.fullmatch(
+            r"|off|0\S*% to 100\S*%", metadata.word("gating", position).lower()
+        )
         channels.append(
             Channel(
-                column=Column(place, name, column.unit or facts.word("unit", place)),
-                clock=_clock_of(place, clocks, facts.word("time unit", place) or title_unit),
-                interval=facts.interval(place),
-                length=None if gated else facts.count("length", place),
-                frames=facts.count("frames", place) or 1,
+                column=Column(position, name, column.unit or metadata.word("unit", position)),
+                time_column=_time_column_for(
+                    position, time_columns, metadata.word("time unit", position) or title_unit
+                ),
+                interval=metadata.interval(position),
+                length=None if gated else metadata.count("length", position),
+                frames=metadata.count("frames", position) or 1,
             )
         )
-    if not clocks:
-        head = replace(head, notes=head.notes + _doubtful_start(head))
+    if not time_columns:
+        head = replace(head, notes=head.notes + _notes_on_ambiguous_start(head))
     return Layout(head, channels, max([head.width, *map(len, headings)]))

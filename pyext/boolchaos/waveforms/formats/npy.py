@@ -1,4 +1,4 @@
-"""NumPy `.npy`: one channel, or a table of them whose longer side is time."""
+"""Read NumPy `.npy` files: one channel, or a table of channels whose longer axis is time."""
 
 from collections.abc import Sequence
 from math import prod
@@ -12,21 +12,23 @@ from boolchaos.waveforms.formats import common, timebase
 from boolchaos.waveforms.formats.common import NotAWaveformError
 from boolchaos.waveforms.waveform import Waveform
 
-npy: Any = np.lib.format  # numpy does not annotate it
+npy: Any = np.lib.format  # numpy has no type annotations for this module.
 
 _HEAD_SAMPLES = 1024
 
 
 def _rows(path: Path) -> tuple[NDArray[Any] | None, NDArray[Any]]:
-    """The times, if the array starts with them, and one row a channel. Nothing is read yet."""
-    with path.open("rb") as file, common.library(".npy", on_warning="ignore"):
+    """Map the file into memory, and return its times (if any) and one row per channel."""
+    with path.open("rb") as file, common.library_errors(".npy", on_warning="ignore"):
         if not npy.MAGIC_PREFIX.startswith(file.read(len(npy.MAGIC_PREFIX))):
             raise NotAWaveformError("not a NumPy .npy file")
         file.seek(0)
-        old = npy.read_magic(file) == (1, 0)
-        shape, _, dtype = (npy.read_array_header_1_0 if old else npy.read_array_header_2_0)(file)
+        if npy.read_magic(file) == (1, 0):
+            shape, _, dtype = npy.read_array_header_1_0(file)
+        else:
+            shape, _, dtype = npy.read_array_header_2_0(file)
         if dtype.kind not in "biuf":
-            raise NotAWaveformError(f"it holds {dtype} values, and samples are real numbers")
+            raise NotAWaveformError(f"it holds {dtype} values, but samples must be real numbers")
         common.check_size(path, file.tell() + prod(shape) * dtype.itemsize)
         common.check_count(max(shape, default=1) if prod(shape) else 0)
         array = np.atleast_2d(np.load(path, mmap_mode="r").squeeze())
@@ -39,12 +41,12 @@ def _rows(path: Path) -> tuple[NDArray[Any] | None, NDArray[Any]]:
 
 
 def channels(path: Path) -> list[str]:
-    """The channels' places, counted from 1."""
-    return [str(place) for place in range(1, len(_rows(path)[1]) + 1)]
+    """Return the channel numbers, starting from 1."""
+    return [str(number) for number in range(1, len(_rows(path)[1]) + 1)]
 
 
 def read(path: Path, picks: Sequence[int]) -> list[Waveform]:
-    """The picked channels."""
+    """Read the selected channels."""
     times, rows = _rows(path)
     dt = None if times is None else timebase.of_array(times)
     return [common.waveform(rows[pick], str(pick + 1), dt) for pick in picks]

@@ -1,4 +1,4 @@
-"""The numbers in a text table, parsed by polars a block at a time so that memory stays small."""
+"""Parse the numbers in a text table with polars, one block at a time to save memory."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -15,7 +15,7 @@ from boolchaos.waveforms.formats import common
 from boolchaos.waveforms.formats.dialect import (
     COMMENT_MARKS,
     ERROR_CELL,
-    LONGEST_LINE,
+    MAX_LINE_LENGTH,
     PADDING,
     cells,
 )
@@ -23,18 +23,18 @@ from boolchaos.waveforms.formats.layout import Layout
 
 _BLOCK = 1 << 24
 _ROWS_COMPARED = 16
-# 1,234 may be a thousand and more. These may not.
+# In 1,234 the comma could be a thousands separator. In these patterns it must be a decimal comma.
 _DECIMAL_COMMA = r"\b0,\d|,\d{1,2}(?:\D|$)|,\d{4}|\d{4},|,\d+[eE]"
 
 
 @dataclass
 class Numbers:
-    """A column as it is read. Empty cells may lead and trail its values, but not part them."""
+    """The values read so far from a column. Empty cells are allowed only at its two ends."""
 
     name: str
     skipped: int = 0
     first_empty: int | None = None
-    # A bytearray grows in place, where joining blocks would need twice the memory.
+    # A bytearray grows in place. Joining the blocks at the end would need twice the memory.
     _bytes: bytearray = field(default_factory=bytearray)
 
     @property
@@ -45,10 +45,11 @@ class Numbers:
     def add(self, values: pl.Series, lines: pl.Series) -> None:
         """Append a block, in which an empty cell is null."""
         if values.null_count() == len(values):
-            first = end = len(values) if not self._bytes else 0
+            first = end = 0 if self._bytes else len(values)
         else:
             filled = values.is_not_null().arg_true()
-            first, end = 0 if self._bytes else filled[0], filled[-1] + 1
+            first = 0 if self._bytes else filled[0]
+            end = filled[-1] + 1
             if self.first_empty is None and end - first > len(filled):
                 self.first_empty = lines[first + values[first:].is_null().arg_true()[0]]
             if self.first_empty is not None:
@@ -66,17 +67,17 @@ def _blocks(path: Path, skip: int) -> Iterator[str]:
         for _ in range(skip):
             file.readline()
         while block := file.read(_BLOCK):
-            rest = file.readline(LONGEST_LINE)
-            if len(rest) == LONGEST_LINE:
+            rest = file.readline(MAX_LINE_LENGTH)
+            if len(rest) == MAX_LINE_LENGTH:
                 raise InputError("damaged: a line is over 1 MB long")
             yield block + rest
 
 
-def _parse_plain(block: str, layout: Layout, places: list[int]) -> pl.DataFrame | None:
-    """A block as instruments write it, at full speed; None if anything in it is irregular."""
+def _parse_regular(block: str, layout: Layout, positions: list[int]) -> pl.DataFrame | None:
+    """Quickly parse a block as instruments write it. Return None if anything is irregular."""
     delimiter = layout.head.delimiter
-    # Two cells to spare, to see rows that are too long.
-    schema = {str(i): pl.Float64 if i in places else pl.String for i in range(layout.width + 2)}
+    # Read two extra columns, to detect rows that are too long.
+    schema = {str(i): pl.Float64 if i in positions else pl.String for i in range(layout.width + 2)}
     spare = [layout.width, layout.width + 1]
     if any(mark in block for mark in COMMENT_MARKS) or (delimiter == " " and "  " in block):
         return None
@@ -92,62 +93,72 @@ def _parse_plain(block: str, layout: Layout, places: list[int]) -> pl.DataFrame 
                 decimal_comma=bool(commas),
                 missing_columns="insert",
             )
-            .select(map(str, [*places, *spare]))
+            .select(map(str, [*positions, *spare]))
             .collect()
         )
     except pl.exceptions.PolarsError:
         return None
-    sound = [(pl.col(str(i)).abs() < common.LARGEST_VALUE).fill_null(False) for i in places]
-    sound += [pl.col(str(i)).is_null() for i in spare]
-    return table if table.select(pl.all_horizontal(sound).all()).item() else None
+    valid = [(pl.col(str(i)).abs() < common.OUT_OF_RANGE).fill_null(False) for i in positions]
+    valid += [pl.col(str(i)).is_null() for i in spare]
+    return table if table.select(pl.all_horizontal(valid).all()).item() else None
 
 
-def _refuse(rows: pl.DataFrame, wrong: pl.Expr, cell: pl.Expr, message: str) -> None:
-    """Raise at the first row that is `wrong`, with its `cell` before the message."""
+def _raise_at_first(rows: pl.DataFrame, wrong: pl.Expr, cell: pl.Expr, message: str) -> None:
+    """Raise an error at the first row where `wrong` is true, quoting its `cell`."""
     first = rows.filter(wrong).head(1).select("line", cell.alias("cell"))
     if len(first):
         line, text = first.row(0)
         raise InputError(f"line {line:,}: {text[:60]!r} {message}")
 
 
-def _parse_any(rows: pl.DataFrame, layout: Layout, names: Mapping[int, str]) -> pl.DataFrame:
-    """Rows with padding, quotes or empty cells. What is no number is an error."""
+def _parse_irregular(rows: pl.DataFrame, layout: Layout, names: Mapping[int, str]) -> pl.DataFrame:
+    """Parse rows that have padding, quotes or empty cells. Any other non-number is an error."""
     delimiter, text = layout.head.delimiter, pl.col("text")
     if delimiter == " ":
         text = text.str.strip_chars(PADDING).str.replace_all(r"\s+", " ")
     if delimiter == ",":
-        # Hide a comma between quotes from the split, as a character that is a comma again later.
+        # Temporarily replace a comma between quotes, so that the row is not split there.
         text = text.str.replace_all(r'"([^",]+),([^",]+)"', "${1}\x1f${2}")
     rows = rows.with_columns(parts=text.str.splitn(delimiter, layout.width + 1))
     beyond = pl.col("parts").struct[layout.width].str.strip_chars(PADDING + delimiter)
-    _refuse(rows, beyond != "", pl.col("text"), "has more cells than the rows before it")
-    for place, name in names.items():
-        part = pl.col("parts").struct[place].str.strip_chars(PADDING)
+    _raise_at_first(rows, beyond != "", pl.col("text"), "has more cells than the rows before it")
+    for position, name in names.items():
+        part = pl.col("parts").struct[position].str.strip_chars(PADDING)
         rows = rows.with_columns(cell=part.str.replace_many(["\x1f", "−"], [",", "-"]))
-        cell, value = pl.col("cell"), pl.col(str(place))
+        cell, value = pl.col("cell"), pl.col(str(position))
         decimal = cell.str.replace(",", ".", literal=True).cast(pl.Float64, strict=False)
-        rows = rows.with_columns(decimal.alias(str(place)))
+        rows = rows.with_columns(decimal.alias(str(position)))
         missing = value.is_null() | value.is_nan()
-        _refuse(rows, missing & (cell != ""), cell, f"in {name} is not a number")
-        clipped = value.abs() >= common.LARGEST_VALUE
-        _refuse(rows, clipped, cell, f"in {name} is a scope's mark for a sample out of range")
+        _raise_at_first(rows, missing & (cell != ""), cell, f"in {name} is not a number")
+        clipped = value.abs() >= common.OUT_OF_RANGE
+        _raise_at_first(
+            rows, clipped, cell, f"in {name} is a scope's marker for a sample out of range"
+        )
         comma, point = (cell.str.contains(mark, literal=True) for mark in ",.")
         mixed = (comma.cum_sum() > 0) & (point.cum_sum() > 0)
-        _refuse(rows, mixed, cell, f"in {name} mixes decimal commas and decimal points")
+        _raise_at_first(rows, mixed, cell, f"in {name} mixes decimal commas and decimal points")
         grouped = comma & ~comma.all() & ~cell.str.contains(_DECIMAL_COMMA).any()
-        _refuse(rows, grouped, cell, f"in {name} may have a thousands separator; save it without")
+        _raise_at_first(
+            rows,
+            grouped,
+            cell,
+            f"in {name} may have a thousands separator; save the file without them",
+        )
     return rows
 
 
 def _check_last_row(block: str, delimiter: str) -> None:
-    """A last row without a line end was cut if it stops short of the form of those before it."""
+    """Raise an error if a last row without a line ending looks truncated.
+
+    It does if it has fewer cells than the rows before it, or its last number is cut short.
+    """
     *lines, line = block.rsplit("\n", _ROWS_COMPARED + 1)[1:]
     before, last = [row for x in lines if (row := cells(x, delimiter))], cells(line, delimiter)
     if not last or len(before) < _ROWS_COMPARED // 2:
         return
 
     def ending(row: list[str]) -> str:
-        """2.86e+00 and -1.50e-02 both end in `.00e00`."""
+        """Return the pattern of the last cell: `.00e00` for both 2.86e+00 and -1.50e-02."""
         return re.sub(r"\d", "0", re.sub(r"^[-+]?\d*|[-+]", "", row[-1]))
 
     usual, *others = {ending(row) for row in before}
@@ -160,14 +171,17 @@ def _check_last_row(block: str, delimiter: str) -> None:
 def read_columns(
     path: Path, layout: Layout, names: Mapping[int, str]
 ) -> tuple[dict[int, Numbers], int | None]:
-    """The columns at the places that `names` names, and the first blank line between two rows."""
-    columns = {place: Numbers(name) for place, name in names.items()}
+    """Read the columns whose positions are the keys of `names`.
+
+    Also return the number of the first blank line between two rows, if there is one.
+    """
+    columns = {position: Numbers(name) for position, name in names.items()}
     delimiter, line = layout.head.delimiter, len(layout.head.above) + 1
     first_blank, last_row = None, 0
     for block in _blocks(path, line - 1):
         if not block.endswith("\n") and "\n" in block:
             _check_last_row(block, delimiter)
-        table = _parse_plain(block, layout, list(names))
+        table = _parse_regular(block, layout, list(names))
         if table is not None:
             table = table.with_row_index("line", line)
             line += len(table)
@@ -180,9 +194,11 @@ def read_columns(
                 first_blank = rows.filter(content == "")["line"].first()
             comment = content.str.contains(f"^[{COMMENT_MARKS}]")
             comment &= ~content.str.contains(f"^{ERROR_CELL}")
-            table = _parse_any(rows.filter(content != "", ~comment), layout, names)
+            table = _parse_irregular(rows.filter(content != "", ~comment), layout, names)
         if len(table):
             last_row = table["line"][-1]
-        for place, column in columns.items():
-            column.add(table[str(place)], table["line"])
-    return columns, first_blank if isinstance(first_blank, int) and first_blank < last_row else None
+        for position, column in columns.items():
+            column.add(table[str(position)], table["line"])
+    if isinstance(first_blank, int) and first_blank < last_row:
+        return columns, first_blank
+    return columns, None

@@ -1,6 +1,7 @@
-"""LeCroy `.trc`: a WAVEDESC block, then the samples. Each segment of a sequence is a frame.
+"""Read LeCroy `.trc` files, which hold a WAVEDESC block followed by the samples.
 
-lecroyparser joins the segments and fails on any source but channels 1 to 4, so it is not used.
+Each segment of a sequence becomes a frame. lecroyparser is not used, because it joins the segments
+and fails on any source other than channels 1 to 4.
 """
 
 import struct
@@ -16,9 +17,9 @@ from boolchaos.waveforms.formats.common import NotAWaveformError
 from boolchaos.waveforms.waveform import Waveform
 
 _DESCRIPTOR_BYTES = 346
-_LONGEST_PREFIX = 50
-_IN_TIME = {0, 1, 7, 8}  # single sweep, interleaved, sequence, centred RIS
-_ENVELOPES = {6, 9}  # extrema, peak detect
+_MAX_PREFIX_BYTES = 50
+_TIME_RECORDS = {0, 1, 7, 8}  # single sweep, interleaved, sequence, centred RIS
+_ENVELOPE_RECORDS = {6, 9}  # extrema, peak detect
 _INPUTS = 8
 
 
@@ -35,51 +36,52 @@ class _Descriptor(NamedTuple):
 
 def _describe(path: Path) -> _Descriptor:
     with path.open("rb") as file:
-        head = file.read(_LONGEST_PREFIX + _DESCRIPTOR_BYTES)
-    start = head.find(b"WAVEDESC", 0, _LONGEST_PREFIX)
+        head = file.read(_MAX_PREFIX_BYTES + _DESCRIPTOR_BYTES)
+    start = head.find(b"WAVEDESC", 0, _MAX_PREFIX_BYTES)
     if start < 0:
         raise NotAWaveformError("not a LeCroy .trc file: it has no WAVEDESC block")
     common.check_size(path, start + _DESCRIPTOR_BYTES)
     order = "<" if head[start + 34] else ">"
 
-    def field(place: int, kind: str) -> int:
-        return int(struct.unpack_from(order + kind, head, start + place)[0])
+    def int_field(position: int, kind: str) -> int:
+        return int(struct.unpack_from(order + kind, head, start + position)[0])
 
-    def single(place: int) -> float:
-        """The decimal that a float32 stands for: 1e-09, not 9.99999972e-10."""
-        return float(str(np.frombuffer(head, f"{order}f4", 1, start + place)[0]))
+    def float_field(position: int) -> float:
+        """Read a float32 as its shortest decimal, such as 1e-09 instead of 9.99999972e-10."""
+        return float(str(np.frombuffer(head, f"{order}f4", 1, start + position)[0]))
 
-    if field(316, "H") in _ENVELOPES:
+    if int_field(316, "H") in _ENVELOPE_RECORDS:
         raise NotAWaveformError(common.ENVELOPE)
-    if field(316, "H") not in _IN_TIME or head[start + 244 : start + 246].lower() == b"hz":
+    if int_field(316, "H") not in _TIME_RECORDS or head[start + 244 : start + 246].lower() == b"hz":
         raise NotAWaveformError(common.NOT_IN_TIME)
-    # The descriptor, user text, trigger times and the like come first, each with its length.
-    before = sum(field(place, "I") for place in range(36, 60, 4))
-    width, size, samples = field(32, "H") + 1, field(60, "I"), field(116, "I")
+    # The descriptor, user text, trigger times and other blocks come before the samples. The header
+    # gives the length of each.
+    before = sum(int_field(position, "I") for position in range(36, 60, 4))
+    width, size, samples = int_field(32, "H") + 1, int_field(60, "I"), int_field(116, "I")
     common.check_size(path, start + before + size)
     if width > 2 or size != samples * width or before < _DESCRIPTOR_BYTES:
         raise InputError("damaged: its header contradicts itself")
     common.check_count(samples)
-    source = field(344, "H")
+    source = int_field(344, "H")
     return _Descriptor(
         channel=f"C{source + 1}" if source < _INPUTS else common.ONLY_CHANNEL,
         dtype=f"{order}i{width}",
         first_byte=start + before,
         samples=samples,
-        segments=max(field(144, "I"), 1),
-        gain=single(156),
-        offset=-single(160),
-        dt=single(176),
+        segments=max(int_field(144, "I"), 1),
+        gain=float_field(156),
+        offset=-float_field(160),
+        dt=float_field(176),
     )
 
 
 def channels(path: Path) -> list[str]:
-    """The one channel."""
+    """Return the name of the file's only channel."""
     return [_describe(path).channel]
 
 
 def read(path: Path, picks: Sequence[int]) -> list[Waveform]:
-    """The channel's segments."""
+    """Read the channel, with one frame per segment."""
     head = _describe(path)
     codes = np.fromfile(path, head.dtype, head.samples, offset=head.first_byte)
     found = common.waveform(

@@ -1,12 +1,12 @@
-"""Column headings and units, in any letter case: `Time (ns)`, `t/µs`, `CH1 [mV]`, `Second`."""
+"""Parse headings and units in any letter case: `Time (ns)`, `t/µs`, `CH1 [mV]`, `Second`."""
 
 import re
 import unicodedata
 
-_LONGEST_HEADING = 100
+_MAX_HEADING_LENGTH = 100
 _BRACKETED = re.compile(r"(.*?)\s*[(\[{]\s*(?:in\s+)?([^()\[\]{}]*?)\s*[)\]}]")
 _SUFFIXED = re.compile(r"(.+?)(?:\s+in\s+|\s*[/_,-]\s*|\s+)([^\s/_,-]+)", re.IGNORECASE)
-# µ is the one prefix outside ASCII, so it is known whatever a code page has made of it.
+# µ is the only prefix outside ASCII, so it can be recognised even in the wrong code page.
 _MICRO = r"u|micro|mikro|\?|[^\x00-\x7f]{1,3}"
 _PREFIXES = {"f|femto": -15, "p|pico": -12, "n|nano": -9, _MICRO: -6, "m|milli": -3, "": 0}
 _SECONDS = r"s|secs?|seconds?|secondes?|sek|sekunden?"
@@ -23,35 +23,35 @@ def _power(unit: str, base: str) -> int | None:
 
 
 def of_seconds(unit: str) -> int | None:
-    """The unit as a power of ten of a second, or None if it is no such unit."""
+    """Return the power of ten of a unit of time (−9 for ns), or None for any other text."""
     return _power(unit, _SECONDS)
 
 
 def of_volts(unit: str) -> int | None:
-    """The unit as a power of ten of a volt, or None if it is no such unit."""
+    """Return the power of ten of a unit of voltage (−3 for mV), or None for any other text."""
     return 3 if unit.lower() == "kv" else _power(unit, _VOLTS)
 
 
 def names_time(name: str) -> bool:
-    """Whether a heading, without its unit, is a word for time."""
+    """Return whether a heading, without its unit, is a word for time."""
     return _TIME.fullmatch(name.lower()) is not None
 
 
 def names_index(name: str) -> bool:
-    """Whether a heading or unit says that its column counts the samples."""
+    """Return whether a heading or unit says that its column holds sample numbers."""
     return _INDEX.fullmatch(name.lower()) is not None
 
 
 def is_unit(text: str) -> bool:
-    """Whether `text` is a unit of time or of voltage."""
+    """Return whether `text` is a unit of time or of voltage."""
     if text[-1:].isdigit():
         return False
     return of_seconds(text) is not None or of_volts(text) is not None
 
 
 def split(heading: str) -> tuple[str, str]:
-    """A heading's name and unit. Either may be empty."""
-    heading = unicodedata.normalize("NFKC", heading[:_LONGEST_HEADING])
+    """Split a heading into its name and unit. Either may be empty."""
+    heading = unicodedata.normalize("NFKC", heading[:_MAX_HEADING_LENGTH])
     if bracketed := _BRACKETED.fullmatch(heading):
         return bracketed[1], bracketed[2]
     if suffixed := _SUFFIXED.fullmatch(heading):
@@ -62,11 +62,11 @@ def split(heading: str) -> tuple[str, str]:
 
 
 def heads_column(cell: str) -> bool:
-    """Whether a cell is a word for time, a unit, or a name with a unit."""
+    """Return whether a cell is a word for time, a unit, or a name with a unit."""
     name, unit = split(cell)
     return names_time(name) or is_unit(unit)
 
 
 def scaled(value: float, power: int) -> float:
-    """`value` × 10^`power`, as if it had been typed so: 0.16 ns is the very float 1.6e-10."""
+    """Return `value` × 10^`power`, rounded so that 0.16 ns is exactly the float 1.6e-10."""
     return float(f"{value * 10.0**power:.15g}") if power else value

@@ -1,6 +1,6 @@
-"""Tektronix `.wfm`, FastFrame too, through tm_data_types.
+"""Read Tektronix `.wfm` files, including FastFrame, with tm_data_types.
 
-The library believes every length in the header, so they are checked against the file first.
+That library trusts every length in the header, so the lengths are first checked against the file.
 """
 
 import re
@@ -16,8 +16,12 @@ from boolchaos.waveforms.formats.common import NotAWaveformError
 from boolchaos.waveforms.waveform import Waveform
 
 _BYTE_ORDERS = {b"\x0f\x0f": "<", b"\xf0\xf0": ">"}
-# By version: where the vertical axis, the horizontal axis and the first curve are described.
-_PLACES = {b":WFM#001": (166, 478, 790), b":WFM#002": (168, 480, 792), b":WFM#003": (168, 488, 808)}
+# For each version, the byte offsets of the vertical axis, horizontal axis and first curve.
+_OFFSETS = {
+    b":WFM#001": (166, 478, 790),
+    b":WFM#002": (168, 480, 792),
+    b":WFM#003": (168, 488, 808),
+}
 _CURVE_BYTES, _FRAME_BYTES = 30, 54
 _SAMPLE_BYTES = dict(enumerate((2, 4, 4, 8, 4, 8, 1, 1)))
 _VECTOR, _DIGITAL = 2, 6
@@ -25,12 +29,12 @@ _SAMPLES, _MIN_MAX = 0, 1
 
 
 def _check_header(path: Path) -> tuple[str, int]:
-    """The file's byte order, and how many frames it holds."""
+    """Check the header, and return the file's byte order and number of frames."""
     with path.open("rb") as file:
         head = file.read(1024)
-    if len(head) >= 10 and (head[:2] not in _BYTE_ORDERS or head[2:10] not in _PLACES):
-        raise NotAWaveformError("not a Tektronix .wfm file; save other makers' waveforms as CSV")
-    vertical, horizontal, curve = _PLACES.get(head[2:10], _PLACES[b":WFM#003"])
+    if len(head) >= 10 and (head[:2] not in _BYTE_ORDERS or head[2:10] not in _OFFSETS):
+        raise NotAWaveformError("not a Tektronix .wfm file; for other brands, save it as CSV")
+    vertical, horizontal, curve = _OFFSETS.get(head[2:10], _OFFSETS[b":WFM#003"])
     common.check_size(path, curve + _CURVE_BYTES)
     order = _BYTE_ORDERS[head[:2]]
     width, first_sample = struct.unpack_from(f"{order}BI", head, 15)
@@ -48,7 +52,7 @@ def _check_header(path: Path) -> tuple[str, int]:
     if (
         _SAMPLE_BYTES.get(sample_type) != width
         or not start <= data_start <= data_end <= end
-        or any(place % width for place in (start, data_start, data_end, end))
+        or any(offset % width for offset in (start, data_start, data_end, end))
         or acquired > frames
         or first_sample != curve + _CURVE_BYTES + (frames - 1) * _FRAME_BYTES
     ):
@@ -59,18 +63,18 @@ def _check_header(path: Path) -> tuple[str, int]:
 
 
 def channels(path: Path) -> list[str]:
-    """The one channel. Only the file's name tells which it was, as in `Tek000_ch2.wfm`."""
+    """Return the only channel's name, which comes from the file name, as in `Tek000_ch2.wfm`."""
     _check_header(path)
     named = re.search(r"(?<![a-z])ch\d$", path.stem, re.IGNORECASE)
     return [named[0].upper() if named else common.ONLY_CHANNEL]
 
 
 def read(path: Path, picks: Sequence[int]) -> list[Waveform]:
-    """The channel's frames, without a FastFrame record's summary frame."""
+    """Read the channel's frames, without the summary frame of a FastFrame record."""
     from tm_data_types import AnalogWaveform, read_file
 
     order, frames = _check_header(path)
-    with common.library(".wfm", on_warning="ignore"):
+    with common.library_errors(".wfm", on_warning="ignore"):
         record = read_file(str(path))
         if not isinstance(record, AnalogWaveform):
             raise NotAWaveformError(common.NOT_IN_TIME)
@@ -79,7 +83,7 @@ def read(path: Path, picks: Sequence[int]) -> list[Waveform]:
             codes = np.asarray(record.all_frames[:frames])
         else:
             codes = np.asarray(record.y_axis_values)
-    # The library takes the samples to be in this machine's byte order.
+    # The library assumes that the samples are in this machine's byte order.
     codes = codes.view(codes.dtype.newbyteorder("<" if order == "<" else ">"))
     found = common.waveform(
         codes,

@@ -1,4 +1,4 @@
-"""Binary formats: their variants, and what truncation and corruption do."""
+"""The binary formats: their variants, and truncated or corrupt files."""
 
 import random
 import struct
@@ -56,7 +56,7 @@ def test_fastframe_as_tektronix_writes_it(tmp_path):
     check(read_waveform(tmp_path / "a.wfm"), CODES * GAIN, frames=4)
 
 
-def test_no_pulse_spans_two_frames_and_the_summary_frame_is_none(tmp_path):
+def test_no_pulse_spans_two_frames_and_the_summary_frame_is_dropped(tmp_path):
     frames = np.tile(np.int8([0, 0, 90, 90, 90, 0, 0]), (4, 1))
     found = read(tmp_path, "a.wfm", scope.wfm(frames, summary=True))
     assert extract(found, PulseSettings()).widths.tolist() == [3, 3, 3]
@@ -126,14 +126,14 @@ def test_npy_tables(tmp_path):
         (np.zeros((2, 3, 4)), "shape"),
     ],
 )
-def test_npy_refusals(tmp_path, array, message):
+def test_invalid_npy_files_are_rejected(tmp_path, array, message):
     np.save(tmp_path / "a.npy", array)
     with pytest.raises(InputError, match=rf"a\.npy: .*{message}"):
         read_waveform(tmp_path / "a.npy")
 
 
-def sound(folder, suffix):
-    """A good file's bytes."""
+def valid_file(folder, suffix):
+    """Return the bytes of a valid file."""
     path = folder / f"sound{suffix}"
     if suffix == ".mat":
         scope.mat(path, CODES[:40] * GAIN)
@@ -150,9 +150,9 @@ def sound(folder, suffix):
 
 
 @pytest.mark.parametrize("suffix", SUFFIXES)
-def test_every_truncation_is_refused(tmp_path, suffix):
-    content = sound(tmp_path, suffix)
-    checksum = 8 * (suffix == ".wfm")
+def test_every_truncation_is_rejected(tmp_path, suffix):
+    content = valid_file(tmp_path, suffix)
+    checksum = 8 if suffix == ".wfm" else 0
     for end in range(0, len(content) - checksum, 3):
         with pytest.raises(InputError, match=rf"a\{suffix}: "):
             read(tmp_path, f"a{suffix}", content[:end])
@@ -160,8 +160,8 @@ def test_every_truncation_is_refused(tmp_path, suffix):
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize("suffix", SUFFIXES)
-def test_a_corrupt_header_is_read_or_refused(tmp_path, suffix):
-    content, draw = sound(tmp_path, suffix), random.Random(suffix)
+def test_a_corrupt_header_is_read_or_rejected(tmp_path, suffix):
+    content, draw = valid_file(tmp_path, suffix), random.Random(suffix)
     header = {".isf": 230, ".npy": 128, ".trc": 357}.get(suffix, 900)
     refused = 0
     for _ in range(300):
@@ -186,15 +186,15 @@ def test_a_corrupt_header_is_read_or_refused(tmp_path, suffix):
         (".mat", struct.pack("<2I", 9, 320), struct.pack("<2I", 9, 2**31)),
     ],
 )
-def test_a_header_that_claims_too_much_is_refused_from_the_header(tmp_path, suffix, old, new):
-    (tmp_path / f"a{suffix}").write_bytes(sound(tmp_path, suffix).replace(old, new))
+def test_a_header_that_claims_too_much_is_rejected_from_the_header(tmp_path, suffix, old, new):
+    (tmp_path / f"a{suffix}").write_bytes(valid_file(tmp_path, suffix).replace(old, new))
     with pytest.raises(InputError, match="truncated"):
         channel_names(tmp_path / f"a{suffix}")
 
 
 @pytest.mark.parametrize("kind", [0, 14, 15, 200])
-def test_a_mat_file_that_would_crash_scipy_is_refused(tmp_path, kind):
-    content = sound(tmp_path, ".mat").replace(
+def test_a_mat_file_that_would_crash_scipy_is_rejected(tmp_path, kind):
+    content = valid_file(tmp_path, ".mat").replace(
         struct.pack("<2I", 9, 320), struct.pack("<2I", kind, 320)
     )
     with pytest.raises(InputError, match="damaged"):
@@ -204,14 +204,14 @@ def test_a_mat_file_that_would_crash_scipy_is_refused(tmp_path, kind):
 @pytest.mark.parametrize("suffix", [*SUFFIXES, ".txt"])
 def test_the_size_limit(tmp_path, monkeypatch, suffix):
     assert common.MAX_SAMPLES >= 10**9
-    content = b"1\n2\n" * 20 if suffix == ".txt" else sound(tmp_path, suffix)
+    content = b"1\n2\n" * 20 if suffix == ".txt" else valid_file(tmp_path, suffix)
     monkeypatch.setattr(common, "MAX_SAMPLES", 39)
     with pytest.raises(InputError, match="over the limit of 39"):
         read(tmp_path, f"a{suffix}", content)
 
 
 @pytest.mark.parametrize("suffix", SUFFIXES)
-def test_a_file_of_another_kind_is_told_from_a_damaged_one(tmp_path, suffix):
+def test_a_file_of_another_kind_is_distinguished_from_a_damaged_one(tmp_path, suffix):
     with pytest.raises(NotAWaveformError, match="not a"):
         read(tmp_path, f"a{suffix}", b"\x01\xff\xff\xffRIGOL" * 200)
 

@@ -1,4 +1,4 @@
-"""Text tables: every layout, as really saved, and damaged."""
+"""Text tables: every layout, the ways that programs save them, and damaged files."""
 
 import re
 
@@ -72,7 +72,7 @@ def test_a_table_reads_the_same_however_it_was_saved(save, layout, way):
 
 
 @layouts
-def test_small_blocks_give_the_same(save, monkeypatch, layout):
+def test_small_blocks_give_the_same_result(save, monkeypatch, layout):
     monkeypatch.setattr(rows, "_BLOCK", 1500)
     monkeypatch.setattr(timebase, "_BLOCK", 50)
     found = read_waveform(save(layout(ONE, TWO)), "CH2")
@@ -120,7 +120,7 @@ def test_plain_columns(save, head, row, dt):
     np.testing.assert_array_equal(found.volts(), ONE)
 
 
-def test_a_rising_channel_is_not_taken_for_time(save):
+def test_a_rising_channel_is_not_mistaken_for_time(save):
     path = save("CH1,CH2\n" + "".join(f"{i / 10},{v}\n" for i, v in enumerate(ONE)))
     assert channel_names(path) == ["CH1", "CH2"]
 
@@ -137,7 +137,7 @@ def test_channels_keep_their_own_names_and_time_bases(save):
     assert [(w.samples, w.dt, w.notes) for w in found] == [(200, 1e-9, ()), (100, 2e-9, ())]
 
 
-def test_frames_stay_apart(save):
+def test_frames_stay_separate(save):
     values = ONE[:400]
     lecroy = "LECROYWR64Xi,1,Waveform\nSegments,4,SegmentSize,100\nSegment,TrigTime,Since\n"
     lecroy += "".join(f"#{n},28-Dec-2020 13:34:10,0\n" for n in range(1, 5)) + "Time,Ampl\n"
@@ -154,7 +154,7 @@ def without_row(text, row):
 
 
 @layouts
-def test_a_lost_row_is_refused(save, layout):
+def test_a_missing_row_is_rejected(save, layout):
     with pytest.raises(InputError, match=r"trace\.csv: (truncated|a gap in the time column)"):
         read_waveform(save(without_row(layout(ONE), 200)))
 
@@ -178,7 +178,7 @@ def test_a_file_cut_within_its_last_rows_never_gives_a_wrong_sample(save, layout
     form=st.sampled_from([".6e", ".8e", ".18e", ".15f"]),
     lost=st.floats(0.1, 0.9),
 )
-def test_times_give_their_interval_and_show_one_lost_sample(dt, first, length, form, lost):
+def test_times_give_their_interval_and_reveal_one_missing_sample(dt, first, length, form, lost):
     times = np.array([float(format(i * dt, form)) for i in range(first, first + length)])
     assert timebase.spacing(times).step == pytest.approx(dt, rel=1e-4 if dt == 1 / 3e9 else 1e-12)
     at = int(lost * length)
@@ -188,7 +188,7 @@ def test_times_give_their_interval_and_show_one_lost_sample(dt, first, length, f
 
 @pytest.mark.parametrize("step", [1, 4])
 @pytest.mark.parametrize(("first", "lost"), [(0, -2), (-1000, 1)])
-def test_a_row_lost_beside_a_power_of_ten_shows(step, first, lost):
+def test_a_missing_row_next_to_a_power_of_ten_is_detected(step, first, lost):
     times = np.array([float(f"{ns}e-9") for ns in range(first, first + 1001, step)])
     with pytest.raises(InputError, match="a gap"):
         timebase.spacing(np.delete(times, lost))
@@ -222,13 +222,13 @@ def test_a_bad_row_is_named(save, row, message):
         read_waveform(save("\n".join(lines)))
 
 
-def test_an_empty_cell_at_the_edge_of_a_block_is_refused(save, monkeypatch):
+def test_an_empty_cell_at_the_edge_of_a_block_is_rejected(save, monkeypatch):
     monkeypatch.setattr(rows, "_BLOCK", 1)
     with pytest.raises(InputError, match="line 4: an empty cell"):
         read_waveform(save("time,CH1\n0,1\n1,2\n2,\n3,\n4,2\n5,1\n"))
 
 
-def test_a_bad_cell_spoils_only_its_own_channel(save):
+def test_a_bad_cell_affects_only_its_own_channel(save):
     path = save(
         "time,A,B\n" + "".join(f"{i},{v},{v if i != 90 else 'x'}\n" for i, v in enumerate(ONE))
     )
@@ -245,16 +245,16 @@ def test_a_bad_cell_spoils_only_its_own_channel(save):
         ("5\n6\n\n5\n", [5, 6, 5], "blank rows, first at line 3"),
         ("signal\n\n5\n6\n5\n", [5, 6, 5], "blank row at line 2"),
         ('""\n5\n6\n5\n', [5, 6, 5], "blank row at line 1"),
-        ("signal\nerror\n5\n6\n5\n", [5, 6, 5], "line 2, 'error', for a heading"),
-        ("volts\n---\n5\n6\n5\n", [5, 6, 5], "line 2, '---', for a heading"),
+        ("signal\nerror\n5\n6\n5\n", [5, 6, 5], "line 2, 'error', as a heading"),
+        ("volts\n---\n5\n6\n5\n", [5, 6, 5], "line 2, '---', as a heading"),
         ("3,25\n3,5\n1,75\n", [3.25, 3.5, 1.75], "decimal comma"),
-        ("Sample Interval,1e-9\ntime,A\n0,5\n2e-9,6\n4e-9,5\n6e-9,6\n", [5, 6, 5, 6], "took 2e-09"),
-        ("Record Length,2\ntime,A\n0,5\n1,6\n2,5\n", [5, 6, 5], "counts 2 samples"),
+        ("Sample Interval,1e-9\ntime,A\n0,5\n2e-9,6\n4e-9,5\n6e-9,6\n", [5, 6, 5, 6], "used 2e-09"),
+        ("Record Length,2\ntime,A\n0,5\n1,6\n2,5\n", [5, 6, 5], "states 2 samples"),
         ("czas,A\n0.1,5\n0.2,6\n0.3,5\n", [5, 6, 5], "'czas' as seconds"),
         ("time,A,B\n0,5,1\n1,6,1\n", [5, 6], "first of channels A, B"),
     ],
 )
-def test_what_had_to_be_assumed_is_said(save, caplog, text, samples, note):
+def test_assumptions_are_logged_as_warnings(save, caplog, text, samples, note):
     assert read_waveform(save(text)).volts().tolist() == samples
     assert re.search(rf"trace\.csv: .*{note}", caplog.text)
 
@@ -267,9 +267,9 @@ def test_what_had_to_be_assumed_is_said(save, caplog, text, samples, note):
         ("Record Length,900000000\nTIME,CH1\n0,1\n1,2\n", InputError, "too small for the 900,"),
         ("time,CH1\n0,001,2,5\n0,002,2,5\n", InputError, "4 cells under 2 headings"),
         ("time (min),CH1\n0,1\n1,2\n", InputError, "times are in 'min'"),
-        ("time,CH1\n3,1\n2,2\n1,1\n", InputError, "do not rise"),
+        ("time,CH1\n3,1\n2,2\n1,1\n", InputError, "do not increase"),
         ("0.5," * 100, InputError, "all on one line"),
-        (("0.5 " * 100 + "\n") * 2, InputError, "one sample a row"),
+        (("0.5 " * 100 + "\n") * 2, InputError, "one sample per row"),
         ("time\n0\n1\n", InputError, "none of samples"),
         ("volts\nn/a\n1\n2\n", InputError, "line 2: 'n/a'"),
         ('counts\n40\n"2,920"\n', InputError, "thousands separator"),
@@ -278,10 +278,10 @@ def test_what_had_to_be_assumed_is_said(save, caplog, text, samples, note):
         ("Horizontal Units,Hz\nFREQ,MATH\n0,1\n1,0\n", NotAWaveformError, "spectrum"),
         ("node,file,channel\n1,a.csv,1\n2,a.csv,2\n", NotAWaveformError, "sample sheet"),
         ("Notes\n1. Set the probe to ten\n2. Wait a while\n", NotAWaveformError, "no table"),
-        (b"PK\x03\x04\x14\0\0\0\x08\0\xff\xfe" * 9, NotAWaveformError, "neither a text table"),
+        (b"PK\x03\x04\x14\0\0\0\x08\0\xff\xfe" * 9, NotAWaveformError, "not a text table"),
     ],
 )
-def test_refusals(save, text, error, message):
+def test_invalid_tables_are_rejected(save, text, error, message):
     with pytest.raises(InputError, match=rf"trace\.csv: .*{message}") as raised:
         read_waveform(save(text))
     assert type(raised.value) is error
@@ -305,7 +305,7 @@ def test_channels_and_dt(save, caplog):
         st.tuples(st.integers(0, 700), st.text(',;"\n\t .-e09#(\0µ', max_size=3)), max_size=4
     ),
 )
-def test_garbled_text_is_read_or_refused(tmp_path_factory, layout, edits):
+def test_garbled_text_is_read_or_rejected(tmp_path_factory, layout, edits):
     text = layout(ONE[:24])
     for at, new in edits:
         text = text[:at] + new + text[at + 2 :]
@@ -319,6 +319,6 @@ def test_garbled_text_is_read_or_refused(tmp_path_factory, layout, edits):
 
 
 @pytest.mark.parametrize("comments", ["first try,probe A\n", "first try\n", "a,b\nc,d\n"])
-def test_comments_under_the_units_hide_nothing(save, comments):
+def test_comments_below_the_units_do_not_hide_the_headings(save, comments):
     waveform = read_waveform(save(f"Time,CH1\nns,mV\n{comments}0,0\n4,800\n8,0\n12,800\n"))
     assert (waveform.channel, waveform.dt, waveform.volts().max()) == ("CH1", 4e-9, 0.8)

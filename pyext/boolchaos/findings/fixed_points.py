@@ -1,0 +1,90 @@
+"""The findings of the fixed-point experiment."""
+
+from collections.abc import Sequence
+
+import polars as pl
+
+from boolchaos.core.source import Source
+from boolchaos.findings.model import Finding, Findings
+from boolchaos.twin.fixed_point_experiment import Case
+
+
+def fixed_point_findings(cases: Sequence[Case], runs: pl.DataFrame, duration: float) -> Findings:
+    """Return the findings for the paper's three claims on fixed points, with remarks."""
+    within = f"within {duration * 1e6:g} µs"
+    claims = {
+        "no_fixed_point": _no_fixed_point(cases),
+        "hexagonal_settles": _hexagonal_settles(runs, within),
+        "sustained_without_fixed_point": _sustained(runs, within),
+    }
+    return Findings(claims=claims, remarks=_remarks(runs, within))
+
+
+def _no_fixed_point(cases: Sequence[Case]) -> Finding:
+    solved = {
+        lattice: result
+        for lattice, result in cases
+        if lattice.topology == "hexagonal" and len(lattice.xnor) == 1
+    }
+    largest = max(solved, key=lambda lattice: lattice.nodes)
+    return Finding(
+        value=not any(result.has_fixed_point for result in solved.values()),
+        source=Source.COMPUTED,
+        note=f"rank {solved[largest].rank} of {largest.nodes} at {largest.rows}×{largest.cols}; "
+        f"lattices solved: {len(solved)}",
+    )
+
+
+def _hexagonal_settles(runs: pl.DataFrame, within: str) -> Finding:
+    # The all-low state is itself a fixed point of these lattices, so only random starts count.
+    tried = runs.filter(pl.col("xnor_node").is_null(), topology="hexagonal", start="random")
+    note = (
+        f"random starts that settled {within}: {_count_settled(tried)}; "
+        "the all-low start is already a fixed point"
+    )
+    return Finding(value=tried["settled"].all(), source=Source.VIRTUAL, note=note)
+
+
+def _sustained(runs: pl.DataFrame, within: str) -> Finding:
+    settled = runs.filter(~pl.col("has_fixed_point"))["settled"]
+    note = (
+        f"{settled.sum()} of {len(settled)} runs settled {within}; "
+        "a periodic orbit also counts as sustained"
+    )
+    return Finding(value=not settled.any(), source=Source.VIRTUAL, note=note)
+
+
+def _count_settled(runs: pl.DataFrame) -> str:
+    """Count the settled runs per lattice size, as in "3 of 3 at 2×2, 0 of 3 at 5×5"."""
+    sides = runs.group_by("side", maintain_order=True).agg(pl.col("settled").sum(), pl.len())
+    return ", ".join(f"{count} of {total} at {side}×{side}" for side, count, total in sides.rows())
+
+
+def _remarks(runs: pl.DataFrame, within: str) -> tuple[str, ...]:
+    remarks = []
+    for (topology,), group in runs.group_by("topology", maintain_order=True):
+        with_fixed_point = group.filter(has_fixed_point=True, start="random")
+        without = group.filter(has_fixed_point=False)
+        if len(without):
+            comparison = (
+                f"Without a fixed point, {without['settled'].sum()} of {len(without)} runs "
+                "settled, counting all start states."
+            )
+        else:
+            comparison = (
+                "At these sizes, every choice of gates has a fixed point, so no lattice without "
+                "one was simulated."
+            )
+        remarks.append(
+            f"For simulated {topology} lattices with a fixed point, this many random starts "
+            f"settled {within}: {_count_settled(with_fixed_point)}. {comparison}"
+        )
+    settled = runs.filter("settled")
+    all_low = runs.filter(pl.col("xnor_node").is_null(), start="all low")
+    remarks.append(
+        f"Of the {len(settled)} runs that settled, {settled['final_is_fixed_point'].sum()} ended "
+        "in a state that satisfies every gate. The board starts with all nodes low. From that "
+        f"state, {(all_low['transitions'] == 0).sum()} of {len(all_low)} all-XOR lattices never "
+        "switched, because it is a fixed point. The paper does not give its start state."
+    )
+    return tuple(remarks)
