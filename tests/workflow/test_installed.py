@@ -215,4 +215,4 @@ def test_an_edit_to_the_bandit_crate_reruns_the_bandits(installed, reruns):
         "bandit_baselines",
         "bandit_controls",
     }
-    assert "the Rust of bandit" in found["bandit_sweep"]
+    assert "the Rust code of bandit" in found["bandit_sweep"]

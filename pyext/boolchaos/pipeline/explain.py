@@ -1,4 +1,4 @@
-"""Why a job would run, in plain words."""
+"""Explain in plain words why a job would run, for `boolchaos run --dry-run`."""
 
 import json
 import re
@@ -10,51 +10,89 @@ from boolchaos.core.provenance import JobRecord, record_path
 from boolchaos.errors import InputError
 from boolchaos.pipeline.call import parse_command
 
-_MISSING = "Missing output files"
-# Snakemake's reasons, and ours for them; {} takes the files that it names.
-_REASONS = {
-    "Forced execution": "it is forced",
-    "Incomplete output files": "its last run was cut short",
+_MISSING_OUTPUT = "Missing output files"
+_PENDING_INPUT = "Input files updated by another job"
+_CHANGED_PARAMS = "Params have changed since last execution"
+
+# The reasons in Snakemake's `Reason.__str__` that we reword. {} stands for the files that a reason
+# lists. Any other reason is shown in Snakemake's own words.
+_REWORDED = {
+    "Forced execution": "it was forced to run",
+    _MISSING_OUTPUT: "missing output: {}",
+    "Incomplete output files": "its last run was interrupted",
     "Updated input files": "the content of {} changed",
-    "Set of input files has changed": "it reads other files than last time",
-    "Code has changed": "its rule changed",
-    _MISSING: "{} is missing",
-    "Input files updated by another job": "{} will be made anew",
+    _PENDING_INPUT: "{} will be recomputed",
+    "Set of input files has changed since last execution": "its list of input files changed",
+    "Code has changed since last execution": "its rule changed",
 }
-_MAX_NAMED = 3
+
+# Snakemake joins its reasons with "; ". The list of changed params quotes the user's settings,
+# which may contain "; " too, so it is recognised by the space that ends it.
+_ONE_REASON = re.compile(rf"({_CHANGED_PARAMS}: .*?(?: (?=; )|$)|.+?)(?:; |$)", re.DOTALL)
+
+_MAX_NAMES = 3
+_MAX_VALUES_LENGTH = 80
 
 
-def _some(names: Sequence[str], most: int = _MAX_NAMED) -> str:
-    more = f" and {len(names) - most} more" if len(names) > most else ""
-    return ", ".join(names[:most]) + more
+def _abbreviate(names: Sequence[str], limit: int = _MAX_NAMES) -> str:
+    """List the first `limit` names, and count the rest."""
+    listed = ", ".join(names[:limit])
+    if len(names) > limit:
+        return f"{listed} and {len(names) - limit} more"
+    return listed
 
 
-def _setting(key: str, old: Any, new: Any) -> str:
+def _describe_setting(key: str, old: Any, new: Any) -> str:
     before, after = (json.dumps(value, ensure_ascii=False) for value in (old, new))
-    return f"{key} changed" + (f" from {before} to {after}" if len(before + after) < 80 else "")
+    if len(before) + len(after) >= _MAX_VALUES_LENGTH:
+        return f"{key} changed"
+    return f"{key} changed from {before} to {after}"
 
 
-def _code(part: str) -> str:
-    if part.startswith("boolchaos._native."):
-        return f"the Rust of {part.rpartition('.')[2]}"
-    return part.replace(".", "/") + ".py" if part.startswith("boolchaos.") else part
+def _describe_code(name: str) -> str:
+    """Name the source behind a digest: a Rust kernel, a Python module or another file."""
+    if name.startswith("boolchaos._native."):
+        return f"the Rust code of {name.rpartition('.')[2]}"
+    if name.startswith("boolchaos."):
+        return name.replace(".", "/") + ".py"
+    return name
 
 
-def explain(reason: str, command: str) -> str:
-    """Turn Snakemake's `reason` for running `command` into a sentence."""
+def _changes_since_last_run(command: str) -> list[str] | None:
+    """Describe how the job's settings and code differ from its record. Return None without one."""
     log, settings, code = parse_command(command)
     try:
         last = JobRecord.read(record_path(log))
     except (OSError, InputError):
-        return "no finished run of it is on record"
+        return None
     causes = []
-    if changed := [_setting(*change) for change in changes(last.settings, settings)]:
-        causes.append(_some(changed))
-    if edited := [_code(part) for part, _, _ in changes(last.code, code)]:
-        causes.append(f"its code changed ({_some(edited)})")
-    for theirs, ours in _REASONS.items():
-        if found := re.search(rf"{theirs}(?:: ([^;]*))?", reason, re.IGNORECASE):
-            if theirs == _MISSING and causes:
-                continue  # a temporary file, which is always missing
-            causes.append(ours.format(_some(sorted((found[1] or "").split(", ")), most=1)))
-    return "; ".join(causes) or "its settings or code are not those of its last run"
+    if changed := [_describe_setting(*change) for change in changes(last.settings, settings)]:
+        causes.append(_abbreviate(changed))
+    if edited := [_describe_code(name) for name, _, _ in changes(last.code, code)]:
+        causes.append(f"its code changed ({_abbreviate(edited)})")
+    return causes
+
+
+def explain(reason: str, command: str) -> str:
+    """Turn Snakemake's `reason` for running `command` into a sentence."""
+    causes = _changes_since_last_run(command)
+    if causes is None:
+        causes = ["there is no record of an earlier run"]
+        redundant = {_MISSING_OUTPUT, _PENDING_INPUT}
+    elif causes:
+        # Temporary outputs are always missing, so that is not why the job would run.
+        redundant = {_MISSING_OUTPUT, _CHANGED_PARAMS}
+    else:
+        redundant = set()
+
+    for text in _ONE_REASON.findall(reason):
+        heading, colon, files = text.partition(":")
+        if heading in redundant:
+            continue
+        if heading not in _REWORDED:
+            causes.append(text.strip())
+        elif files.strip() or not colon:
+            # "Updated input files" lists nothing if another job will rewrite all of them.
+            names = sorted(files.strip().split(", "))
+            causes.append(_REWORDED[heading].format(_abbreviate(names, limit=1)))
+    return "; ".join(causes) or reason
