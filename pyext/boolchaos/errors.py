@@ -2,7 +2,17 @@
 
 
 class BoolchaosError(Exception):
-    """Something outside the program is wrong. The message names it and the cause."""
+    """A problem with a file, setting, tool or instrument. The message names it and the cause.
+
+    Examples
+    --------
+    >>> from boolchaos import BoolchaosError, read_waveform
+    >>> try:
+    ...     read_waveform("missing.wfm")
+    ... except (BoolchaosError, OSError) as error:
+    ...     print("missing.wfm" in str(error))
+    True
+    """
 
 
 class InputError(BoolchaosError, ValueError):
