@@ -1,4 +1,4 @@
-"""The three policies at 1024 arms, beside the loops that one would write first."""
+"""Time the three policies at 1024 arms against straightforward numba and numpy versions."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -16,10 +16,11 @@ from boolchaos.bandits.result import BanditResult
 
 ARMS, RUNS, PLAYS, K = 1024, 100, 18_000, 0.83
 RECORD = 94_000
-# numpy takes as long over each play, so it makes only the first few. Ours makes them all.
+# Every play takes numpy the same time, so only its first plays are timed. Ours play them all.
 UCB_PLAYS, THOMPSON_PLAYS = ARMS + 2000, 1500
 PROBLEM = benchmark(ARMS)
-# Has the kernels' random streams. Not imported: a dependency installs a `tests` package of its own.
+# This file reproduces the kernels' random streams. It is loaded by path, because a dependency
+# installs its own package named `tests`.
 REFERENCE = Path(__file__).parents[1] / "tests/support/bandits.py"
 
 Floats = NDArray[np.float64]
@@ -27,8 +28,8 @@ Choices = NDArray[np.int64]
 
 
 @numba.njit  # type: ignore[untyped-decorator]
-def numba_tug_of_war(signals: Any, starts: Any, problem: Floats, luck: Floats) -> Choices:
-    """One pass over the arms for ω and one for the choice, with no division in either."""
+def numba_tug_of_war(signals: Any, starts: Any, problem: Floats, reward_draws: Floats) -> Choices:
+    """Play tug-of-war with two division-free passes over the arms: for ω, and for the choice."""
     choices = np.empty((RUNS, PLAYS), np.int64)
     gain = K * ARMS / (ARMS - 1)
     for run in range(RUNS):
@@ -44,59 +45,59 @@ def numba_tug_of_war(signals: Any, starts: Any, problem: Floats, luck: Floats) -
                 biased = row[arm] + gain * ((2 - omega) * wins[arm] - omega * losses[arm])
                 if biased > top:
                     best, top = arm, biased
-            (wins if luck[run, t] < problem[best] else losses)[best] += 1
+            (wins if reward_draws[run, t] < problem[best] else losses)[best] += 1
             estimates[best] = wins[best] / (wins[best] + losses[best])
             choices[run, t] = best
     return choices
 
 
-def numpy_ucb1_tuned(luck: Floats) -> Choices:
-    """The plays after the opening round; of equal arms it takes the first."""
-    wins, counts = 1.0 * (luck[:, :ARMS] < PROBLEM), np.ones((RUNS, ARMS))
+def numpy_ucb1_tuned(reward_draws: Floats) -> Choices:
+    """Play UCB1-tuned, starting after the opening round. The first of any tied arms is chosen."""
+    wins, counts = 1.0 * (reward_draws[:, :ARMS] < PROBLEM), np.ones((RUNS, ARMS))
     choices, each = np.tile(np.arange(UCB_PLAYS), (RUNS, 1)), np.arange(RUNS)
     for t in range(ARMS, UCB_PLAYS):
         mean, share = wins / counts, np.log(t) / counts
         index = mean + np.sqrt(share * np.minimum(0.25, mean * (1 - mean) + np.sqrt(2 * share)))
         arm = choices[:, t] = index.argmax(axis=1)
-        wins[each, arm] += luck[:, t] < PROBLEM[arm]
+        wins[each, arm] += reward_draws[:, t] < PROBLEM[arm]
         counts[each, arm] += 1
     return choices
 
 
-def numpy_thompson(luck: Floats) -> Choices:
-    """One call of `beta` a play."""
+def numpy_thompson(reward_draws: Floats) -> Choices:
+    """Play Thompson sampling with one call of `beta` per play."""
     rng, alpha, beta = np.random.default_rng(0), np.ones((RUNS, ARMS)), np.ones((RUNS, ARMS))
     choices, each = np.empty((RUNS, THOMPSON_PLAYS), np.int64), np.arange(RUNS)
     for t in range(THOMPSON_PLAYS):
         arm = choices[:, t] = rng.beta(alpha, beta).argmax(axis=1)
-        won = luck[:, t] < PROBLEM[arm]
+        won = reward_draws[:, t] < PROBLEM[arm]
         alpha[each, arm] += won
         beta[each, arm] += ~won
     return choices
 
 
 def same_choices(ours: BanditResult, peer: Choices) -> None:
-    """Equal choice for choice, but for a run that meets two equal signals at the top."""
+    """Check that the choices are identical, except in the few runs that have a tie."""
     assert (ours.choices == peer).all(axis=1).mean() >= 0.95
 
 
 def same_regret(ours: BanditResult, peer: Choices) -> None:
-    """Equal within four standard errors, over the plays that both made."""
+    """Check that the regrets agree within four standard errors, over the plays that both made."""
     a, b = ours.run_regrets(peer.shape[1]), (PROBLEM.max() - PROBLEM[peer]).sum(axis=1)
     assert abs(a.mean() - b.mean()) < 4 * np.sqrt((a.var() + b.var()) / RUNS)
 
 
 def races() -> Iterator[Race]:
-    """The paper's largest experiment, once for each policy."""
+    """Yield the paper's largest experiment once for each policy."""
     signals = np.random.default_rng(0).standard_normal((RECORD, ARMS), np.float32)
-    luck = run_path(str(REFERENCE))["streams"](0, RUNS, PLAYS)[0]
+    reward_draws = run_path(str(REFERENCE))["streams"](0, RUNS, PLAYS)[0]
     starts = np.array(tug_of_war(signals, PROBLEM, K, PLAYS, RUNS).starts)
     size = f"{ARMS} arms, {RUNS} × {PLAYS:,}"
     yield Race(
         f"Tug-of-war, {size}",
         "numba loop over all arms",
         lambda threads: tug_of_war(signals, PROBLEM, K, PLAYS, RUNS, threads=threads),
-        lambda: numba_tug_of_war(signals, starts, PROBLEM, luck),
+        lambda: numba_tug_of_war(signals, starts, PROBLEM, reward_draws),
         same_choices,
         target=10,
         threaded=True,
@@ -105,7 +106,7 @@ def races() -> Iterator[Race]:
         f"UCB1-tuned, {size}",
         "numpy, runs batched",
         lambda threads: ucb1_tuned(PROBLEM, PLAYS, RUNS, threads=threads),
-        lambda: numpy_ucb1_tuned(luck),
+        lambda: numpy_ucb1_tuned(reward_draws),
         same_regret,
         target=20,
         threaded=True,
@@ -115,7 +116,7 @@ def races() -> Iterator[Race]:
         f"Thompson sampling, {size}",
         "numpy, runs batched",
         lambda threads: thompson(PROBLEM, PLAYS, RUNS, threads=threads),
-        lambda: numpy_thompson(luck),
+        lambda: numpy_thompson(reward_draws),
         same_regret,
         target=25,
         threaded=True,

@@ -1,4 +1,4 @@
-# The bandit study: the k sweep, the baselines, the controls, their laws and their figures.
+# The bandit study: the k sweep, the baselines, the controls, the scaling laws and the figures.
 
 BANDIT = cfg.bandit
 BANDIT_PULSES = shards(PULSES, "bandit")
@@ -11,7 +11,8 @@ TUG_OF_WAR = dict(
     seed=cfg.seed,
     source=cfg.source,
 )
-# Four bytes a signal and two a choice, with room for a record longer than a run.
+# A signal takes four bytes per sample and a choice takes two bytes. The factors are larger, because
+# a record can be longer than a run.
 BANDIT_MB = 1500 + BANDIT.longest_run * (6 * BANDIT.most_arms + 4 * BANDIT.runs) // 10**6
 
 

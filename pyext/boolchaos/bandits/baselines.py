@@ -1,7 +1,9 @@
-"""UCB1-tuned and Thompson sampling, played until they reach N95."""
+"""The table of baseline policies, and how they are played until they reach N95."""
 
 from collections.abc import Callable
 from functools import partial
+from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
@@ -14,22 +16,40 @@ from boolchaos.bandits.result import BanditResult
 from boolchaos.core.progress import track
 from boolchaos.core.seeds import derive
 
-_POLICIES = {"ucb1_tuned": ucb1_tuned, "thompson": thompson}
 
-# A longer run begins as a shorter one did, so these decide the cost and when to give up, no more.
-_FIRST_PLAYS_PER_ARM = 80
-_DOUBLINGS = 4
+class Baseline(NamedTuple):
+    """How to compute a policy that needs no signals.
+
+    `play` is called as `play(probabilities, plays, runs=..., seed=..., threads=...)`.
+    """
+
+    play: Callable[..., BanditResult]
+
+
+# The keys are values of the `policy` column. Each policy's seeds are derived from its own key, so
+# adding a policy changes no other result. See "Adding a policy" in docs/bandits.md.
+BASELINES = {
+    "ucb1_tuned": Baseline(play=ucb1_tuned),
+    "thompson": Baseline(play=thompson),
+}
+
+# Extending a run does not change its earlier plays, so these constants only set the run time and
+# the point at which the search for N95 stops.
+_INITIAL_PLAYS_PER_ARM = 80
+_MAX_DOUBLINGS = 4
 _MAX_CHOICES = 400_000_000
 
 
-def _play_out(
-    play: Callable[[int], BanditResult], arms: int, plays: int, runs: int, seed: int
+def _play_until_n95(
+    play: Callable[[int], BanditResult], arms: int, plays: int, runs: int, bootstrap_seed: int
 ) -> tuple[BanditResult, Resamples]:
-    """Runs of at least `plays` plays, doubled in length until N95 has an interval."""
-    first, longest = max(plays, _FIRST_PLAYS_PER_ARM * arms), max(plays, _MAX_CHOICES // runs)
-    for horizon in sorted({min(first << times, longest) for times in range(_DOUBLINGS + 1)}):
+    """Play at least `plays` plays per run, and double that until N95 has a bounded interval."""
+    initial = max(plays, _INITIAL_PLAYS_PER_ARM * arms)
+    maximum = max(plays, _MAX_CHOICES // runs)
+    horizons = {min(initial * 2**doublings, maximum) for doublings in range(_MAX_DOUBLINGS + 1)}
+    for horizon in sorted(horizons):
         result = play(horizon)
-        resamples = resample(result, plays, seed)
+        resamples = resample(result, plays, bootstrap_seed)
         if None not in n95_interval(result.n95, resamples.n95):
             break
     return result, resamples
@@ -38,13 +58,19 @@ def _play_out(
 def play_baselines(
     problems: list[NDArray[np.float64]], plays: int, runs: int, seed: int, threads: int
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """Rows of `rows.POINTS`, with the regret at play `plays`, and of `rows.CURVES`."""
+    """Play every baseline on every problem, and return rows of `rows.POINTS` and `rows.CURVES`.
+
+    The final regret R_f is read at play `plays`, even if the runs are longer.
+    """
     points, curves = [], []
-    for name, problem in track([(n, p) for n in _POLICIES for p in problems], "baselines"):
+    for policy, problem in track(list(product(BASELINES, problems)), "baselines"):
         arms = len(problem)
-        luck, shuffle = (derive(seed, "bandit", use, arms) for use in (name, "bootstrap"))
-        play = partial(_POLICIES[name], problem, runs=runs, seed=luck, threads=threads)
-        result, resamples = _play_out(play, arms, plays, runs, shuffle)
-        points.append(rows.point(name, result, resamples, plays, None))
-        curves.append(rows.curves(name, result))
+        reward_seed = derive(seed, "bandit", policy, arms)
+        bootstrap_seed = derive(seed, "bandit", "bootstrap", arms)
+        play = partial(
+            BASELINES[policy].play, problem, runs=runs, seed=reward_seed, threads=threads
+        )
+        result, resamples = _play_until_n95(play, arms, plays, runs, bootstrap_seed)
+        points.append(rows.point(policy, result, resamples, plays, None))
+        curves.append(rows.curves(policy, result))
     return pl.concat(points), pl.concat(curves)

@@ -1,4 +1,4 @@
-"""One run, play by play, for figure 3."""
+"""Record one run play by play, for figure 3."""
 
 import numpy as np
 import polars as pl
@@ -15,15 +15,23 @@ EXAMPLE = rows.columns(
 FOLLOWED_ARMS = 4
 
 
-def example_run(signals: NDArray[np.float32], k: float, omega: Omega, seed: int) -> pl.DataFrame:
-    """At each play the first four arms and the chosen one; at the last play, every arm."""
+def example_run(
+    signals: NDArray[np.float32], k: float, omega: Omega, reward_seed: int
+) -> pl.DataFrame:
+    """Play one run, and return rows of `EXAMPLE`.
+
+    Each play has rows for the first four arms and the chosen arm. The last play has a row for every
+    arm.
+    """
     plays, arms = signals.shape
-    problem, player = benchmark(arms), TugOfWar(arms, k, omega=omega, seed=seed)
-    luck, found = np.random.default_rng(seed).random(plays), []
+    problem, player = benchmark(arms), TugOfWar(arms, k, omega=omega, seed=reward_seed)
+    reward_draws = np.random.default_rng(reward_seed).random(plays)
+    found = []
     for play, row in enumerate(signals.astype(np.float64), start=1):
         biased, chosen = row + player.bias, player.choose(row)
-        player.update(luck[play - 1] < problem[chosen])
-        shown = {*range(arms if play == plays else min(arms, FOLLOWED_ARMS)), chosen}
+        player.update(reward_draws[play - 1] < problem[chosen])
+        followed = arms if play == plays else min(arms, FOLLOWED_ARMS)
+        shown = set(range(followed)) | {chosen}
         found += [
             (play, arm + 1, problem[arm], row[arm], biased[arm], arm == chosen, k)
             for arm in sorted(shown)

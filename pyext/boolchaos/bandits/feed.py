@@ -1,4 +1,4 @@
-"""The recorded signals that feed tug-of-war: arm i takes the i-th node present."""
+"""Load the recorded signals that drive tug-of-war. Arm i uses the i-th recorded node."""
 
 import logging
 from collections.abc import Sequence
@@ -15,8 +15,8 @@ from boolchaos.core.wording import name_nodes
 from boolchaos.errors import InputError
 
 _MIN_PLAYS = 20
-_NODES_AT_ONCE = 128
-# Of a very long record, only about this many signals are used: a gigabyte.
+_NODES_PER_BATCH = 128
+# A very long record is cut to about this many values, which take one gigabyte.
 _MAX_SIGNALS = 2**28
 
 _log = logging.getLogger(__name__)
@@ -24,7 +24,11 @@ _log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Feed:
-    """Which sizes can be played and for how long. `left_out` says what the data did not allow."""
+    """The recorded pulses, with the problem sizes and run lengths that they allow.
+
+    `counts` is the number of pulses per node. `left_out` holds sentences for the report about the
+    parts of the study for which there were too few data.
+    """
 
     paths: Sequence[Path]
     counts: dict[int, int]
@@ -37,80 +41,94 @@ class Feed:
         return min(list(self.counts.values())[:arms])
 
     def horizon(self, arms: int) -> int:
-        """The length of a run."""
+        """Return the number of plays per run for this number of arms."""
         return min(max(self.plays, self.plays_per_arm * arms), self._shortest(arms))
 
     def rows(self, arms: int) -> int:
-        """The length of the record."""
+        """Return the number of pulse widths per node that are used for this number of arms."""
         return min(self._shortest(arms), max(2 * self.horizon(arms), _MAX_SIGNALS // arms))
 
     def signals(self, arms: int) -> NDArray[np.float32]:
-        """The log widths, as `signals[t, arm]`."""
+        """Return the logarithms of the pulse widths, as `signals[time, arm]`."""
         nodes, rows = list(self.counts)[:arms], self.rows(arms)
-        signals, timed = np.empty((rows, arms), np.float32), set()
-        for first in range(0, arms, _NODES_AT_ONCE):
-            some = nodes[first : first + _NODES_AT_ONCE]
-            trains = {train.node: train for train in read_trains(self.paths, some)}
-            block = np.empty((len(some), rows), np.float32)
-            for row, node in zip(block, some, strict=True):
+        signals, has_time_base = np.empty((rows, arms), np.float32), set()
+        for first in range(0, arms, _NODES_PER_BATCH):
+            batch = nodes[first : first + _NODES_PER_BATCH]
+            trains = {train.node: train for train in read_trains(self.paths, batch)}
+            block = np.empty((len(batch), rows), np.float32)
+            for row, node in zip(block, batch, strict=True):
                 row[:] = trains[node].log_widths()[:rows]
-                timed.add(trains[node].dt is not None)
-            signals[:, first : first + len(some)] = block.T
-        if len(timed) > 1:
+                has_time_base.add(trains[node].dt is not None)
+            signals[:, first : first + len(batch)] = block.T
+        if len(has_time_base) > 1:
             _log.warning(
-                "of the first %d nodes some have a time base and some have none, so their widths "
-                "are in different units, which favours some arms",
+                "only some of the first %d nodes have a time base, so their pulse widths are in "
+                "different units, which favours some arms",
                 arms,
             )
         return signals
 
 
-def _whole(paths: Sequence[Path], sizes: Sequence[int], plays: int, plays_per_arm: int) -> Feed:
+def _full_feed(paths: Sequence[Path], sizes: Sequence[int], plays: int, plays_per_arm: int) -> Feed:
+    """Return a feed for the whole study, or raise an error if the capture is too small."""
     counts = pulse_counts(paths)
     if max(sizes) > len(counts):
-        raise InputError(f"{max(sizes)} arms need as many nodes, but {len(counts)} were recorded")
+        raise InputError(
+            f"{max(sizes)} arms need one node each, but only {len(counts)} nodes were recorded"
+        )
     needed = max(plays, plays_per_arm * max(sizes))
     node = min(list(counts)[: max(sizes)], key=counts.__getitem__)
     if counts[node] < needed:
         key = "bandit.plays" if needed == plays else "bandit.plays_per_arm"
         raise InputError(
             f"node {node} has {counts[node]:,} pulses, but a run takes {needed:,}; raise "
-            f"capture.bandit.duration or lower {key}, or see whether that node oscillates"
+            f"capture.bandit.duration or lower {key}, or check whether that node oscillates"
         )
     return Feed(paths, counts, tuple(sizes), plays, plays_per_arm)
 
 
-def _fitted(paths: Sequence[Path], sizes: Sequence[int], plays: int, plays_per_arm: int) -> Feed:
+def _reduced_feed(
+    paths: Sequence[Path], sizes: Sequence[int], plays: int, plays_per_arm: int
+) -> Feed:
+    """Return a feed for as much of the study as the recorded pulses allow."""
     present, notes = pulse_counts(paths), []
-    # One stub of a trace must not cut every run short.
-    floor = min(plays, max(_MIN_PLAYS, median_low(present.values() or [0]) // 2))
-    counts = {node: count for node, count in present.items() if count >= floor}
+    # Very short traces are left out, because a single one would shorten every run.
+    min_pulses = min(plays, max(_MIN_PLAYS, median_low(present.values() or [0]) // 2))
+    counts = {node: count for node, count in present.items() if count >= min_pulses}
     if short := [node for node in present if node not in counts]:
-        notes.append(f"The bandits left out {name_nodes(short)}, with under {floor:,} pulses.")
+        notes.append(
+            f"The bandit study left out {name_nodes(short)}, with fewer than {min_pulses:,} pulses."
+        )
     kept = [size for size in sizes if size <= len(counts)]
     if dropped := [size for size in sizes if size > len(counts)]:
         notes.append(
-            f"Tug-of-war needs a node for each arm and has {len(counts)}, so it left out "
+            f"Tug-of-war needs one node per arm and has only {len(counts)}, so it left out "
             f"{', '.join(map(str, dropped))} arms."
         )
     if not kept and len(counts) >= 2:
         kept = [len(counts)]
-    fitted, shortest = plays, min(list(counts.values())[: max(kept, default=0)], default=plays)
+    counts_in_use = list(counts.values())[: max(kept, default=0)]
+    shortest = min(counts_in_use, default=plays)
+    feasible_plays = plays
     if shortest < plays:
-        # The rest is room for the runs to start in different places.
-        fitted = shortest * 3 // 4
+        # The remaining quarter lets the runs start at different points.
+        feasible_plays = shortest * 3 // 4
         notes.append(
             f"The shortest record has {shortest:,} pulses, so tug-of-war's runs end at play "
-            f"{fitted:,} and its R_f is read there; the baselines' is read at play {plays:,}."
+            f"{feasible_plays:,}, and its final regret R_f is read there. The R_f of the "
+            f"baselines is read at play {plays:,}."
         )
-    return Feed(paths, counts, tuple(kept), fitted, plays_per_arm, tuple(notes))
+    return Feed(paths, counts, tuple(kept), feasible_plays, plays_per_arm, tuple(notes))
 
 
 def open_feed(
     paths: Sequence[Path], sizes: Sequence[int], plays: int, plays_per_arm: int, source: Source
 ) -> Feed:
-    """The feed for a study. A capture that is too small for it is an error.
+    """Return the feed for a study. A capture that is too small for the study is an error.
 
-    Imported files are what they are: the study shrinks to fit them, if need be to nothing.
+    Imported files cannot be recorded again, so for them the study is reduced to fit instead. It may
+    then have no sizes left.
     """
-    return (_fitted if source is Source.FILES else _whole)(paths, sizes, plays, plays_per_arm)
+    if source is Source.FILES:
+        return _reduced_feed(paths, sizes, plays, plays_per_arm)
+    return _full_feed(paths, sizes, plays, plays_per_arm)

@@ -1,23 +1,34 @@
-"""Tug-of-war and its two baselines, each over many independent runs of a Bernoulli bandit.
+"""Play tug-of-war, UCB1-tuned or Thompson sampling in many independent runs of a Bernoulli bandit.
 
-`probabilities` has one win probability an arm, or a row of them for each run. The same `seed`
-gives the same result on any number of `threads` (by default one a core), and every policy the same
-luck: a play wins if that play's uniform number is below the chosen arm's probability.
+The same seed gives the same result on any number of threads. It also gives every policy the same
+uniform random number at each play, and the play wins if that number is below the win probability
+of the chosen arm.
 """
 
+from __future__ import annotations
+
+from typing import Any
+
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from boolchaos._native import bandit
 from boolchaos.bandits.result import CONVERGED_CDR, BanditResult
 from boolchaos.bandits.settings import MAX_CHOICES, Omega
-from boolchaos.core.arguments import as_array, as_real, as_seed, as_threads, as_whole
+from boolchaos.core.arguments import (
+    as_array,
+    as_real,
+    as_seed,
+    as_series_rows,
+    as_threads,
+    as_whole,
+)
 from boolchaos.core.seeds import derive
 from boolchaos.errors import InputError
 
 
-class _Table:
-    """Checked arguments, and the room for a policy's choices."""
+class _Experiment:
+    """The checked arguments that all policies share, and the array that receives the choices."""
 
     def __init__(self, probabilities: ArrayLike, plays: int, runs: int, threads: int | None):
         self.plays = as_whole(plays, "plays", 1, MAX_CHOICES // 20)
@@ -51,40 +62,182 @@ def tug_of_war(
     threads: int | None = None,
     *,
     omega: Omega = "sum",
+    axis: int = 0,
 ) -> BanditResult:
-    """Play the arm with the highest `signals[t, arm] + k·B[arm]`; equals are drawn by lot.
+    """Play a bandit with tug-of-war, which explores by means of one signal per arm.
 
-    Each run reads `plays` rows from its own start. The starts are spread evenly over the record,
-    so windows overlap unless it has `runs × plays` rows. `omega="difference"` is the rule as the
-    paper prints it, which does not converge.
+    Each play chooses the arm with the highest `signals[t, arm] + k * B[arm]`, where the bias B is
+    learned from the rewards. Ties are broken at random.
+
+    Each run reads `plays` consecutive samples from its own starting point. The starting points are
+    spread evenly over the signals, so runs overlap if there are fewer than `runs * plays` samples.
+
+    Parameters
+    ----------
+    signals : array_like, shape (time, arms)
+        One series per arm, with at least `plays` samples. By default each column is a series.
+    probabilities : array_like, shape (arms,) or (runs, arms)
+        The win probability of each arm, either for all runs or for each run.
+    k : float
+        The weight of the bias, 0 or more. A larger k explores less.
+    plays : int
+        The number of plays per run.
+    runs : int, default 100
+        The number of independent runs.
+    seed : int, default 0
+        The random seed for the rewards, the ties and the starting points.
+    threads : int, optional
+        The number of threads, by default one per core. It does not change the result.
+    omega : {"sum", "difference"}, default "sum"
+        Whether ω is the sum or the difference of the two highest estimated win probabilities.
+        The paper prints the difference, which does not converge.
+    axis : int, default 0
+        The axis of `signals` along which time runs. Pass 1 if each row is a series.
+
+    Returns
+    -------
+    BanditResult
+        The choices, the correct decision rate (CDR) and regret at each play, and N95.
+
+    Raises
+    ------
+    ValueError
+        If an argument is out of range, or the signals are too short, not finite or not one per arm.
+
+    Warns
+    -----
+    UserWarning
+        If `signals` has more series than samples, which usually means that `axis` is wrong.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from boolchaos import tug_of_war
+    >>> signals = np.random.default_rng(0).normal(size=(5000, 4))
+    >>> result = tug_of_war(signals, [0.7, 0.5, 0.9, 0.1], k=0.15, plays=1000)
+    >>> float(result.cdr[-1])
+    0.99
     """
-    table, seed = _Table(probabilities, plays, runs, threads), as_seed(seed)
-    record = as_array(signals, "signals", {"f4": "f4"})
-    if record.ndim != 2 or record.shape[1] != table.arms:
+    series = as_series_rows(as_array(signals, "signals", {"f4": "f4"}), "signals", axis)
+    columns = np.ascontiguousarray(series.T)
+    return tug_of_war_on_columns(columns, probabilities, k, plays, runs, seed, threads, omega)
+
+
+def tug_of_war_on_columns(
+    signals: NDArray[Any],
+    probabilities: ArrayLike,
+    k: float,
+    plays: int,
+    runs: int,
+    seed: int,
+    threads: int | None,
+    omega: Omega,
+) -> BanditResult:
+    """Play tug-of-war on a contiguous float array that is known to be `signals[time, arm]`.
+
+    The pipeline calls this directly, because a short record may rightly have more arms than
+    samples, and `tug_of_war` would warn about that.
+    """
+    experiment, seed = _Experiment(probabilities, plays, runs, threads), as_seed(seed)
+    samples, series = signals.shape
+    if series != experiment.arms:
         raise InputError(
-            f"signals must have the shape (time, {table.arms}), a column for each probability, "
-            f"not {record.shape}"
+            f"signals must have one series per probability, that is, the shape "
+            f"(time, {experiment.arms}), or ({experiment.arms}, time) with axis=1; "
+            f"it has {series:,} series of {samples:,} samples"
         )
-    room = max(len(record) - table.plays, 0) + 1
-    shift = derive(seed, "starts") % room
-    starts = tuple((run * room + shift) // table.runs for run in range(table.runs))
-    table.kernel.tug_of_war(record, starts, as_real(k, "k"), str(omega), seed)
-    return table.result(starts=starts)
+    possible_starts = max(samples - experiment.plays, 0) + 1
+    shift = derive(seed, "starts") % possible_starts
+    starts = tuple(
+        (run * possible_starts + shift) // experiment.runs for run in range(experiment.runs)
+    )
+    experiment.kernel.tug_of_war(signals, starts, as_real(k, "k"), str(omega), seed)
+    return experiment.result(starts=starts)
 
 
 def ucb1_tuned(
     probabilities: ArrayLike, plays: int, runs: int = 100, seed: int = 0, threads: int | None = None
 ) -> BanditResult:
-    """Play each arm once, then the one with the highest UCB1-tuned index; N95 skips that round."""
-    table = _Table(probabilities, plays, runs, threads)
-    table.kernel.ucb1_tuned(as_seed(seed))
-    return table.result(opening=table.arms)
+    """Play a bandit with the UCB1-tuned policy.
+
+    The policy plays each arm once, and then always the arm with the highest upper confidence
+    bound. Ties are broken at random. N95 is searched for only after the opening round.
+
+    Parameters
+    ----------
+    probabilities : array_like, shape (arms,) or (runs, arms)
+        The win probability of each arm, either for all runs or for each run.
+    plays : int
+        The number of plays per run, including the opening round.
+    runs : int, default 100
+        The number of independent runs.
+    seed : int, default 0
+        The random seed for the rewards and the ties.
+    threads : int, optional
+        The number of threads, by default one per core. It does not change the result.
+
+    Returns
+    -------
+    BanditResult
+        The choices, the correct decision rate (CDR) and regret at each play, and N95.
+
+    Raises
+    ------
+    ValueError
+        If an argument is out of range or has the wrong shape.
+
+    Examples
+    --------
+    >>> from boolchaos import ucb1_tuned
+    >>> result = ucb1_tuned([0.7, 0.5, 0.9, 0.1], plays=1000)
+    >>> result.choices[0, :4].tolist()
+    [0, 1, 2, 3]
+    >>> result.n95 < 500
+    True
+    """
+    experiment = _Experiment(probabilities, plays, runs, threads)
+    experiment.kernel.ucb1_tuned(as_seed(seed))
+    return experiment.result(opening=experiment.arms)
 
 
 def thompson(
     probabilities: ArrayLike, plays: int, runs: int = 100, seed: int = 0, threads: int | None = None
 ) -> BanditResult:
-    """Play the arm with the highest draw from Beta(1 + wins, 1 + losses)."""
-    table = _Table(probabilities, plays, runs, threads)
-    table.kernel.thompson(as_seed(seed))
-    return table.result()
+    """Play a bandit with Thompson sampling.
+
+    Each play draws a sample from Beta(1 + wins, 1 + losses) for every arm, and chooses the arm
+    with the highest sample.
+
+    Parameters
+    ----------
+    probabilities : array_like, shape (arms,) or (runs, arms)
+        The win probability of each arm, either for all runs or for each run.
+    plays : int
+        The number of plays per run.
+    runs : int, default 100
+        The number of independent runs.
+    seed : int, default 0
+        The random seed for the rewards and the samples.
+    threads : int, optional
+        The number of threads, by default one per core. It does not change the result.
+
+    Returns
+    -------
+    BanditResult
+        The choices, the correct decision rate (CDR) and regret at each play, and N95.
+
+    Raises
+    ------
+    ValueError
+        If an argument is out of range or has the wrong shape.
+
+    Examples
+    --------
+    >>> from boolchaos import thompson
+    >>> result = thompson([0.7, 0.5, 0.9, 0.1], plays=1000, runs=20)
+    >>> result.choices.shape
+    (20, 1000)
+    """
+    experiment = _Experiment(probabilities, plays, runs, threads)
+    experiment.kernel.thompson(as_seed(seed))
+    return experiment.result()

@@ -1,4 +1,4 @@
-"""Win probabilities to play against."""
+"""Bandit problems, given as the win probability of each arm."""
 
 from collections.abc import Collection, Iterable
 from math import log
@@ -8,14 +8,14 @@ from numpy.typing import NDArray
 
 
 def benchmark(arms: int) -> NDArray[np.float64]:
-    """The field's standard problem: 0.7, 0.5, 0.9, 0.1, then 0.7 and 0.5 in turn."""
+    """Return the standard benchmark problem: 0.7, 0.5, 0.9, 0.1, then 0.7 and 0.5 alternately."""
     probabilities = np.resize([0.7, 0.5], arms)
     probabilities[2:4] = (0.9, 0.1)[: max(arms - 2, 0)]
     return probabilities
 
 
 def with_best_moved(problem: NDArray[np.float64], runs: int, seed: int) -> NDArray[np.float64]:
-    """A row for each run, in which the best arm has changed places with one drawn at random."""
+    """Return one row of probabilities per run, with the best arm swapped with a random arm."""
     rows = np.tile(problem, (runs, 1))
     places = np.random.default_rng(seed).integers(len(problem), size=runs)
     rows[:, problem.argmax()] = problem[places]
@@ -24,7 +24,7 @@ def with_best_moved(problem: NDArray[np.float64], runs: int, seed: int) -> NDArr
 
 
 def nearest(wanted: Iterable[int], sizes: Collection[int]) -> list[int]:
-    """For each wanted size the closest of `sizes` by ratio, in order and without repeats."""
+    """Return the nearest of `sizes` to each wanted size on a log scale, sorted and unique."""
     if not sizes:
         return []
     return sorted({min(sorted(sizes), key=lambda size: abs(log(size / w))) for w in wanted})

@@ -1,6 +1,8 @@
-"""The outcome of many runs of one policy."""
+"""The result of many independent runs of one policy."""
 
-from dataclasses import dataclass, field
+from __future__ import annotations
+
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,34 +14,79 @@ CONVERGED_CDR = 0.95
 _WINDOW_PER_ARM = 5
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class BanditResult:
-    """Runs of a policy. Every arm with the highest win probability is a correct choice."""
+    """The result of many independent runs of one policy.
+
+    A choice is correct if no other arm has a higher win probability.
+
+    Attributes
+    ----------
+    n95 : int or None
+        The first play, counted from 1, at which the CDR is 0.95 or more. None if there is none.
+    cdr : ndarray, shape (plays,)
+        The correct decision rate (CDR): the fraction of runs that choose correctly at each play.
+    regret : ndarray, shape (plays,)
+        The expected reward lost up to each play, averaged over the runs.
+    choices : ndarray, shape (runs, plays)
+        The arm chosen at each play of each run, counted from 0.
+    probabilities : ndarray, shape (1, arms) or (runs, arms)
+        The win probabilities, either for all runs or for each run.
+    opening : int
+        The number of plays in a fixed opening round. N95 is searched for only after them.
+    starts : tuple of int
+        For tug-of-war, the sample of the signals at which each run began. Otherwise it is empty.
+
+    Examples
+    --------
+    >>> from boolchaos import ucb1_tuned
+    >>> ucb1_tuned([0.2, 0.8], plays=2, runs=10)
+    BanditResult(arms=2, runs=10, plays=2, n95=None, cdr[-1]=1, regret[-1]=0.60)
+    """
 
     n95: int | None
-    """The first play, counted from 1, with a CDR of 0.95 or more; None if there is none."""
     cdr: NDArray[np.float64]
-    """The correct decision rate at each play."""
     regret: NDArray[np.float64]
-    """The expected reward lost up to each play, averaged over the runs."""
-    choices: NDArray[np.uint16] = field(repr=False)
-    """`choices[run, play]`, as indices into the probabilities."""
-    probabilities: NDArray[np.float64] = field(repr=False)
-    """One row for all runs, or a row a run."""
+    choices: NDArray[np.uint16]
+    probabilities: NDArray[np.float64]
     opening: int = 0
-    """The plays of a fixed opening round, which N95 skips."""
-    starts: tuple[int, ...] = field(default=(), repr=False)
-    """For tug-of-war, the row of the signals at which each run began."""
+    starts: tuple[int, ...] = ()
+
+    def __repr__(self) -> str:
+        runs, plays = self.choices.shape
+        return (
+            f"BanditResult(arms={self.probabilities.shape[1]}, runs={runs}, plays={plays}, "
+            f"n95={self.n95}, cdr[-1]={self.cdr[-1]:.4g}, regret[-1]={self.regret[-1]:.2f})"
+        )
 
     def run_regrets(self, play: int | None = None) -> NDArray[np.float64]:
-        """Each run's own regret after `play` plays, by default all."""
+        """Return the regret of each run separately.
+
+        Parameters
+        ----------
+        play : int, optional
+            The play, counted from 1, at which the regret is read. The default is the last play.
+
+        Returns
+        -------
+        ndarray, shape (runs,)
+            The expected reward that each run has lost up to that play.
+        """
         last = len(self.cdr)
         return self._runs().regrets(last if play is None else as_whole(play, "play", 1, last))
 
     def entropy(self, window: int | None = None) -> NDArray[np.float64]:
-        """At each play, the entropy in bits of the last `window` choices, averaged over the runs.
+        """Return the entropy of the recent choices at each play, averaged over the runs.
 
-        The window is five plays an arm by default. Until it is full, the entropy is NaN.
+        Parameters
+        ----------
+        window : int, optional
+            The number of recent choices to include. The default is five plays per arm.
+
+        Returns
+        -------
+        ndarray, shape (plays,)
+            The Shannon entropy in bits. It is NaN until `window` plays have been made.
         """
         if window is None:
             window = _WINDOW_PER_ARM * self.probabilities.shape[1]

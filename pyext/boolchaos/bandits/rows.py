@@ -1,8 +1,8 @@
-"""The study's tables: their columns, and how a result becomes rows."""
+"""Define the columns of the bandit study's tables, and convert results to rows."""
 
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
 import polars as pl
@@ -14,7 +14,7 @@ from boolchaos.core.tables import read_table
 
 
 def columns(**kinds: type) -> pl.Schema:
-    """A table's columns, from Python types."""
+    """Return a table schema, given the Python type of each column."""
     return pl.Schema(kinds)
 
 
@@ -62,19 +62,19 @@ _CURVE_POINTS = 600
 
 
 def stack(tables: Iterable[pl.DataFrame], schema: pl.Schema) -> pl.DataFrame:
-    """The tables one below the other; an empty one if there are none."""
+    """Concatenate tables vertically. If there are none, return an empty table with `schema`."""
     return pl.concat([schema.to_frame(), *tables])
 
 
 def load(schema: pl.Schema, *paths: Path) -> pl.DataFrame:
-    """Stored tables as one, with the right types even in a column that has no value."""
+    """Read stored tables into one, with the correct type even for a column that is empty."""
     stored = pl.Schema([*schema.items(), ("source", pl.String)])
     tables = (read_table(path) for path in paths)
     return stack((table.cast(stored) for table in tables if not table.is_empty()), stored)
 
 
 def loaded_as(schema: pl.Schema) -> BeforeValidator:
-    """Make a parameter of a figure's `draw` receive the rule's file or files as one table."""
+    """Return a validator that loads a rule's files as one table for a figure's `draw`."""
 
     def read(paths: str | Path | list[str]) -> pl.DataFrame:
         return load(schema, *map(Path, paths if isinstance(paths, list) else [paths]))
@@ -91,19 +91,37 @@ Laws = Annotated[pl.DataFrame, loaded_as(LAWS)]
 def point(
     policy: str, result: BanditResult, resamples: Resamples, regret_play: int, k: float | None
 ) -> pl.DataFrame:
-    """One row of `POINTS`."""
-    row: tuple[Any, ...] = (
-        *(policy, result.probabilities.shape[1], k),
-        *(result.n95, *n95_interval(result.n95, resamples.n95)),
-        *(result.regret[regret_play - 1], *interval(resamples.regret), regret_play),
-        *(len(result.cdr), result.regret[-1], result.cdr[-1], len(result.choices)),
-    )
-    return pl.DataFrame([row], POINTS, orient="row")
+    """Summarise a result as one row of `POINTS`."""
+    n95_low, n95_high = n95_interval(result.n95, resamples.n95)
+    regret_low, regret_high = interval(resamples.regret)
+    row = {
+        "policy": policy,
+        "arms": result.probabilities.shape[1],
+        "k": k,
+        "n95": result.n95,
+        "n95_low": n95_low,
+        "n95_high": n95_high,
+        "regret": result.regret[regret_play - 1],
+        "regret_low": regret_low,
+        "regret_high": regret_high,
+        "regret_play": regret_play,
+        "last_play": len(result.cdr),
+        "last_regret": result.regret[-1],
+        "last_cdr": result.cdr[-1],
+        "runs": len(result.choices),
+    }
+    return pl.DataFrame([row], POINTS)
 
 
 def curves(policy: str, result: BanditResult) -> pl.DataFrame:
-    """Rows of `CURVES`, at plays evenly spaced on a logarithmic axis."""
+    """Return rows of `CURVES`, at plays that are evenly spaced on a log scale."""
     plays = np.unique(np.geomspace(1, len(result.cdr), _CURVE_POINTS).round().astype(np.int64))
-    values = (curve[plays - 1] for curve in (result.cdr, result.regret, result.entropy()))
-    data = (policy, result.probabilities.shape[1], plays, *values)
-    return pl.DataFrame(dict(zip(CURVES, data, strict=True))).cast(CURVES)
+    data = {
+        "policy": policy,
+        "arms": result.probabilities.shape[1],
+        "play": plays,
+        "cdr": result.cdr[plays - 1],
+        "regret": result.regret[plays - 1],
+        "entropy": result.entropy()[plays - 1],
+    }
+    return pl.DataFrame(data).cast(CURVES)

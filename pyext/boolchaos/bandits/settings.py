@@ -9,10 +9,10 @@ from boolchaos.core.section import Section
 Omega = Literal["sum", "difference"]
 
 MAX_ARMS = 65_535
-# Every choice of every run is kept, in two bytes.
+# All choices of all runs are kept in memory, at two bytes per choice.
 MAX_CHOICES = 2_000_000_000
 
-_MAX_KS = 1000
+_MAX_K_VALUES = 1000
 
 Arms = Annotated[int, Field(ge=2, le=MAX_ARMS)]
 K = Annotated[float, Field(gt=0, le=1e6)]
@@ -23,11 +23,11 @@ class KRange(Section):
 
     low: K = Field(description="first k")
     high: K = Field(description="last k")
-    step: float = Field(ge=1e-6, le=1e6, description="from one k to the next")
+    step: float = Field(ge=1e-6, le=1e6, description="step between values of k")
 
     @property
     def values(self) -> list[float]:
-        """From `low` to `high`, as the decimals that a user would type."""
+        """The values from `low` to `high`, rounded to remove floating-point error."""
         return [round(self.low + index * self.step, 9) for index in range(self._count)]
 
     @property
@@ -38,45 +38,54 @@ class KRange(Section):
     def _check_range(self) -> Self:
         if self.high < self.low:
             raise ValueError(f"high ({self.high:g}) is below low ({self.low:g})")
-        if self._count > _MAX_KS:
-            raise ValueError(f"gives {self._count:,} values of k; the limit is {_MAX_KS:,}")
+        if self._count > _MAX_K_VALUES:
+            raise ValueError(f"gives {self._count:,} values of k; the limit is {_MAX_K_VALUES:,}")
         return self
 
 
 class SweepSettings(Section):
-    """Where the best k is looked for."""
+    """The ranges in which the sweep searches for the best k."""
 
     small: KRange = Field(
-        default=KRange(low=0.1, high=0.7, step=0.01), description="k for fewer arms than large_from"
+        default=KRange(low=0.1, high=0.7, step=0.01),
+        description="values of k below large_from arms",
     )
     large: KRange = Field(
-        default=KRange(low=0.5, high=0.9, step=0.01), description="k for large_from arms or more"
+        default=KRange(low=0.5, high=0.9, step=0.01),
+        description="values of k for large_from arms or more",
     )
-    large_from: Arms = Field(default=64, description="arms")
+    large_from: Arms = Field(
+        default=64, description="number of arms from which the large range is used"
+    )
 
     def values(self, arms: int) -> list[float]:
-        """The k to try on a problem of this size."""
+        """Return the values of k to try for this number of arms."""
         return (self.large if arms >= self.large_from else self.small).values
 
 
 class ControlSettings(Section):
-    """Does the chaos matter? Tug-of-war on other signals, each with its own best k."""
+    """The controls, which play tug-of-war on other signals to test whether the chaos matters."""
 
     arms: tuple[Arms, ...] = Field(
-        default=(16, 64, 256), description="sizes, each moved to the nearest of bandit.arms"
+        default=(16, 64, 256), description="sizes; each is rounded to the nearest of bandit.arms"
     )
-    runs: int = Field(default=2000, ge=1, le=100_000, description="fresh runs of each control")
-    tuning_runs: int = Field(default=400, ge=1, le=100_000, description="runs for each k tried")
-    k: KRange = Field(default=KRange(low=0.1, high=1.2, step=0.05), description="the k to try")
+    runs: int = Field(default=2000, ge=1, le=100_000, description="fresh runs per control")
+    tuning_runs: int = Field(default=400, ge=1, le=100_000, description="runs per value of k")
+    k: KRange = Field(
+        default=KRange(low=0.1, high=1.2, step=0.05), description="values of k to try"
+    )
     smoothing: float = Field(
-        default=0.1, ge=0, le=1e6, description="a k is judged by the mean regret of those this near"
+        default=0.1,
+        ge=0,
+        le=1e6,
+        description="each k is scored by the mean regret of all k within this distance",
     )
 
 
 class ExampleSettings(Section):
     """The single run of figure 3."""
 
-    arms: Arms = Field(default=64, description="size, moved to the nearest of bandit.arms")
+    arms: Arms = Field(default=64, description="size, rounded to the nearest of bandit.arms")
     plays: int = Field(default=1000, ge=1, le=100_000, description="plays, at most bandit.plays")
 
 
@@ -86,53 +95,56 @@ class BanditSettings(Section):
     arms: tuple[Arms, ...] = Field(
         default=(4, 8, 16, 32, 64, 128, 256, 512, 1024),
         min_length=1,
-        description="sizes of the benchmark problem; each arm takes a node",
+        description="sizes of the benchmark problem; each arm needs one node",
     )
-    runs: int = Field(default=100, ge=1, le=100_000, description="independent runs of each size")
+    runs: int = Field(default=100, ge=1, le=100_000, description="independent runs per size")
     plays: int = Field(
-        default=18_000, ge=1, le=10_000_000, description="plays a run; R_f is the regret there"
+        default=18_000,
+        ge=1,
+        le=10_000_000,
+        description="plays per run; the final regret R_f is read at this play",
     )
     plays_per_arm: int = Field(
         default=0,
         ge=0,
         le=10_000,
-        description="tug-of-war plays on to this many plays an arm, if that is more than plays",
+        description="extends tug-of-war's runs to this many plays per arm, if that is longer",
     )
     omega: Omega = Field(
         default="sum",
-        description="of the two best estimates: sum, or difference as the paper misprints it",
+        description="sum of the two highest estimates, or their difference as the paper prints it",
     )
     paper_k: dict[Arms, K] = Field(
         default={4: 0.15, 8: 0.22, 16: 0.31, 32: 0.64, 64: 0.64}
         | {128: 0.72, 256: 0.77, 512: 0.67, 1024: 0.83},
-        description="k by arms; a size that has none takes the sweep's best",
+        description="k for each number of arms; other sizes use the best k of the sweep",
     )
     sweep: SweepSettings = SweepSettings()
     example: ExampleSettings = ExampleSettings()
     entropy_arms: tuple[Arms, Arms] = Field(
         default=(16, 128),
-        description="sizes of figure 4 (e) and (f), each moved to the nearest of bandit.arms",
+        description="sizes of figure 4 (e) and (f), rounded to the nearest of bandit.arms",
     )
     controls: ControlSettings = ControlSettings()
     probabilities: tuple[Annotated[float, Field(ge=0, le=1)], ...] = Field(
         default=(),
         max_length=MAX_ARMS,
-        description="win probabilities of a problem of your own, played beside the benchmark",
+        description="win probabilities of your own problem, played as well as the benchmark",
     )
 
     @property
     def most_arms(self) -> int:
-        """The nodes that the study needs."""
+        """The maximum number of arms, which is the number of nodes that the study needs."""
         return max(*self.arms, len(self.probabilities))
 
     @property
     def longest_run(self) -> int:
-        """The pulses that the study needs of a node."""
+        """The maximum number of plays per run, which is the number of pulses needed per node."""
         return max(self.plays, self.plays_per_arm * self.most_arms)
 
     @field_validator("arms")
     @classmethod
-    def _as_set(cls, sizes: tuple[int, ...]) -> tuple[int, ...]:
+    def _sort_sizes(cls, sizes: tuple[int, ...]) -> tuple[int, ...]:
         return tuple(sorted(set(sizes)))
 
     @field_validator("probabilities")

@@ -1,4 +1,4 @@
-"""Choosing k, and judging the choice on runs that had no part in it."""
+"""Choose k by a sweep, and evaluate it on fresh runs that were not used to choose it."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from boolchaos.bandits import rows
 from boolchaos.bandits.bootstrap import n95_interval, resample
-from boolchaos.bandits.policies import tug_of_war
+from boolchaos.bandits.policies import tug_of_war_on_columns
 from boolchaos.bandits.result import CONVERGED_CDR, BanditResult
 from boolchaos.bandits.settings import Omega
 from boolchaos.core.progress import track
@@ -25,10 +25,11 @@ def sweep_k(
     ks: Sequence[float],
     smoothing: float = 0,
 ) -> tuple[float, pl.DataFrame]:
-    """The k of least final regret, and the rows of `rows.SWEEP`.
+    """Return the k with the lowest final regret, and the sweep as rows of `rows.SWEEP`.
 
-    A k whose last CDR is under 0.95 has not converged, and is taken only if none has. With
-    `smoothing`, a k is judged by the mean regret of all that are within that distance of it.
+    A k has converged if its CDR at the last play is 0.95 or more. A k that has not converged is
+    chosen only if none has. With `smoothing`, each k is scored by the mean regret of all values of
+    k within that distance of it.
     """
     tried = []
     for k in track(ks, f"k sweep of {policy}, {arms} arms"):
@@ -38,13 +39,13 @@ def sweep_k(
     table = pl.DataFrame([(*row, False) for row in tried], rows.SWEEP, orient="row")
     regrets = table["last_regret"].to_numpy()
     near = np.abs(np.subtract.outer(ks, ks)) <= smoothing + 1e-9
-    judged = table.with_columns(judged=np.array([regrets[row].mean() for row in near]))
-    best: float = judged.sort(~pl.col("converged"), "judged", "k")["k"][0]
+    smoothed = table.with_columns(smoothed=np.array([regrets[row].mean() for row in near]))
+    best: float = smoothed.sort(~pl.col("converged"), "smoothed", "k")["k"][0]
     return best, table.with_columns(best=pl.col("k") == best)
 
 
 class Tables(NamedTuple):
-    """Rows of `rows.POINTS`, `rows.SWEEP` and `rows.CURVES`."""
+    """The results of a study, with the columns of `rows.POINTS`, `rows.SWEEP` and `rows.CURVES`."""
 
     points: pl.DataFrame
     sweep: pl.DataFrame
@@ -52,7 +53,7 @@ class Tables(NamedTuple):
 
     @classmethod
     def stack(cls, parts: Sequence["Tables"]) -> "Tables":
-        """Several problems' tables as one."""
+        """Concatenate the tables of several problems."""
         return cls(
             rows.stack((part.points for part in parts), rows.POINTS),
             rows.stack((part.sweep for part in parts), rows.SWEEP),
@@ -62,7 +63,7 @@ class Tables(NamedTuple):
 
 @dataclass(frozen=True)
 class Study:
-    """The paper's procedure, with what all its sizes share."""
+    """The paper's procedure, with the settings that are the same for every problem size."""
 
     runs: int
     regret_play: int
@@ -78,35 +79,39 @@ class Study:
         ks: Sequence[float],
         given: dict[str, float | None],
     ) -> Tables:
-        """Sweep k, then report the best on the sweep's own runs and on fresh ones.
+        """Sweep k, and evaluate the best k both on the sweep's own runs and on fresh runs.
 
-        Each of `given` is a further policy for the fresh runs, with its k or else the best.
+        `given` maps further policy names to values of k, which are also evaluated on the fresh
+        runs. None stands for the best k.
         """
         arms = len(problem)
 
-        def play(k: float, seed: int, extra: int = 0) -> BanditResult:
-            """`extra` plays go round the record's end, and leave the others as they were."""
+        def play(k: float, reward_seed: int, extra: int = 0) -> BanditResult:
+            """Play `horizon + extra` plays. The extra ones wrap around the end of the record.
+
+            Wrapping keeps the starting points, and so the first `horizon` plays, unchanged.
+            """
             record = np.concatenate([signals, signals[:extra]]) if extra else signals
             plays = horizon + extra
-            return tug_of_war(
-                record, problem, k, plays, self.runs, seed, self.threads, omega=self.omega
+            return tug_of_war_on_columns(
+                record, problem, k, plays, self.runs, reward_seed, self.threads, self.omega
             )
 
-        own, fresh, shuffle = (
+        tuning_seed, fresh_seed, bootstrap_seed = (
             derive(self.seed, "bandit", use, arms) for use in ("sweep", "fresh", "bootstrap")
         )
-        best, sweep = sweep_k("tow", arms, partial(play, seed=own), ks)
-        reports = [("tow", best, fresh), ("tow_own_runs", best, own)]
-        reports += [(policy, k or best, fresh) for policy, k in given.items()]
+        best, sweep = sweep_k("tow", arms, partial(play, reward_seed=tuning_seed), ks)
+        reports = [("tow", best, fresh_seed), ("tow_own_runs", best, tuning_seed)]
+        reports += [(policy, best if k is None else k, fresh_seed) for policy, k in given.items()]
         points, curves = [], []
-        for policy, k, seed in reports:
-            result = play(k, seed)
-            resamples = resample(result, self.regret_play, shuffle)
-            # Like the baselines, it may play on for its N95, if the record is long enough.
+        for policy, k, reward_seed in reports:
+            result = play(k, reward_seed)
+            resamples = resample(result, self.regret_play, bootstrap_seed)
+            # As for the baselines, the runs are extended to find N95 if the record is long enough.
             if None in n95_interval(result.n95, resamples.n95) and 2 * horizon <= len(signals):
-                longer = play(k, seed, extra=horizon)
+                longer = play(k, reward_seed, extra=horizon)
                 result = replace(result, n95=longer.n95)
-                resamples = resample(longer, self.regret_play, shuffle)
+                resamples = resample(longer, self.regret_play, bootstrap_seed)
             points.append(rows.point(policy, result, resamples, self.regret_play, k))
             curves.append(rows.curves(policy, result))
         return Tables(pl.concat(points), sweep, pl.concat(curves))

@@ -1,4 +1,4 @@
-"""Findings of the controls: does the chaos matter?"""
+"""Findings of the control experiments, which test whether the chaos matters."""
 
 from collections.abc import Iterator
 
@@ -7,7 +7,6 @@ import polars as pl
 from boolchaos.bandits.controls import (
     BEST_MOVED,
     GAUSSIAN,
-    LABELS,
     PRINTED_OMEGA,
     RECORDED,
     SHUFFLED,
@@ -19,9 +18,18 @@ from boolchaos.core.source import Source
 from boolchaos.findings.bandit_words import estimate, listed
 from boolchaos.findings.model import Finding, Findings
 
-_STAND_INS = (SHUFFLED, GAUSSIAN, UNIFORM)
+LABELS = {
+    RECORDED: "recorded widths",
+    SHUFFLED: "shuffled widths",
+    GAUSSIAN: "Gaussian noise",
+    UNIFORM: "uniform noise",
+    BEST_MOVED: "best arm moved",
+    PRINTED_OMEGA: "ω as printed",
+}
+
+_SURROGATES = (SHUFFLED, GAUSSIAN, UNIFORM)
 _CLAIMED_ARMS = 64
-_ALIKE = "cannot be told from"
+_INDISTINGUISHABLE = "cannot be distinguished from"
 
 
 def _overall(ratios: pl.DataFrame, control: str, metric: str) -> Estimate:
@@ -30,18 +38,18 @@ def _overall(ratios: pl.DataFrame, control: str, metric: str) -> Estimate:
 
 
 def _outcome(ratios: pl.DataFrame, control: str) -> str:
-    """A control is better or worse only if the whole interval of its regret says so."""
+    """Call a control better or worse only if the interval of its regret ratio excludes 1."""
     _, low, high = _overall(ratios, control, "regret")
     if low is not None and low > 1:
         return "did worse than"
-    return "did better than" if high is not None and high < 1 else _ALIKE
+    return "did better than" if high is not None and high < 1 else _INDISTINGUISHABLE
 
 
 def _answer(ratios: pl.DataFrame) -> str:
     outcomes: dict[str, list[str]] = {}
-    for control in _STAND_INS:
+    for control in _SURROGATES:
         outcomes.setdefault(_outcome(ratios, control), []).append(LABELS[control])
-    verdict = "Yes" if set(outcomes) == {"did worse than"} else "No advantage shows"
+    verdict = "Yes" if set(outcomes) == {"did worse than"} else "No advantage was found"
     parts = [
         f"{listed(names)} {outcome} the recorded widths" for outcome, names in outcomes.items()
     ]
@@ -49,14 +57,18 @@ def _answer(ratios: pl.DataFrame) -> str:
 
 
 def _tuning_remarks(tables: ControlTables) -> Iterator[str]:
-    """The intervals do not cover the choice of k, whose luck can be as large as any difference."""
+    """Warn where a difference may be due to k, whose random error the intervals do not include.
+
+    That error can be as large as any difference between the signals.
+    """
     recorded = tables.points.filter(policy=RECORDED)["k"].to_list()
-    for control in _STAND_INS:
+    for control in _SURROGATES:
         ks = tables.points.filter(policy=control)["k"].to_list()
-        if ks != recorded and _outcome(tables.ratios, control) != _ALIKE:
+        if ks != recorded and _outcome(tables.ratios, control) != _INDISTINGUISHABLE:
             yield (
-                f"The difference for {LABELS[control]} may lie in the tuning and not in the "
-                f"signal: its k was {listed(ks)}, against {listed(recorded)}."
+                f"The difference for {LABELS[control]} may come from the tuning and not from the "
+                f"signal: its k was {listed(ks)}, while that of the recorded widths was "
+                f"{listed(recorded)}."
             )
 
 
@@ -66,27 +78,27 @@ def _remarks(tables: ControlTables) -> Iterator[str]:
     yield from _tuning_remarks(tables)
     yield (
         f"Runs with the best arm moved at random {_outcome(tables.ratios, BEST_MOVED)} those with "
-        "it in its usual place. Tug-of-war favours no place, but nodes differ: one with more long "
-        "pulses gets its arm tried sooner."
+        "the best arm in its usual position. Tug-of-war favours no position, but the nodes differ: "
+        "an arm is tried sooner if its node has more long pulses."
     )
     for metric, name in (("regret", "R_f"), ("n95", "N95")):
         ratios = [
             f"{LABELS[control]} {estimate(*_overall(tables.ratios, control, metric))}"
-            for control in (*_STAND_INS, BEST_MOVED)
+            for control in (*_SURROGATES, BEST_MOVED)
         ]
-        yield f"{name} over that of the recorded widths: {', '.join(ratios)}."
+        yield f"{name} relative to that of the recorded widths: {', '.join(ratios)}."
     yield (
         f"These are geometric means over the sizes ({listed(printed['arms'])} arms), from "
-        f"{printed['runs'][0]:,} fresh runs each. The 95% intervals cover "
-        "the runs, but neither the one record that they share nor the choice of k, which was tuned "
-        "for each signal on other runs."
+        f"{printed['runs'][0]:,} fresh runs each. The 95% intervals include the variation "
+        "between runs. They do not include the uncertainty from the single record that all runs "
+        "share, or from the choice of k, which was tuned for each signal on separate runs."
     )
     rates = [f"{cdr:.2f} at {arms} arms" for arms, cdr in printed["arms", "last_cdr"].iter_rows()]
     yield f"With ω as printed and its best k, the CDR at the last play is {listed(rates)}."
 
 
 def control_findings(tables: ControlTables, source: Source) -> Findings:
-    """The claim on ω as printed, and the outcome of the other controls."""
+    """Return the finding on ω as the paper prints it, and remarks on the other controls."""
     if tables.points.is_empty():
         return Findings(claims={}, remarks=("The controls were not run.",))
     claimed = tables.points.filter(policy=PRINTED_OMEGA, arms=_CLAIMED_ARMS)

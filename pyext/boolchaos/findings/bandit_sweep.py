@@ -1,4 +1,4 @@
-"""Findings of the k sweep."""
+"""Findings of the sweep over the bias coefficient k."""
 
 from collections.abc import Collection, Iterator
 
@@ -11,7 +11,7 @@ from boolchaos.core.source import Source
 from boolchaos.findings.bandit_words import estimate, listed
 from boolchaos.findings.model import Finding, Findings
 
-# A k is as good as the best if its regret is within this factor.
+# A k counts as nearly the best if its regret is within this factor of the minimum.
 _NEAR_BEST = 1.1
 _OMEGA_REMARKS = {
     "sum": "ω is the sum of the two highest estimates; the paper prints their difference.",
@@ -24,7 +24,10 @@ def _best_k(sweep: pl.DataFrame, source: Source) -> Finding:
     if not best["converged"]:
         return Finding(value=None, source=source, note="no k converged")
     near = sweep.filter("converged", pl.col("last_regret") <= _NEAR_BEST * best["last_regret"])["k"]
-    note = f"{len(near)} of the k tried, {near[0]:g} to {near[-1]:g}, are within 10% of its regret"
+    note = (
+        f"the regret is within 10% of the minimum for {len(near)} of the values tried, "
+        f"from {near[0]:g} to {near[-1]:g}"
+    )
     return Finding(value=best["k"], source=source, note=note)
 
 
@@ -34,8 +37,8 @@ def _sweep_remarks(sweep: pl.DataFrame) -> Iterator[str]:
     )
     if failed := sweep.filter("best", ~pl.col("converged"))["arms"].to_list():
         yield (
-            f"No k reached a CDR of 0.95 by the last play at {listed(failed)} arms; the k of "
-            "least regret stands in."
+            f"No k reached a CDR of 0.95 by the last play at {listed(failed)} arms, so the k "
+            "with the lowest regret is used."
         )
     if edges := sweep.filter("best", at_end)["arms"].to_list():
         yield (
@@ -50,8 +53,8 @@ def _overlap_remark(tables: Tables, feed: Feed) -> Iterator[str]:
     if runs * horizon > rows:
         yield (
             f"Run windows overlap: at {arms} arms, {runs:,} runs of {horizon:,} plays share a "
-            f"record of {rows:,} widths a node. Each run has its own rewards, and intervals treat "
-            "the runs as independent."
+            f"record of {rows:,} widths per node. Each run has its own rewards, and intervals "
+            "treat the runs as independent."
         )
 
 
@@ -60,8 +63,8 @@ def _selection_remarks(points: pl.DataFrame) -> Iterator[str]:
     if (own["regret"] > 0).all():
         ratios = (fresh["regret"] / own["regret"]).sort()
         yield (
-            f"On fresh runs the best k has {ratios[0]:.2f} to {ratios[-1]:.2f} times the regret "
-            "that it has on the runs that chose it, which is how the paper reports it."
+            f"On fresh runs, the regret of the best k is {ratios[0]:.2f} to {ratios[-1]:.2f} times "
+            "its regret on the runs that were used to choose it. The paper reports the latter."
         )
     if not (unsettled := fresh.filter(pl.col("last_cdr") < 1)).is_empty():
         counts = [
@@ -69,15 +72,16 @@ def _selection_remarks(points: pl.DataFrame) -> Iterator[str]:
             for arms, cdr, runs in unsettled.select("arms", "last_cdr", "runs").iter_rows()
         ]
         yield (
-            f"Fresh runs with the best k that end on a wrong arm, of {fresh['runs'][0]:,}: "
-            f"{listed(counts)}. A run that locks on to one gains regret at every play."
+            f"Of the {fresh['runs'][0]:,} fresh runs with the best k, the number that end on a "
+            f"wrong arm is {listed(counts)}. A run that locks on to a wrong arm adds regret at "
+            "every play."
         )
 
 
 def sweep_findings(
     tables: Tables, feed: Feed, with_paper_k: Collection[int], omega: Omega, source: Source
 ) -> Findings:
-    """The claims on k and on the final CDR."""
+    """Return the findings on the best k of each size and on the final CDR."""
     if not feed.sizes:
         return Findings(claims={}, remarks=feed.left_out)
     claims = {
@@ -86,7 +90,7 @@ def sweep_findings(
         if arms in BanditSettings().paper_k
     }
     worst = tables.points.filter(policy="tow_paper_k").sort("last_cdr", "arms").row(0, named=True)
-    whose = "the paper's" if worst["arms"] in with_paper_k else "the swept"
+    whose = "the paper's" if worst["arms"] in with_paper_k else "the best"
     note = (
         f"at {worst['arms']} arms, play {worst['last_play']:,}, on fresh runs with {whose} "
         f"k, {worst['k']:g}"
@@ -100,12 +104,12 @@ def sweep_findings(
         *_sweep_remarks(tables.sweep),
     ]
     if swept := [arms for arms in feed.sizes if arms not in with_paper_k]:
-        remarks.append(f"The paper has no k for {listed(swept)} arms, so the swept k stands in.")
+        remarks.append(f"The paper has no k for {listed(swept)} arms, so the best k is used.")
     return Findings(claims=claims, remarks=tuple(remarks))
 
 
 def own_findings(tables: Tables, feed: Feed) -> Findings:
-    """How tug-of-war did on the user's own problem."""
+    """Return remarks on how tug-of-war performed on the user's own problem."""
     remarks = list(feed.left_out)
     for row in tables.points.filter(policy="tow").iter_rows(named=True):
         n95, regret = (

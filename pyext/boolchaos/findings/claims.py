@@ -1,4 +1,4 @@
-"""Our findings beside the paper's claims, each with a verdict from its stated tolerance."""
+"""Compare our findings with the paper's claims, and give each claim a verdict."""
 
 from collections.abc import Iterable
 from typing import assert_never
@@ -20,11 +20,11 @@ _COLUMNS = {
     "verdict": pl.String,
     "note": pl.String,
 }
-_ROUNDING = 1e-9  # so that 0.25 is within 0.1 of 0.15
+_ROUNDING = 1e-9  # Allows for floating-point error, so that 0.25 is within 0.1 of 0.15.
 
 
 def accepted(claim: Claim) -> tuple[float, float, str]:
-    """The lowest and highest values that agree with a claim, and the same in words."""
+    """Return the lowest and highest values that agree with a claim, and the tolerance in words."""
     value, tolerance = claim.value, claim.tolerance
     match claim.test:
         case "relative":
@@ -43,7 +43,7 @@ def accepted(claim: Claim) -> tuple[float, float, str]:
 
 
 def verdict(claim: Claim, finding: Finding) -> str | None:
-    """The verdict, or None if the run did not test the claim."""
+    """Return the verdict on a claim, or None if the run did not test it."""
     on_twin = claim.on_twin if finding.source == Source.VIRTUAL else None
     if on_twin == "needs hardware":
         return on_twin
@@ -52,11 +52,11 @@ def verdict(claim: Claim, finding: Finding) -> str | None:
     low, high, _ = accepted(claim)
     if not low - _ROUNDING <= finding.value <= high + _ROUNDING:
         return "differs"
-    return on_twin or "agrees"
+    return "agrees" if on_twin is None else on_twin
 
 
 def gather(findings: Iterable[Findings], source: Source) -> dict[str, Finding]:
-    """A finding for every claim, in the paper's order; empty where no stage gave one."""
+    """Return a finding for every claim, in the paper's order. An untested claim has no value."""
     found = {key: finding for one in findings for key, finding in one.claims.items()}
     if unknown := found.keys() - CLAIMS.keys():
         raise ValueError(f"findings name claims that the paper does not make: {sorted(unknown)}")
@@ -64,7 +64,7 @@ def gather(findings: Iterable[Findings], source: Source) -> dict[str, Finding]:
 
 
 def claims_table(found: dict[str, Finding]) -> pl.DataFrame:
-    """A row for each claim that has a verdict."""
+    """Return a table with one row for each claim that has a verdict."""
     rows = []
     for key, ours in found.items():
         claim = CLAIMS[key]

@@ -1,4 +1,4 @@
-"""What a stage found, for comparison with the paper."""
+"""The format in which a stage stores its findings for comparison with the paper."""
 
 from pydantic import BaseModel
 
@@ -7,10 +7,12 @@ from boolchaos.core.storage import Record
 
 
 class Finding(BaseModel, frozen=True):
-    """Our value for one id of `report.paper`; None, with the reason in `note`, if there is none.
+    """Our result for one claim in `findings/paper.py`.
 
-    A claim of yes or no is 1 or 0. `note` is a short phrase: an interval, a floor, a caveat.
-    `contradicts` marks a missing value that is itself the result, such as a slope with no plateau.
+    `value` is 1 or 0 for a yes/no claim. If there is no result, it is None and `note` gives the
+    reason. Otherwise `note` is a short phrase, such as an interval, a noise floor or a caveat.
+    `contradicts` is true if the lack of a value itself contradicts the claim, as when a slope has
+    no plateau.
     """
 
     value: float | None
@@ -20,7 +22,7 @@ class Finding(BaseModel, frozen=True):
 
 
 class Findings(Record):
-    """One stage's findings by claim id, and sentences for the report on what goes beyond them."""
+    """One stage's findings by claim id, and further remarks for the report."""
 
     claims: dict[str, Finding]
     remarks: tuple[str, ...] = ()

@@ -1,8 +1,8 @@
 """Every number that the paper states, for comparison only. No computation reads this table.
 
-Tolerances are set by the kind of number, not by our results: 10% for a mean of a physical
-quantity or an exponent, a factor of two for a spread or a prefactor, which are far less certain,
-and the paper's own bound or error bar where it gives one.
+Each tolerance depends on the kind of number, and not on our results. It is 10% for an exponent or
+the mean of a physical quantity. It is a factor of two for a spread or a prefactor, because these
+are far less certain. Where the paper gives its own bound or error bar, that is used.
 """
 
 from typing import Literal, NamedTuple
@@ -11,9 +11,10 @@ Test = Literal["relative", "absolute", "factor", "at most", "at least"]
 
 
 class Claim(NamedTuple):
-    """A value, and the test that ours must pass to agree with it.
+    """A value that the paper states, and the test that our value must pass to agree with it.
 
-    `on_twin` is the verdict when the twin is the source and cannot be evidence for the claim.
+    `on_twin` is set if a simulation cannot be evidence for the claim. It is the verdict to use when
+    the data come from the twin.
     """
 
     text: str
@@ -24,7 +25,7 @@ class Claim(NamedTuple):
     on_twin: Literal["calibrated", "needs hardware"] | None = None
 
 
-def _yes(text: str, on_twin: Literal["needs hardware"] | None = None) -> Claim:
+def _yes_no(text: str, on_twin: Literal["needs hardware"] | None = None) -> Claim:
     return Claim(text, 1, "yes/no", "absolute", on_twin=on_twin)
 
 
@@ -35,17 +36,30 @@ def _law(key: str, text: str, prefactor: float, exponent: float) -> dict[str, Cl
     }
 
 
-_BEST_K = {4: 0.15, 8: 0.22, 16: 0.31, 32: 0.64, 64: 0.64, 128: 0.72, 256: 0.77, 512: 0.67}
-_BEST_K[1024] = 0.83
+_BEST_K = {
+    4: 0.15,
+    8: 0.22,
+    16: 0.31,
+    32: 0.64,
+    64: 0.64,
+    128: 0.72,
+    256: 0.77,
+    512: 0.67,
+    1024: 0.83,
+}
+
+# The policies that the paper compares. Its claims concern only these, whichever others are played.
+PAPER_BASELINES = ("ucb1_tuned", "thompson")
+PAPER_POLICIES = ("tow", *PAPER_BASELINES)
 
 CLAIMS: dict[str, Claim] = {
-    "no_fixed_point": _yes("The hexagonal lattice with one XNOR has no fixed point"),
-    "hexagonal_settles": _yes("All-XOR hexagonal lattices settle on a fixed point"),
-    "sustained_without_fixed_point": _yes("Lattices with no fixed point keep oscillating"),
-    "one_hour": _yes("No collapse during a watch of one hour", "needs hardware"),
+    "no_fixed_point": _yes_no("The hexagonal lattice with one XNOR has no fixed point"),
+    "hexagonal_settles": _yes_no("All-XOR hexagonal lattices settle on a fixed point"),
+    "sustained_without_fixed_point": _yes_no("Lattices with no fixed point keep oscillating"),
+    "one_hour": _yes_no("No collapse during a watch of one hour", "needs hardware"),
     "bandwidth": Claim("Mean −10 dB bandwidth", 555.09, "MHz", "relative", 0.1, "calibrated"),
     "bandwidth_spread": Claim("Spread of bandwidth over nodes", 16.78, "MHz", "factor", 2),
-    "rate": Claim("Mean pulse rate of a node", 469.86, "MS/s", "relative", 0.1, "calibrated"),
+    "rate": Claim("Mean pulse rate per node", 469.86, "MS/s", "relative", 0.1, "calibrated"),
     "rate_spread": Claim("Spread of pulse rate over nodes", 19.34, "MS/s", "factor", 2),
     "aggregate_rate": Claim(
         "Pulse rate of 1152 nodes", 0.54, "TS/s", "relative", 0.1, "calibrated"
@@ -59,7 +73,7 @@ CLAIMS: dict[str, Claim] = {
     "array_aggregate_rate": Claim(
         "Pulse rate of 10 × 512 nodes", 2.14, "TS/s", "relative", 0.1, "needs hardware"
     ),
-    "log_reduces_skew": _yes("Widths are skewed to the right, and their logarithms less so"),
+    "log_reduces_skew": _yes_no("Widths are skewed to the right, and their logarithms less so"),
     "lag_nmi": Claim("Largest NMI at lags 1–100, any node", 0.017, "", "at most"),
     "pair_nmi": Claim("Largest NMI between two of 32 nodes", 0.01, "", "at most"),
     "noise_limit": Claim("Noise limit by titration", 144, "%", "factor", 2),
@@ -77,12 +91,16 @@ CLAIMS: dict[str, Claim] = {
     **_law("ucb1_tuned_regret", "UCB1-tuned final regret", 7.13, 1.04),
     **_law("thompson_n95", "Thompson sampling N95", 22.41, 1.09),
     **_law("thompson_regret", "Thompson sampling final regret", 4.36, 1.08),
-    "smallest_exponent": _yes("Tug-of-war's N95 exponent is below both baselines'"),
-    "exponent_below_cited": _yes("Tug-of-war's N95 exponent is below both photonic systems'"),
-    "entropy_drops_first": _yes("Tug-of-war's selection entropy falls before the baselines'"),
+    "smallest_exponent": _yes_no("Tug-of-war's N95 exponent is below those of both baselines"),
+    "exponent_below_cited": _yes_no(
+        "Tug-of-war's N95 exponent is below those of both photonic systems"
+    ),
+    "entropy_drops_first": _yes_no(
+        "Tug-of-war's selection entropy falls before that of the baselines"
+    ),
 }
 
-# Laws of other hardware, as the paper quotes them: (prefactor, exponent) by metric.
+# The scaling laws of other hardware as the paper quotes them: (prefactor, exponent) per metric.
 CITED_LAWS: dict[str, dict[str, tuple[float, float]]] = {
     "Optical chaos (Morijiri et al. 2023)": {"n95": (30.0, 0.86), "regret": (3.29, 0.94)},
     "Microcomb (Shen et al. 2023)": {"n95": (26.48, 0.89)},

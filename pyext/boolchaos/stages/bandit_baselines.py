@@ -1,4 +1,4 @@
-"""UCB1-tuned and Thompson sampling, on the benchmark's sizes or on given probabilities."""
+"""Play the baseline policies on the benchmark problem, or on given win probabilities."""
 
 from pathlib import Path
 

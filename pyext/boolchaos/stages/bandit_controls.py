@@ -1,4 +1,4 @@
-"""Does the chaos matter?"""
+"""Play the control experiments, which test whether the chaos matters."""
 
 from pathlib import Path
 

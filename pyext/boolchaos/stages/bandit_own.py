@@ -1,4 +1,4 @@
-"""Tug-of-war on the user's own win probabilities."""
+"""Play tug-of-war on the user's own win probabilities."""
 
 import logging
 from pathlib import Path

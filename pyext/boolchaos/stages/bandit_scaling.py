@@ -1,4 +1,4 @@
-"""Every policy's results in one table, and their scaling laws."""
+"""Collect the results of all policies in one table, and fit their scaling laws."""
 
 from pathlib import Path
 

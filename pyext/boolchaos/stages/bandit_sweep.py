@@ -1,4 +1,4 @@
-"""Tug-of-war on the benchmark: the k sweep at each size, and the run that figure 3 shows."""
+"""Sweep k for tug-of-war at each size of the benchmark, and record the run for figure 3."""
 
 import logging
 from pathlib import Path
@@ -47,7 +47,7 @@ def main(
             k = part.points.filter(policy="tow_paper_k")["k"].item()
             length = min(shown.plays, feed.plays)
             run = example_run(signals[:length], k, omega, derive(seed, "bandit example"))
-        del signals  # the next size's may take gigabytes
+        del signals  # Free the memory first, because the next size may need gigabytes.
     tables = Tables.stack(parts)
     for table, path in zip((*tables, run), (points, sweep, curves, example), strict=True):
         write_table(table, path, source)

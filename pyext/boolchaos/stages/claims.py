@@ -1,4 +1,4 @@
-"""The paper's claims beside our findings."""
+"""Compare the findings of all stages with the paper's claims."""
 
 from pathlib import Path
 

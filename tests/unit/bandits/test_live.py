@@ -11,9 +11,9 @@ from support import bandits as plain
 def test_it_chooses_as_the_first_run_of_a_batch_and_shows_the_papers_bias():
     signals, problem = plain.log_widths((900, 20)), benchmark(20)
     player, choices = TugOfWar(20, 0.4, seed=7), []
-    for row, luck in zip(signals, plain.streams(7, 1, 900)[0][0], strict=True):
+    for row, reward_draw in zip(signals, plain.streams(7, 1, 900)[0][0], strict=True):
         choices.append(player.choose(row))
-        player.update(luck < problem[choices[-1]])
+        player.update(reward_draw < problem[choices[-1]])
     assert choices == tug_of_war(signals, problem, 0.4, 900, 1, 7).choices[0].tolist()
     np.testing.assert_array_equal(player.wins + player.losses, np.bincount(choices, minlength=20))
     q = plain.evaluations(player.wins[None], player.losses[None])
@@ -27,6 +27,7 @@ def test_a_choice_without_a_reward_is_forgotten():
     player.update(1)
     assert player.wins.tolist() == [0, 0, 1]
     assert not player.losses.any()
+    assert repr(player) == "TugOfWar(arms=3, k=0.1, omega='sum', plays=1, wins=1)"
 
 
 def test_mistakes_are_refused_and_change_nothing():

@@ -1,4 +1,4 @@
-"""The kernels against plain numpy, and what they do with bad arguments."""
+"""Test the kernels against plain numpy, and test how they report bad arguments."""
 
 import tracemalloc
 
@@ -139,6 +139,29 @@ def test_n95_is_none_if_never_reached(policy):
     assert policy(benchmark(64), 30).n95 is None
 
 
+def test_time_may_run_along_either_axis():
+    columns = SIGNALS[:600, :8]
+    expected = tug_of_war(columns, benchmark(8), 0.5, 500, 5).choices
+    for axis in (1, -1):
+        result = tug_of_war(columns.T.copy(), benchmark(8), 0.5, 500, 5, axis=axis)
+        np.testing.assert_array_equal(result.choices, expected)
+
+
+@pytest.mark.parametrize("axis", [0, 1])
+def test_more_series_than_samples_warns_the_caller(axis):
+    signals = np.moveaxis(SIGNALS[:20], 0, axis)
+    with pytest.warns(UserWarning, match=f"64 series of only 20 .*axis={1 - axis}") as caught:
+        tug_of_war(signals, benchmark(64), 0.5, 10, axis=axis)
+    assert [warning.filename for warning in caught] == [__file__]
+
+
+@each_policy
+def test_a_result_prints_as_one_short_line(policy):
+    result = policy(benchmark(4), 1000)
+    assert repr(result).startswith(f"BanditResult(arms=4, runs=100, plays=1000, n95={result.n95}, ")
+    assert len(repr(result)) < 100
+
+
 def test_strided_signals_give_the_same_and_contiguous_ones_are_not_copied():
     expected = tug_of_war(SIGNALS[::2, ::2].copy(), benchmark(32), 0.5, 500, 5).choices
     for signals in (SIGNALS[::2, ::2], np.asfortranarray(SIGNALS[::2, ::2])):
@@ -167,6 +190,8 @@ def test_strided_signals_give_the_same_and_contiguous_ones_are_not_copied():
         ({"probabilities": 0.5}, "shape"),
         ({"probabilities": [0.5], "signals": np.ones((50, 1))}, "2 to 65535 arms"),
         ({"probabilities": [], "signals": np.ones((50, 0))}, "2 to 65535 arms"),
+        ({"signals": np.ones(50)}, "signals must be a 2-D array"),
+        ({"axis": 2}, "axis must"),
         ({"k": -1}, "k must"),
         ({"k": np.nan}, "k must"),
         ({"k": None}, "k must"),
@@ -181,6 +206,7 @@ def test_strided_signals_give_the_same_and_contiguous_ones_are_not_copied():
         ({"omega": "product"}, "omega must"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:signals is read as")
 def test_bad_arguments_are_named(change, message):
     good = {"signals": np.ones((50, 4)), "probabilities": benchmark(4), "k": 1, "plays": 20}
     with pytest.raises(ValueError, match=message):

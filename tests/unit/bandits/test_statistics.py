@@ -18,7 +18,7 @@ from boolchaos.findings.paper import CLAIMS
 from support import bandits as plain
 
 
-def test_the_benchmark_is_the_papers():
+def test_the_benchmark_matches_the_paper():
     assert benchmark(7).tolist() == [0.7, 0.5, 0.9, 0.1, 0.7, 0.5, 0.7]
     assert benchmark(2).tolist() == [0.7, 0.5]
     assert benchmark(3).tolist() == [0.7, 0.5, 0.9]
@@ -30,7 +30,7 @@ def test_moving_the_best_arm_keeps_the_problem():
     assert set(moved.argmax(axis=1)) == set(range(6))
 
 
-def test_sizes_move_to_the_nearest_by_ratio():
+def test_sizes_round_to_the_nearest_on_a_log_scale():
     assert nearest([16, 64, 256], [4, 6, 100]) == [6, 100]
     assert nearest([16], []) == []
 
@@ -38,7 +38,7 @@ def test_sizes_move_to_the_nearest_by_ratio():
 @pytest.mark.parametrize("policy", [ucb1_tuned, thompson])
 @pytest.mark.parametrize("plays", [250, 1500])
 def test_each_resample_is_that_of_a_plain_bootstrap(policy, plays, monkeypatch):
-    monkeypatch.setattr(bootstrap, "_CELLS_AT_ONCE", 40_000)
+    monkeypatch.setattr(bootstrap, "_CELLS_PER_BATCH", 40_000)
     problem = with_best_moved(benchmark(10), 30, 0)
     result = policy(problem, plays, 30)
     ours = bootstrap.resample(result, 200, 4)
@@ -58,7 +58,7 @@ def test_the_interval_of_n95_covers_what_other_seeds_give():
     assert all(low <= r.n95 <= high for r, (low, high) in zip(results, spans, strict=True))
 
 
-def test_an_interval_has_no_end_where_resamples_never_got_there():
+def test_an_interval_has_no_upper_bound_if_many_resamples_are_infinite():
     assert bootstrap.interval(np.arange(1.0, 1001)) == (25, 975)
     assert bootstrap.interval(np.r_[np.arange(1.0, 901), [np.inf] * 100]) == (25, None)
 
@@ -82,7 +82,7 @@ def test_predictions_cover_95_in_100_new_points():
     assert 925 < covered < 975
 
 
-def test_laws_leave_out_what_has_not_converged_and_what_tests_them():
+def test_laws_exclude_unconverged_sizes_and_sizes_above_1024():
     points = pl.DataFrame(
         {
             "arms": [4, 8, 16, 32, 2048],
@@ -105,7 +105,7 @@ def test_the_best_k_has_converged_unless_none_has():
     assert (best, table["best"].to_list(), table["converged"].any()) == (0.3, [True, False], False)
 
 
-def test_smoothing_passes_over_a_lucky_k():
+def test_smoothing_ignores_an_isolated_minimum():
     regrets = {0.1: 90, 0.2: 50, 0.3: 45, 0.4: 55, 0.5: 80, 0.6: 40, 0.7: 150}
 
     def play(k):
@@ -114,7 +114,7 @@ def test_smoothing_passes_over_a_lucky_k():
     assert [sweep_k("tow", 4, play, list(regrets), reach)[0] for reach in (0, 0.1)] == [0.6, 0.3]
 
 
-def test_baselines_play_on_to_n95_and_read_the_regret_where_asked():
+def test_baselines_are_extended_to_n95_but_read_the_regret_at_the_given_play():
     points, curves = play_baselines([np.array([0.5, 0.57])], 100, 100, 1, 1)
     assert (points["n95"] > 160).all()
     assert points["n95_high"].null_count() == 0

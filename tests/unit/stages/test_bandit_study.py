@@ -1,4 +1,4 @@
-"""The stages, from files of pulses to tables, findings and figures."""
+"""Test the bandit stages, from files of pulses to tables, findings and figures."""
 
 from importlib import import_module
 
@@ -6,9 +6,10 @@ import numpy as np
 import polars as pl
 import pytest
 
-from boolchaos import tug_of_war
+from boolchaos import thompson, tug_of_war
 from boolchaos.bandits import rows
-from boolchaos.bandits.controls import LABELS, RATIOS, ControlTables
+from boolchaos.bandits.baselines import BASELINES, Baseline
+from boolchaos.bandits.controls import CONTROLS, RATIOS, ControlTables
 from boolchaos.bandits.feed import open_feed
 from boolchaos.bandits.laws import fit_laws
 from boolchaos.bandits.problems import benchmark
@@ -22,6 +23,8 @@ from boolchaos.findings.bandit_controls import control_findings
 from boolchaos.findings.bandit_scaling import scaling_findings
 from boolchaos.findings.model import Findings
 from boolchaos.findings.paper import CLAIMS
+from boolchaos.findings.policy_looks import LOOKS, Look
+from boolchaos.report.figures import own_problem
 from support import bandits as plain
 
 SMALL = ["bandit.runs=30", "bandit.controls={runs: 60, tuning_runs: 10, k: {step: 0.2}}"]
@@ -102,7 +105,7 @@ def test_a_study_of_sizes_that_the_paper_lacks(tmp_path):
     assert not table["policy", "arms"].is_duplicated().any()
     sizes = dict(table.group_by("policy").agg("arms").iter_rows())
     policies = ("tow", "tow_own_runs", "tow_paper_k", "ucb1_tuned", "thompson")
-    assert sizes == {p: [4, 6, 7, 64] for p in policies} | {c: [7, 64] for c in LABELS}
+    assert sizes == {p: [4, 6, 7, 64] for p in policies} | {c: [7, 64] for c in CONTROLS}
     computed = set(table.filter(source=Source.COMPUTED.value)["policy"])
     assert computed == {"ucb1_tuned", "thompson", "control_gaussian", "control_uniform"}
 
@@ -129,6 +132,50 @@ def test_a_study_of_sizes_that_the_paper_lacks(tmp_path):
     assert (panels["figure3"], panels["figure4"]) == ("bcde", "abcdef")
 
 
+def test_a_policy_added_by_the_documented_recipe_changes_no_claim(tmp_path, monkeypatch):
+    lengths, options = dict.fromkeys(range(1, 17), 2500), ["bandit.arms=[4, 8, 16]"]
+    options += ["bandit.plays=1200", "bandit.controls.arms=[]"]
+    before, after = tmp_path / "before", tmp_path / "after"
+    expected_claims, _ = study(before, lengths, *options)
+
+    # Step 1. This policy cheats, so it would overturn any claim that took it into account.
+    def dummy(probabilities, plays, runs, seed, threads):
+        easier = np.where(probabilities == probabilities.max(), 1.0, 0.0)
+        return thompson(easier, plays, runs, seed, threads)
+
+    # Steps 2 and 3.
+    monkeypatch.setitem(BASELINES, "dummy", Baseline(play=dummy))
+    monkeypatch.setitem(LOOKS, "dummy", Look("Dummy", colour="C3", line=":", marker="D"))
+
+    claims, _ = study(after, lengths, *options)
+    assert claims == expected_claims
+    assert claims["entropy_drops_first"].value is not None
+    scaling = read_table(after / "all_scaling.csv")
+    assert scaling.filter(policy="dummy")["arms"].to_list() == [4, 8, 16]
+    others = scaling.filter(pl.col("policy") != "dummy")
+    assert others.equals(read_table(before / "all_scaling.csv"))
+    assert "dummy" in read_table(after / "all_laws.csv")["policy"]
+
+    draw_all(after)
+    shown = read_table(after / "figure4.csv")
+    assert set(shown.filter(policy="dummy")["panel"]) == set("cde")
+    curves = rows.load(rows.CURVES, after / "base_curves.csv").filter(arms=4)
+    figure, shown = own_problem.draw(curves, rows.load(rows.SWEEP))
+    assert set(shown.filter(policy="dummy")["panel"]) == set("ab")
+    assert "Dummy" in [text.get_text() for text in figure.legends[0].get_texts()]
+
+
+def test_every_baseline_has_a_look():
+    assert set(LOOKS) == {"tow", *BASELINES}
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_study_does_not_warn_about_more_nodes_than_pulses(tmp_path):
+    study(tmp_path, dict.fromkeys(range(1, 33), 25), "bandit.arms=[32]", "bandit.plays=20")
+    played = set(read_table(tmp_path / "all_scaling.csv")["policy"])
+    assert {"tow", "control_recorded"} <= played
+
+
 def test_tables_are_the_same_bytes_on_one_thread_and_two(tmp_path):
     for threads in (1, 2):
         lengths, folder = dict.fromkeys(range(1, 9), 900), tmp_path / str(threads)
@@ -137,7 +184,7 @@ def test_tables_are_the_same_bytes_on_one_thread_and_two(tmp_path):
         assert path.read_bytes() == (tmp_path / "2" / path.name).read_bytes()
 
 
-def test_one_short_trace_leaves_the_baselines(tmp_path):
+def test_with_one_short_trace_only_the_baselines_are_played(tmp_path):
     claims, remarks = study(
         tmp_path, {1: 4}, "bandit.arms=[4]", "bandit.plays=9", source=Source.FILES
     )
@@ -174,11 +221,11 @@ def test_a_capture_too_small_for_the_study_is_an_error(tmp_path):
         open_feed(paths, [3], 51, 0, Source.VIRTUAL)
     with pytest.raises(InputError, match=r"takes 60.*bandit.plays_per_arm"):
         open_feed(paths, [3], 40, 20, Source.VIRTUAL)
-    with pytest.raises(InputError, match="5 arms need as many nodes"):
+    with pytest.raises(InputError, match="5 arms need one node each"):
         open_feed(paths, [5], 1, 0, Source.VIRTUAL)
 
 
-def test_large_sizes_play_on_while_the_regret_is_read_at_the_same_play(tmp_path):
+def test_large_sizes_run_longer_but_their_regret_is_read_at_the_same_play(tmp_path):
     options = "bandit.arms=[4, 32]", "bandit.plays=200", "bandit.plays_per_arm=40"
     study(tmp_path, dict.fromkeys(range(1, 33), 2000), *options)
     small, large = read_table(tmp_path / "tow_points.csv").filter(policy="tow").rows(named=True)
@@ -187,7 +234,7 @@ def test_large_sizes_play_on_while_the_regret_is_read_at_the_same_play(tmp_path)
     assert large["regret"] < large["last_regret"]
 
 
-def test_playing_on_for_n95_changes_nothing_else():
+def test_extending_runs_to_find_n95_changes_nothing_else():
     signals, problem = plain.log_widths((3000, 32)).astype(np.float32), benchmark(32)
     points = Study(50, 400, "sum", 1, 1).solve(signals, problem, 400, [0.3], {}).points
     row = points.row(0, named=True)
@@ -204,18 +251,18 @@ def test_playing_on_for_n95_changes_nothing_else():
         ([(1.1, 1.3)] * 3, "Yes: shuffled widths, Gaussian noise and uniform noise did worse"),
         (
             [(0.9, 1.1), (1.1, 1.3), (0.7, 0.9)],
-            "No advantage shows: shuffled widths cannot be told",
+            "No advantage was found: shuffled widths cannot be distinguished",
         ),
         ([(0.7, 0.9)] * 3, "uniform noise did better"),
     ],
 )
-def test_the_answer_on_chaos_falls_either_way(spans, answer):
+def test_the_answer_on_chaos_follows_the_intervals(spans, answer):
     ratios = [
         (control, metric, None, sum(span) / 2, *span)
-        for control, span in zip(list(LABELS)[1:], [*spans, (1, 1), (9, 9)], strict=True)
+        for control, span in zip(CONTROLS[1:], [*spans, (1, 1), (9, 9)], strict=True)
         for metric in ("regret", "n95")
     ]
-    ks = dict.fromkeys(LABELS, 0.3) | {"control_shuffled": 0.4}
+    ks = dict.fromkeys(CONTROLS, 0.3) | {"control_shuffled": 0.4}
     points = pl.DataFrame(
         [{"policy": name, "arms": 8, "k": k, "last_cdr": 0.2, "runs": 9} for name, k in ks.items()],
         rows.POINTS,
@@ -223,7 +270,7 @@ def test_the_answer_on_chaos_falls_either_way(spans, answer):
     tables = ControlTables(points, None, pl.DataFrame(ratios, RATIOS, orient="row"))
     first, *others = control_findings(tables, Source.VIRTUAL).remarks
     assert answer in first
-    doubts = [remark for remark in others if "may lie in the tuning" in remark]
+    doubts = [remark for remark in others if "may come from the tuning" in remark]
     assert len(doubts) == ("shuffled widths cannot" not in first)
 
 
@@ -231,7 +278,7 @@ def test_the_answer_on_chaos_falls_either_way(spans, answer):
     ("exponent", "below_baselines", "below_cited", "overlap"),
     [(0.7, 1, 1, False), (0.87, 1, 0, False), (1.09, 1, 0, True), (1.2, 0, 0, False)],
 )
-def test_the_exponent_is_held_to_baselines_and_cited_laws_apart(
+def test_the_exponent_is_compared_with_baselines_and_cited_laws_separately(
     exponent, below_baselines, below_cited, overlap
 ):
     found = [
@@ -245,7 +292,7 @@ def test_the_exponent_is_held_to_baselines_and_cited_laws_apart(
     findings = scaling_findings(points, fit_laws(points), rows.CURVES.to_frame(), (16,), Source.LAB)
     assert findings.claims["smallest_exponent"].value == below_baselines
     assert findings.claims["exponent_below_cited"].value == below_cited
-    assert ("do not part" in findings.claims["smallest_exponent"].note) == overlap
+    assert ("do not separate" in findings.claims["smallest_exponent"].note) == overlap
     assert any("interval overlaps" in remark for remark in findings.remarks) == overlap
 
 

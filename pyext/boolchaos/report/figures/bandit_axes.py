@@ -1,4 +1,4 @@
-"""What the bandit figures share: colours, axes, and curves by policy."""
+"""Axes and panels that several bandit figures share."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -8,17 +8,15 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.ticker import LogLocator, NullLocator, StrMethodFormatter
 
-from boolchaos.findings.bandit_words import POLICIES
+from boolchaos.findings.policy_looks import LOOKS
 from boolchaos.report.figures.panels import join_panels
-from boolchaos.report.style import BLUE, GREEN, ORANGE, RED
+from boolchaos.report.style import BLUE, ORANGE, RED
 
 NOT_PLAYED = "Too few nodes or pulses\nto play tug-of-war"
-COLOURS = {"tow": BLUE, "ucb1_tuned": ORANGE, "thompson": GREEN}
-LINES = {"tow": "-", "ucb1_tuned": "--", "thompson": "-."}
 
 
 def arms_axis(axes: Axes, sizes: Iterable[int]) -> None:
-    """A logarithmic x axis with a tick at each size that has room for its label."""
+    """Set up a logarithmic x axis of arms, with a tick at each size that has room for a label."""
     ordered, ticks = sorted(set(sizes)), list[int]()
     for size in ordered:
         if not ticks or size / ticks[-1] >= (ordered[-1] / ordered[0]) ** (1 / 9):
@@ -29,7 +27,7 @@ def arms_axis(axes: Axes, sizes: Iterable[int]) -> None:
 
 
 def label_logarithms(axis: Axis) -> None:
-    """Plain numbers on a logarithmic axis: 1, 2, 5, 10… if it is short, else each decade."""
+    """Label a logarithmic axis with plain numbers: 1, 2, 5, 10… if it is short, or else decades."""
     low, high = axis.get_data_interval()
     axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 50 * low else (1,), numticks=12))
     axis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
@@ -37,25 +35,30 @@ def label_logarithms(axis: Axis) -> None:
 
 
 def play_axis(axes: Axes) -> None:
-    """A logarithmic x axis of plays."""
+    """Set up a logarithmic x axis of plays."""
     axes.set(xscale="log", xlabel="Play", xmargin=0)
     label_logarithms(axes.xaxis)
 
 
 def draw_policies(axes: Axes, curves: pl.DataFrame, column: str) -> pl.DataFrame:
-    """A line for each policy, and the rows that it shows."""
-    shown = curves.filter(pl.col("policy").is_in(POLICIES)).drop_nulls(column)
-    for policy, name in POLICIES.items():
+    """Draw `column` against the play for each policy, and return the rows that are shown."""
+    shown = curves.filter(pl.col("policy").is_in(list(LOOKS))).drop_nulls(column)
+    for policy, look in LOOKS.items():
         if len(line := shown.filter(policy=policy)):
             axes.plot(
-                line["play"], line[column], LINES[policy], color=COLOURS[policy], lw=1, label=name
+                line["play"],
+                line[column],
+                linestyle=look.line,
+                color=look.colour,
+                lw=1,
+                label=look.name,
             )
     play_axis(axes)
     return shown.select("policy", "arms", "play", column, "source")
 
 
 def draw_sweep(axes: Axes, sweep: pl.DataFrame) -> None:
-    """Final regret against k, with the best k ringed."""
+    """Draw the final regret against k, with a circle around the best k."""
     dot: dict[str, Any] = {"linestyle": "none", "marker": "o", "markersize": 2.5}
     kinds = (
         ("Converged", sweep.filter("converged"), dot | {"color": BLUE}),
@@ -70,8 +73,8 @@ def draw_sweep(axes: Axes, sweep: pl.DataFrame) -> None:
             dot | {"mec": RED, "mfc": "none", "mew": 1, "markersize": 7},
         ),
     )
-    for label, some, look in kinds:
-        axes.plot(some["k"], some["last_regret"], label=label, **look)
+    for label, points, style in kinds:
+        axes.plot(points["k"], points["last_regret"], label=label, **style)
     regrets = sweep["last_regret"].to_numpy()
     if 0 < 5 * regrets.min() < regrets.max():
         axes.set_yscale("log")
@@ -80,7 +83,7 @@ def draw_sweep(axes: Axes, sweep: pl.DataFrame) -> None:
 
 
 def with_sources(panels: dict[str, pl.DataFrame]) -> pl.DataFrame:
-    """The panels' data, in which each row keeps its own source."""
+    """Join the panels' data into one table, in which each row keeps its own source."""
     kept = {letter: data.rename({"source": "origin"}) for letter, data in panels.items()}
     joined = join_panels(kept)
     return joined.select(pl.exclude("origin"), source="origin") if len(joined) else joined

@@ -1,12 +1,13 @@
-"""Does the chaos matter? The controls beside the recorded widths."""
+"""The figure that compares the control experiments with the recorded pulse widths."""
 
 from typing import Annotated
 
 import polars as pl
 from matplotlib.axes import Axes
 
-from boolchaos.bandits.controls import LABELS, PRINTED_OMEGA, RATIOS, RECORDED
+from boolchaos.bandits.controls import PRINTED_OMEGA, RATIOS, RECORDED
 from boolchaos.bandits.rows import Sweep, loaded_as
+from boolchaos.findings.bandit_controls import LABELS
 from boolchaos.report.figures.bandit_axes import label_logarithms, with_sources
 from boolchaos.report.style import (
     BLUE,
@@ -22,7 +23,7 @@ from boolchaos.report.style import (
 
 _COLOURS = dict(zip(LABELS, ("black", BLUE, ORANGE, GREEN, PURPLE, RED), strict=True))
 _MARKERS = dict(zip(LABELS, "os^vDX", strict=True))
-# ω as printed is off the scale of the ratios.
+# The ratios for ω as printed are too large to share an axis with the others.
 _COMPARED = [control for control in LABELS if control not in (RECORDED, PRINTED_OMEGA)]
 
 
@@ -34,7 +35,7 @@ def _ratios(axes: Axes, ratios: pl.DataFrame, metric: str, name: str) -> pl.Data
         axes.vlines(x, own["low"].to_numpy(), own["high"].to_numpy(), color=colour, lw=1)
         axes.plot(x, own["ratio"], _MARKERS[control], color=colour, ms=3.5)
     axes.axhline(1, color="black", lw=0.6, zorder=0)
-    axes.set_xticks(range(len(own)), [str(arms or "All") for arms in own["arms"]])
+    axes.set_xticks(range(len(own)), ["All" if arms is None else str(arms) for arms in own["arms"]])
     axes.set(xlabel="Arms M", ylabel=f"{name}, control / recorded")
     return shown
 
@@ -43,7 +44,8 @@ def _tuning(axes: Axes, sweep: pl.DataFrame) -> pl.DataFrame:
     sizes = sweep["arms"].unique().sort()
     shown = sweep.filter(arms=sizes[len(sizes) // 2])
     for control, label in LABELS.items():
-        own = shown.filter(policy=control)  # empty for the moved arm, which needs only its key
+        # The control with the best arm moved has no sweep, so it only adds a legend entry.
+        own = shown.filter(policy=control)
         form, colour = f"{_MARKERS[control]}-", _COLOURS[control]
         axes.plot(own["k"], own["last_regret"], form, color=colour, ms=2.5, lw=0.7, label=label)
     axes.set(xlabel="k", ylabel="Regret at the last play", yscale="log")
@@ -52,7 +54,7 @@ def _tuning(axes: Axes, sweep: pl.DataFrame) -> pl.DataFrame:
 
 
 def draw(ratios: Annotated[pl.DataFrame, loaded_as(RATIOS)], control_sweep: Sweep) -> Drawing:
-    """The figure and its data."""
+    """Draw the figure, and return it with the data that it shows."""
     figure = new_figure(3.1)
     if control_sweep.is_empty():
         leave_empty(figure.add_subplot(), "The controls were not run")

@@ -1,4 +1,4 @@
-"""Figure 3: the decision loop, and one run of it."""
+"""Figure 3: a diagram of the decision loop, and one example run."""
 
 from typing import Annotated
 
@@ -21,7 +21,7 @@ from boolchaos.report.style import (
     new_figure,
 )
 
-# Each box of the scheme: where it is, and what it says.
+# The x position and the text of each box in the diagram.
 _FORWARD = (
     (0.09, "Lattice\nM nodes"),
     (0.30, "Log pulse widths\n$T_1 \\ldots T_M$"),
@@ -32,11 +32,12 @@ _FORWARD = (
 _FEEDBACK = (0.72, "Tug-of-war: update $B_1 \\ldots B_M$")
 
 
-def _scheme(axes: Axes) -> None:
+def _diagram(axes: Axes) -> None:
     axes.set(xlim=(0, 1), ylim=(0, 1))
     axes.set_axis_off()
     top, bottom, boxes = 0.7, 0.13, []
-    for (x, words), y in (*((box, top) for box in _FORWARD), (_FEEDBACK, bottom)):
+    placed = [(box, top) for box in _FORWARD] + [(_FEEDBACK, bottom)]
+    for (x, words), y in placed:
         frame = {
             "boxstyle": "round,pad=0.5",
             "fc": "#E3F1FA" if y == top else "#FDF0D5",
@@ -99,7 +100,7 @@ def _snapshot(axes: Axes, last: pl.DataFrame, column: str, label: str, best: int
 
 
 def draw(run: Annotated[pl.DataFrame, loaded_as(EXAMPLE)]) -> Drawing:
-    """The figure and its data, from the rows of an example run."""
+    """Draw the figure from the rows of an example run, and return it with its data."""
     figure = new_figure(5.8)
     grid = figure.add_gridspec(3, 2, height_ratios=(0.6, 1, 0.8))
     a, b, d, e = (
@@ -108,7 +109,7 @@ def draw(run: Annotated[pl.DataFrame, loaded_as(EXAMPLE)]) -> Drawing:
     halves = grid[1, 1].subgridspec(1, 2, width_ratios=(1, 6))
     side, c = figure.add_subplot(halves[0]), figure.add_subplot(halves[1])
     label_panel(a, "a", "The decision loop")
-    _scheme(a)
+    _diagram(a)
     if run.is_empty():
         side.set_axis_off()
         for letter, axes in zip("bcde", (b, c, d, e), strict=True):

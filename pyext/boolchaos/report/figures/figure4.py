@@ -1,4 +1,4 @@
-"""Figure 4: how tug-of-war and the baselines scale."""
+"""Figure 4: how tug-of-war and the baselines scale with the number of arms."""
 
 from collections.abc import Sequence
 
@@ -9,10 +9,9 @@ from matplotlib.axes import Axes
 
 from boolchaos.bandits.problems import nearest
 from boolchaos.bandits.rows import Curves, Laws, Points
-from boolchaos.findings.bandit_words import POLICIES
-from boolchaos.findings.paper import CITED_LAWS, CLAIMS
+from boolchaos.findings.paper import CITED_LAWS, CLAIMS, PAPER_POLICIES
+from boolchaos.findings.policy_looks import LOOKS
 from boolchaos.report.figures.bandit_axes import (
-    COLOURS,
     NOT_PLAYED,
     arms_axis,
     draw_policies,
@@ -22,15 +21,14 @@ from boolchaos.report.figures.bandit_axes import (
 )
 from boolchaos.report.style import PURPLE, SEQUENTIAL, Drawing, label_panel, leave_empty, new_figure
 
-_MARKERS = {"tow": "o", "ucb1_tuned": "s", "thompson": "^"}
 _OTHER_KS = {
     "tow_paper_k": ("x", "Tug-of-war with the paper's k"),
-    "tow_own_runs": ("+", "Best k on the runs that chose it"),
+    "tow_own_runs": ("+", "Best k on its own tuning runs"),
 }
 _CITED_LOOKS = (("black", (0, (1, 1.5))), (PURPLE, (0, (5, 1.5, 1, 1.5))))
 
 
-def _by_size(axes: Axes, curves: pl.DataFrame, column: str) -> pl.DataFrame:
+def _draw_by_size(axes: Axes, curves: pl.DataFrame, column: str) -> pl.DataFrame:
     shown = curves.filter(policy="tow_paper_k").select("policy", "arms", "play", column, "source")
     if shown.is_empty():
         leave_empty(axes, NOT_PLAYED)
@@ -42,11 +40,11 @@ def _by_size(axes: Axes, curves: pl.DataFrame, column: str) -> pl.DataFrame:
     return shown
 
 
-def _published(axes: Axes, metric: str, sizes: Sequence[int]) -> None:
+def _draw_published_laws(axes: Axes, metric: str, sizes: Sequence[int]) -> None:
     ends = np.array([min(sizes), max(sizes)])
-    for policy, colour in COLOURS.items():
+    for policy in PAPER_POLICIES:
         a, b = (CLAIMS[f"{policy}_{metric}_{part}"].value for part in ("prefactor", "exponent"))
-        axes.plot(ends, a * ends**b, "--", color=colour, lw=0.7)
+        axes.plot(ends, a * ends**b, "--", color=LOOKS[policy].colour, lw=0.7)
     axes.plot([], [], "--", color="black", lw=0.7, label="The paper's laws, in the same colours")
     for (name, cited), (colour, dashes) in zip(CITED_LAWS.items(), _CITED_LOOKS, strict=True):
         if metric in cited:
@@ -54,29 +52,33 @@ def _published(axes: Axes, metric: str, sizes: Sequence[int]) -> None:
             axes.plot(ends, a * ends**b, color=colour, linestyle=dashes, lw=0.8, label=name)
 
 
-def _scaling(axes: Axes, points: pl.DataFrame, laws: pl.DataFrame, metric: str) -> pl.DataFrame:
-    shown = points.filter(pl.col("policy").is_in([*POLICIES, *_OTHER_KS]))
+def _draw_scaling(
+    axes: Axes, points: pl.DataFrame, laws: pl.DataFrame, metric: str
+) -> pl.DataFrame:
+    shown = points.filter(pl.col("policy").is_in([*LOOKS, *_OTHER_KS]))
     ends = f"{metric}_low", f"{metric}_high"
-    _published(axes, metric, shown["arms"].to_list())
+    _draw_published_laws(axes, metric, shown["arms"].to_list())
     handles = []
-    for policy, name in POLICIES.items():
-        own, colour = shown.filter(policy=policy), COLOURS[policy]
-        name += " (best k, fresh runs)" if policy == "tow" else ""
+    for policy, look in LOOKS.items():
+        own, colour, name = shown.filter(policy=policy), look.colour, look.name
+        if policy == "tow":
+            name += " (best k, fresh runs)"
         for law in laws.filter(policy=policy, metric=metric).iter_rows(named=True):
             sizes = np.array([law["fewest_arms"], law["most_arms"]])
             axes.plot(sizes, law["prefactor"] * sizes ** law["exponent"], color=colour, lw=1)
             name += f", {law['prefactor']:.3g} $M^{{{law['exponent']:.2f}}}$"
-        # An interval with no upper end is drawn as far as the runs went.
+        # An interval with no upper bound is drawn up to the last play.
         low, high = own[ends[0]], own[ends[1]].fill_null(own["last_play"].clip(own[metric]))
         axes.vlines(own["arms"], low.to_numpy(), high, color=colour, lw=0.8)
-        # A hollow point had not converged; for N95 it marks how long it was given.
+        # A hollow point has not converged. For N95, it is drawn at the length of the runs.
         limit = np.inf if metric == "n95" else own["regret_play"]
-        settled = (own["n95"] <= limit).fill_null(False)
+        converged = (own["n95"] <= limit).fill_null(False)
         values = own[metric].fill_null(own["last_play"])
-        for fill, which in (("white", ~settled), (colour, settled)):
+        for fill, which in (("white", ~converged), (colour, converged)):
             x, y = own["arms"].filter(which), values.filter(which)
-            (handle,) = axes.plot(x, y, _MARKERS[policy], ms=3.5, mec=colour, mew=0.7, mfc=fill)
-        handles += [(handle, name)] if len(own) else []
+            (handle,) = axes.plot(x, y, look.marker, ms=3.5, mec=colour, mew=0.7, mfc=fill)
+        if len(own):
+            handles.append((handle, name))
     for policy, (marker, label) in _OTHER_KS.items():
         if len(other := shown.filter(policy=policy)):
             axes.plot(
@@ -96,7 +98,7 @@ def _scaling(axes: Axes, points: pl.DataFrame, laws: pl.DataFrame, metric: str) 
     return shown.select("policy", "arms", "k", metric, *ends, "source")
 
 
-def _entropy(axes: Axes, letter: str, curves: pl.DataFrame, arms: int | None) -> pl.DataFrame:
+def _draw_entropy(axes: Axes, letter: str, curves: pl.DataFrame, arms: int | None) -> pl.DataFrame:
     label_panel(axes, letter, "" if arms is None else f"Selection entropy, {arms} arms")
     shown = draw_policies(axes, curves.filter(arms=arms or 0), "entropy")
     if shown.is_empty():
@@ -109,7 +111,7 @@ def _entropy(axes: Axes, letter: str, curves: pl.DataFrame, arms: int | None) ->
 
 
 def draw(points: Points, laws: Laws, curves: Curves, entropy_arms: Sequence[int]) -> Drawing:
-    """The figure and its data."""
+    """Draw the figure, and return it with the data that it shows."""
     figure = new_figure(8.2)
     a, b, c, d, key, e, f = figure.subplot_mosaic(
         "ab;cd;kk;ef", height_ratios=(1, 1.35, 0.12, 1)
@@ -121,15 +123,15 @@ def draw(points: Points, laws: Laws, curves: Curves, entropy_arms: Sequence[int]
     a.set(ylabel="Correct decision rate", ylim=(0, 1.02))
     b.set_ylabel("Regret")
     c.set_ylabel("$N_{95}$ (plays)")
-    read_at = points.filter(pl.col("policy").is_in(POLICIES))["regret_play"].unique(
+    read_at = points.filter(pl.col("policy").is_in(list(LOOKS)))["regret_play"].unique(
         maintain_order=True
     )
     d.set_ylabel(f"$R_f$ at play {' or '.join(f'{play:,}' for play in read_at)}")
     panels = {
-        "a": _by_size(a, curves, "cdr"),
-        "b": _by_size(b, curves, "regret"),
-        "c": _scaling(c, points, laws, "n95"),
-        "d": _scaling(d, points, laws, "regret"),
+        "a": _draw_by_size(a, curves, "cdr"),
+        "b": _draw_by_size(b, curves, "regret"),
+        "c": _draw_scaling(c, points, laws, "n95"),
+        "d": _draw_scaling(d, points, laws, "regret"),
     }
     if len(panels["b"]):
         b.set(yscale="log", ylim=(0.1, None))
@@ -148,7 +150,11 @@ def draw(points: Points, laws: Laws, curves: Curves, entropy_arms: Sequence[int]
     played, baselines = (
         set(points.filter(policy=policy)["arms"]) for policy in ("tow", "thompson")
     )
-    sizes = [*nearest(entropy_arms, played & baselines or baselines), None]
+    available = played & baselines
+    if not available:
+        available = baselines
+    # If both panels round to the same size, the second one gets None and stays empty.
+    sizes = [*nearest(entropy_arms, available), None]
     for letter, axes, arms in zip("ef", (e, f), sizes, strict=False):
-        panels[letter] = _entropy(axes, letter, curves, arms)
+        panels[letter] = _draw_entropy(axes, letter, curves, arms)
     return figure, with_sources(panels)

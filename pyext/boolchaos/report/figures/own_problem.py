@@ -1,4 +1,4 @@
-"""The three policies on the user's own win probabilities."""
+"""The figure that compares the policies on the user's own win probabilities."""
 
 from boolchaos.bandits.rows import Curves, Sweep
 from boolchaos.report.figures.bandit_axes import NOT_PLAYED, draw_policies, draw_sweep, with_sources
@@ -6,7 +6,7 @@ from boolchaos.report.style import Drawing, label_panel, leave_empty, new_figure
 
 
 def draw(curves: Curves, sweep: Sweep) -> Drawing:
-    """The figure and its data."""
+    """Draw the figure, and return it with the data that it shows."""
     figure = new_figure(2.7)
     a, b, c = figure.subplots(1, 3)
     panels = {

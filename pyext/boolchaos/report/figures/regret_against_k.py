@@ -1,4 +1,4 @@
-"""The k sweep, a panel for each size."""
+"""The figure of the k sweep, with one panel per problem size."""
 
 from math import ceil
 
@@ -12,7 +12,7 @@ _COLUMNS = 3
 
 
 def draw(sweep: Sweep, paper_k: dict[int, float]) -> Drawing:
-    """The figure and its data."""
+    """Draw the figure, and return it with the data that it shows."""
     sizes = sweep.partition_by("arms")
     columns = 2 if len(sizes) == 4 else max(min(len(sizes), _COLUMNS), 1)
     rows = max(ceil(len(sizes) / columns), 1)
