@@ -187,9 +187,10 @@ def _extrapolation_remarks(points: pl.DataFrame, laws: Laws) -> Iterator[str]:
         beyond = points.filter(pl.col("arms") > MAX_FITTED_ARMS, policy=policy)
         for metric, (column, name) in _EXTRAPOLATED.items():
             if (policy, metric) in laws and not beyond.is_empty():
+                outcome = _describe_prediction(laws[policy, metric], beyond["arms", column])
                 yield (
-                    f"Beyond {MAX_FITTED_ARMS} arms, {_TOW_VARIANTS[policy]}, the law of tug-of-war's "
-                    f"{name} {_describe_prediction(laws[policy, metric], beyond['arms', column])}."
+                    f"Beyond {MAX_FITTED_ARMS} arms, {_TOW_VARIANTS[policy]}, the law of "
+                    f"tug-of-war's {name} {outcome}."
                 )
 
 
