@@ -1,4 +1,4 @@
-"""The correlation dimension beside neurokit2's."""
+"""Compare the correlation dimension with neurokit2's."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -7,7 +7,7 @@ import numpy as np
 
 from benchmarks.race import Race
 from boolchaos.analysis.chaos.dimension import CorrelationDimension, correlation_dimension
-from boolchaos.analysis.chaos.series import Series
+from boolchaos.analysis.series import Series
 
 _POINTS = 5000
 _EMBEDDING = 2
@@ -22,16 +22,16 @@ def _henon() -> Series:
 
 
 def _check(ours: CorrelationDimension, peer: tuple[float, dict[str, Any]]) -> None:
-    """neurokit2 fits one line over its own 64 radii. That fit to our sums must give its slope."""
+    """Check that neurokit2's fit, one line over its 64 radii, gives its slope on our sums too."""
     slope, details = peer
-    at = np.log(details["Radius"])
+    log_radii = np.log(details["Radius"])
     sums = ours.sums[_EMBEDDING - 1]
-    ours_at = np.interp(at, np.log(ours.radii[sums > 0]), np.log(sums[sums > 0]))
-    np.testing.assert_allclose(np.polyfit(at, ours_at, 1)[0], slope, atol=1e-3)
+    log_sums = np.interp(log_radii, np.log(ours.radii[sums > 0]), np.log(sums[sums > 0]))
+    np.testing.assert_allclose(np.polyfit(log_radii, log_sums, 1)[0], slope, atol=1e-3)
 
 
 def races() -> Iterator[Race]:
-    """The peer's own work, then our default, which adds six dimensions and seeks a plateau."""
+    """Time the same work as neurokit2, then our default of 8 dimensions with a plateau search."""
     import neurokit2
 
     series = _henon()

@@ -1,4 +1,4 @@
-"""Pulse extraction and pairwise NMI against numpy."""
+"""Compare pulse extraction and pairwise NMI with NumPy."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -17,12 +17,12 @@ PEER_SERIES = 64
 
 
 def pulse_races(width: int) -> Iterator[Race]:
-    """Pulses of `width` samples on average, as irregular as the lattice's, with scope noise."""
+    """Time a noisy signal with `width` samples per pulse on average, as irregular as a node's."""
     generator = np.random.default_rng(width)
     widths = 1 + generator.gamma(2, (width - 1) / 2, 2 * SAMPLES // width).round().astype(int)
     levels = np.repeat(np.arange(len(widths)) % 2, widths)[:SAMPLES]
     samples = (100 * levels + generator.integers(-5, 6, SAMPLES)).astype(np.int8)
-    work = f"Pulse extraction, 1.25 M int8 samples, {width} a pulse"
+    work = f"Pulse extraction, 1.25 M int8 samples, {width} samples per pulse"
 
     def ours(threads: int) -> NDArray[Any]:
         return pulse_widths(samples, DT, THRESHOLD)
@@ -39,22 +39,23 @@ def pulse_races(width: int) -> Iterator[Race]:
 
 
 def nmi_race() -> Race:
-    """Ours starts from log widths. The peer gets symbols, and each series' entropy, for nothing."""
+    """Time the NMI matrix. Ours starts from log widths; NumPy is given the bins and entropies."""
     series = np.log2(np.random.default_rng(1).gamma(2, 1, (SERIES, LENGTH)))
     symbols = [np.digitize(x, np.histogram_bin_edges(x, BINS)[1:-1]) for x in series[:PEER_SERIES]]
     rows = [BINS * each for each in symbols]
 
     def entropy(values: NDArray[Any]) -> float:
         counts = np.bincount(values)
-        shares = counts[counts > 0] / LENGTH
-        return float(-shares @ np.log(shares))
+        probabilities = counts[counts > 0] / LENGTH
+        return float(-probabilities @ np.log(probabilities))
 
-    own = [entropy(each) for each in symbols]
+    entropies = [entropy(each) for each in symbols]
     pairs = list(combinations(range(PEER_SERIES), 2))
 
     def peer() -> list[float]:
         return [
-            (own[i] + own[j] - entropy(rows[i] + symbols[j])) / min(own[i], own[j])
+            (entropies[i] + entropies[j] - entropy(rows[i] + symbols[j]))
+            / min(entropies[i], entropies[j])
             for i, j in pairs
         ]
 
@@ -74,7 +75,7 @@ def nmi_race() -> Race:
 
 
 def races() -> Iterator[Race]:
-    """This module's rows of the table."""
+    """Yield this module's rows of the benchmark table."""
     yield from pulse_races(13)
     yield from pulse_races(53)
     yield nmi_race()

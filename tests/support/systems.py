@@ -1,4 +1,4 @@
-"""Series whose nature is known, to hold the tests for chaos to."""
+"""Series with known dynamics, for checking the tests for chaos."""
 
 import numpy as np
 
@@ -22,7 +22,7 @@ def henon(points, start=0.1):
 
 
 def lorenz(points, dt=0.05, start=1.0):
-    """x every `dt`, by the midpoint rule in steps of 0.005."""
+    """Return x at intervals of `dt`, integrated by the midpoint rule in steps of 0.005."""
     h = 0.005
 
     def step(x, y, z):
@@ -41,7 +41,7 @@ def white(points, seed=0):
 
 
 def coloured(points, seed=0):
-    """Linear Gaussian noise with a memory of about ten points."""
+    """Return linear Gaussian noise with a correlation time of about ten points."""
     return np.convolve(white(points + 99, seed), 0.9 ** np.arange(100), "valid")
 
 
@@ -51,12 +51,12 @@ def torus(points):
 
 
 def random_widths(pulses, seed=0):
-    """Independent widths of about 50 samples."""
+    """Return independent pulse widths of about 50 samples."""
     return 15 + np.random.default_rng(seed).exponential(35, pulses).astype(int)
 
 
 def telegraph(widths, seed=0):
-    """A low-passed, slightly noisy signal between 0 and 1 V, with pulses `widths` samples wide."""
+    """Return a low-pass filtered, slightly noisy signal from 0 to 1 V with these pulse widths."""
     levels = np.repeat(np.arange(len(widths)) % 2, widths)
     response = np.arange(60) * np.exp(-np.arange(60) / 5)
     smooth = np.convolve(levels, response / response.sum(), "valid")

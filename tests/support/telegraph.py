@@ -9,7 +9,7 @@ from boolchaos.waveforms.waveform import Waveform
 
 
 def telegraph(samples, width, seed):
-    """0 or 1, flipping at each sample with a chance of 1 / `width`."""
+    """Return a signal of 0 and 1 that flips with a probability of 1 / `width` per sample."""
     flips = np.random.default_rng(seed).random(samples) < 1 / width
     return (np.cumsum(flips) % 2).astype(np.int8)
 
@@ -27,12 +27,12 @@ def plain_widths(samples, threshold):
 
 def nmi_of_counts(joint):
     def entropy(counts):
-        shares = counts[counts > 0] / counts.sum()
-        return -np.sum(shares * np.log2(shares))
+        probabilities = counts[counts > 0] / counts.sum()
+        return -np.sum(probabilities * np.log2(probabilities))
 
     first, second = entropy(joint.sum(axis=1)), entropy(joint.sum(axis=0))
-    least = min(first, second)
-    return (first + second - entropy(joint)) / least if least > 0 else np.nan
+    min_entropy = min(first, second)
+    return (first + second - entropy(joint)) / min_entropy if min_entropy > 0 else np.nan
 
 
 def plain_nmi(a, b, bins=32, lag=0):

@@ -43,6 +43,6 @@ def test_imported_files_that_are_too_short_are_left_out_with_the_reason(cli, tmp
     run(cli, tmp_path, "results/figures/chaos_tests.png", settings=settings)
 
     found = Findings.read(tmp_path / "results/findings/chaos_tests.json")
-    assert "node 4 stands in" in found.remarks[0]
-    assert "too few to reorder" in found.remarks[1]
+    assert "node 4 is used instead" in found.remarks[0]
+    assert "too few to shuffle" in found.remarks[1]
     assert not any(one.value is not None or one.contradicts for one in found.claims.values())

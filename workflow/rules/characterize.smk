@@ -1,9 +1,9 @@
-# Pulses, spectra and mutual information: of every node, between nodes, and of the array.
+# Pulses, spectra and mutual information: for each node, for pairs of nodes, and for the array.
 
 NODE_SPECTRA = "results/shards/{recording}/spectra.{shard}.json"
 NODE_PULSES = "results/shards/{recording}/pulses.{shard}.json"
 
-# Without a recording of every pair, the first nodes of the main one stand in.
+# If there is no recording of every pair, the first nodes of the main recording are used instead.
 PAIRS = RECORDINGS.get("pairs")
 
 

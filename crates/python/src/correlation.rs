@@ -1,4 +1,4 @@
-//! `boolchaos._native.correlation`.
+//! The bindings in `boolchaos._native.correlation`.
 
 use boolchaos_signal::correlation::{self, Embedding};
 use numpy::{PyArray1, PyArray2, PyReadonlyArray1};
@@ -8,7 +8,7 @@ use crate::support::{in_pool, value_error};
 
 type Sums<'py> = (Bound<'py, PyArray1<f64>>, Bound<'py, PyArray2<u64>>);
 
-/// Squared radii, and the pairs closer than each in every embedding dimension.
+/// Returns the squared radii, and the number of pairs within each radius per embedding dimension.
 #[pyfunction]
 fn correlation_sums<'py>(
     py: Python<'py>,

@@ -1,4 +1,4 @@
-//! `boolchaos._native.signal`.
+//! The bindings in `boolchaos._native.signal`.
 
 use boolchaos_signal::edges::{self, Levels, Pulses};
 use boolchaos_signal::sample::Series;
@@ -10,7 +10,7 @@ use pyo3::prelude::*;
 use crate::support::{in_pool, value_error};
 
 type Array<'py, T> = Bound<'py, PyArray1<T>>;
-/// Widths, the first sample of the first pulse, and whether that pulse is high.
+/// The widths, the first sample of the first pulse, and whether that pulse is high.
 type Cut<'py, W> = (Array<'py, W>, usize, bool);
 
 #[derive(FromPyObject)]

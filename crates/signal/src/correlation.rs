@@ -1,26 +1,27 @@
-//! Correlation sums of a delay embedding, for every dimension at once and with no distance matrix.
+//! Correlation sums of a delay embedding, for all dimensions at once and without a distance matrix.
 //!
-//! The top 16 bits of a squared distance, as a float, name its bin. So the radii are fixed, 32 to
-//! an octave over the whole range of `f64`, and a pair costs no logarithm and no search.
+//! The bin of a squared distance is the top 16 bits of its `f64` representation. The radii are
+//! therefore fixed, with 32 per octave over the whole range of `f64`, and counting a pair needs
+//! neither a logarithm nor a search.
 
 use multiversion::multiversion;
 use rayon::prelude::*;
 use thiserror::Error;
 
-/// The largest embedding dimension. Each takes 256 kB a thread.
+/// The maximum embedding dimension. Each dimension takes 256 kB per thread.
 pub const MAX_DIMENSIONS: usize = 64;
 
 const SHIFT: u32 = 48;
-/// A square has no sign bit.
+/// A square is never negative, so the sign bit is not needed.
 const BINS: usize = 1 << (63 - SHIFT);
-/// Pairs handled together; their distances stay in the first-level cache.
+/// The number of pairs that are processed together, so that their distances stay in the L1 cache.
 const TILE: usize = 1024;
 /// With values below this, no squared distance overflows.
-const LARGEST_VALUE: f64 = 1e150;
+const MAX_VALUE: f64 = 1e150;
 
 type Histogram = [u64; BINS];
 
-/// Why correlation sums cannot be taken.
+/// The reasons why correlation sums cannot be computed.
 #[derive(Debug, Error, PartialEq, Eq)]
 pub enum CorrelationError {
     /// The dimension is zero or above [`MAX_DIMENSIONS`].
@@ -37,12 +38,12 @@ pub enum CorrelationError {
     NoPairs(usize),
 }
 
-/// How a series becomes points, and which pairs of them count.
+/// How a series is embedded as points, and which pairs of points are counted.
 #[derive(Clone, Copy, Debug)]
 pub struct Embedding {
-    /// Sums are taken in 1 to `dimensions` dimensions, all over the same pairs.
+    /// Sums are computed in 1 to `dimensions` dimensions, all over the same pairs.
     pub dimensions: usize,
-    /// Samples between a point's coordinates.
+    /// The number of samples between successive coordinates of a point.
     pub delay: usize,
     /// Only points more than this many samples apart are paired.
     pub theiler: usize,
@@ -51,13 +52,15 @@ pub struct Embedding {
 /// How many pairs lie closer than each radius, by Euclidean distance.
 #[derive(Debug, PartialEq)]
 pub struct CorrelationSums {
-    /// Rising, from below the least distance that is not zero to above the greatest.
+    /// In increasing order, from below the minimum non-zero distance to above the maximum distance.
     pub squared_radii: Vec<f64>,
-    /// A row for each dimension, with a count for each radius. Each row ends at all pairs.
+    /// One row per dimension, with one count per radius. Each row ends with the number of all
+    /// pairs.
     pub counts: Vec<Vec<u64>>,
 }
 
-/// Pairs each of the `references` with every later point. All indices give all pairs once.
+/// Pairs each of the `references` with every later point. Passing all indices counts each pair
+/// once.
 pub fn correlation_sums(
     series: &[f64],
     embedding: Embedding,
@@ -68,7 +71,7 @@ pub fn correlation_sums(
     if references.iter().all(|&at| first_partner(at) >= points) {
         return Err(CorrelationError::NoPairs(series.len()));
     }
-    // Early points have more partners than late ones, so the threads take turns.
+    // Early points have more partners than late ones, so the points are interleaved across threads.
     let threads = rayon::current_num_threads().min(references.len());
     let parts: Vec<Vec<u64>> = (0..threads)
         .into_par_iter()
@@ -94,7 +97,7 @@ fn count_points(series: &[f64], embedding: Embedding) -> Result<usize, Correlati
     if embedding.delay == 0 {
         return Err(CorrelationError::Delay);
     }
-    let unusable = |value: &f64| value.is_nan() || value.abs() > LARGEST_VALUE;
+    let unusable = |value: &f64| value.is_nan() || value.abs() > MAX_VALUE;
     if let Some(index) = series.iter().position(unusable) {
         return Err(CorrelationError::Sample(index));
     }
@@ -102,7 +105,7 @@ fn count_points(series: &[f64], embedding: Embedding) -> Result<usize, Correlati
     Ok(series.len().saturating_sub(span))
 }
 
-/// Each dimension adds one term to the squared distances of the dimension before.
+/// Counts one tile of pairs. Each dimension adds one term to the previous squared distances.
 #[multiversion(targets("x86_64+avx2", "aarch64+neon"))]
 fn count_tile(
     series: &[f64],
@@ -125,7 +128,7 @@ fn count_tile(
     }
 }
 
-/// Adds the threads' histograms, and sums them up to each radius.
+/// Adds the threads' histograms, and returns the cumulative count at each radius.
 fn accumulate(parts: &[Vec<u64>], dimensions: usize) -> CorrelationSums {
     let total = |axis: usize, bin: usize| parts.iter().map(|p| p[axis * BINS + bin]).sum::<u64>();
     // Bin 0 holds the coincident points, which lie inside every radius.
@@ -192,7 +195,7 @@ mod tests {
             ..ProptestConfig::default()
         })]
 
-        /// Whole numbers put distances on the very edges of bins, and at zero.
+        /// Integers give distances that are zero or lie exactly on a bin edge.
         #[test]
         fn counts_equal_a_plain_double_loop(
             series in prop::collection::vec(

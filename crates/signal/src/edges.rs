@@ -1,7 +1,7 @@
 //! Threshold crossings, and the widths of the pulses between them.
 //!
-//! Samples become bits, 64 to a word, so that the work after the comparison follows the number of
-//! words and crossings rather than the number of samples.
+//! Each sample is reduced to one bit, with 64 bits per word. After that comparison, the work is
+//! proportional to the number of words and crossings, not to the number of samples.
 
 use multiversion::multiversion;
 
@@ -9,36 +9,37 @@ use crate::Error;
 use crate::error::check_length;
 use crate::sample::{Sample, Series, with_samples};
 
-/// Words handled at a time: few enough that they and their crossings stay in the nearest cache.
+/// The number of words per block. A block and its crossings fit in the L1 cache.
 const BLOCK: usize = 128;
-/// The most positions that are written for a word before asking how many it has.
-const MAX_UNASKED: usize = 8;
-/// In samples. A sample exactly on the level would otherwise give a width with no logarithm.
-const SHORTEST_INTERPOLATED: f64 = 0.01;
+/// The maximum number of positions that are written per word before its bit count is checked.
+const MAX_UNROLL: usize = 8;
+/// In samples. Without it, a sample exactly on the level gives a zero width, which has no
+/// logarithm.
+const MIN_INTERPOLATED_WIDTH: f64 = 0.01;
 
-/// A comparator: high once a sample is above `upper`, low once one is not above `lower`.
+/// A comparator. It goes high at a sample above `upper`, and low at a sample at or below `lower`.
 ///
 /// Without hysteresis the two are equal.
 #[derive(Debug, Clone, Copy)]
 pub struct Levels {
-    /// In the samples' own unit.
+    /// The lower level, in the unit of the samples.
     pub lower: f64,
-    /// At least `lower`.
+    /// The upper level, which is at least `lower`.
     pub upper: f64,
 }
 
-/// The whole pulses of a record: the cut-off first and last ones are left out.
+/// The complete pulses of a record. The incomplete first and last pulses are left out.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Pulses<W> {
-    /// In order of occurrence, highs and lows alternating.
+    /// The widths in order of time. High and low pulses alternate.
     pub widths: Vec<W>,
     /// The first sample after the first crossing, or the record's length if there is no crossing.
     pub start: usize,
-    /// Whether the record starts low, so that the first whole pulse is high.
+    /// Whether the record starts low, so that the first complete pulse is high.
     pub first_high: bool,
 }
 
-/// Widths in whole samples, each passed through `convert`.
+/// Returns the widths in whole samples, each passed through `convert`.
 pub fn widths<W>(
     series: Series<'_>,
     levels: Levels,
@@ -47,7 +48,7 @@ pub fn widths<W>(
     with_samples!(series, samples => scan(samples, levels, |from, to| convert(to - from)))
 }
 
-/// Widths between the points where straight lines through the samples meet the levels, × `unit`.
+/// Returns the widths between linearly interpolated crossings, multiplied by `unit`.
 pub fn interpolated_widths(
     series: Series<'_>,
     levels: Levels,
@@ -61,12 +62,12 @@ pub fn interpolated_widths(
             ((after - level) / (after - before)).clamp(0.0, 1.0)
         };
         scan(samples, levels, |from, to| {
-            (f64::from(to - from) + lead(from) - lead(to)).max(SHORTEST_INTERPOLATED) * unit
+            (f64::from(to - from) + lead(from) - lead(to)).max(MIN_INTERPOLATED_WIDTH) * unit
         })
     })
 }
 
-/// Calls `width` on each two successive crossings, given as the first samples after them.
+/// Calls `width` on each pair of successive crossings. A crossing is the first sample after it.
 #[multiversion(targets("x86_64+avx2+bmi1+bmi2+popcnt"))]
 fn scan<T: Sample, W, F: Fn(u32, u32) -> W>(
     samples: &[T],
@@ -74,19 +75,19 @@ fn scan<T: Sample, W, F: Fn(u32, u32) -> W>(
     width: F,
 ) -> Result<Pulses<W>, Error> {
     check_length(samples.len())?;
-    // A record that starts between the levels is on whichever side of their middle it lies.
-    let middle = T::bar(levels.lower / 2.0 + levels.upper / 2.0);
+    // If a record starts between the two levels, their midpoint decides its first state.
+    let middle = T::cutoff(levels.lower / 2.0 + levels.upper / 2.0);
     let mut high = samples
         .first()
-        .is_some_and(|&first| middle.is_none_or(|bar| first > bar));
+        .is_some_and(|&first| middle.is_none_or(|cutoff| first > cutoff));
     let mut pulses = Pulses {
         widths: Vec::new(),
         start: samples.len(),
         first_high: !high,
     };
     let (mut words, mut holds) = ([0; BLOCK], [0; BLOCK]);
-    // Slot 0 keeps the last crossing of the blocks before.
-    let mut crossings = [0; 1 + 64 * BLOCK + MAX_UNASKED];
+    // Slot 0 holds the last crossing of the previous blocks.
+    let mut crossings = [0; 1 + 64 * BLOCK + MAX_UNROLL];
     let mut kept = 0;
     for (index, block) in samples.chunks(64 * BLOCK).enumerate() {
         let words = &mut words[..block.len().div_ceil(64)];
@@ -100,7 +101,7 @@ fn scan<T: Sample, W, F: Fn(u32, u32) -> W>(
         match 2 * found / words.len() {
             0 => list_bits::<1>(words, base, free),
             1..=3 => list_bits::<4>(words, base, free),
-            _ => list_bits::<MAX_UNASKED>(words, base, free),
+            _ => list_bits::<MAX_UNROLL>(words, base, free),
         }
         if found == 0 {
             continue;
@@ -109,12 +110,13 @@ fn scan<T: Sample, W, F: Fn(u32, u32) -> W>(
             pulses.start = crossings[0] as usize;
         }
         if pulses.widths.capacity() - pulses.widths.len() < found {
-            // Room for the rest of the record at the rate so far, so that it is seldom moved.
+            // Reserve space for the rest of the record at the rate so far, so that reallocation is
+            // rare.
             let so_far = (pulses.widths.len() + found) as u64;
             let rest = so_far * (samples.len() / (64 * BLOCK) - index) as u64 / (index as u64 + 1);
             let room = found + (rest + rest / 8).min(1 << 20) as usize;
-            let refused = Error::Memory(u128::from(so_far));
-            pulses.widths.try_reserve(room).map_err(|_| refused)?;
+            let no_memory = Error::Memory(u128::from(so_far));
+            pulses.widths.try_reserve(room).map_err(|_| no_memory)?;
         }
         let listed = &crossings[..kept + found];
         let ends = listed.iter().zip(&listed[1..]);
@@ -129,14 +131,20 @@ fn scan<T: Sample, W, F: Fn(u32, u32) -> W>(
 /// Sets a bit for each sample above `level`.
 #[inline(always)]
 fn compare<T: Sample>(samples: &[T], level: f64, words: &mut [u64]) {
-    let Some(bar) = T::bar(level) else {
+    let Some(cutoff) = T::cutoff(level) else {
         return words.fill(u64::MAX);
     };
     let (whole, rest) = samples.as_chunks::<64>();
     for (word, chunk) in words.iter_mut().zip(whole) {
         // Half a word at a time is small enough for the compiler to keep in registers.
         let half = |first: usize| {
-            let flags = std::array::from_fn(|at| if chunk[first + at] > bar { u8::MAX } else { 0 });
+            let flags = std::array::from_fn(|at| {
+                if chunk[first + at] > cutoff {
+                    u8::MAX
+                } else {
+                    0
+                }
+            });
             u64::from(pack(&flags))
         };
         *word = half(0) | half(32) << 32;
@@ -144,11 +152,11 @@ fn compare<T: Sample>(samples: &[T], level: f64, words: &mut [u64]) {
     if let Some(word) = words.get_mut(whole.len()) {
         *word = rest
             .iter()
-            .rfold(0, |word, &sample| word << 1 | u64::from(sample > bar));
+            .rfold(0, |word, &sample| word << 1 | u64::from(sample > cutoff));
     }
 }
 
-/// One bit from each byte, which is all ones or all zeros.
+/// Packs one bit per byte. Each byte must be all ones or all zeros.
 #[cfg(target_arch = "x86_64")]
 #[inline(always)]
 fn pack(flags: &[u8; 32]) -> u32 {
@@ -163,7 +171,7 @@ fn pack(flags: &[u8; 32]) -> u32 {
 #[cfg(not(target_arch = "x86_64"))]
 use pack_by_product as pack;
 
-/// As `pack`, on any processor: the product gathers a bit from each byte into its top byte.
+/// A portable `pack`. The multiplication gathers one bit from each byte into the top byte.
 #[cfg(any(test, not(target_arch = "x86_64")))]
 #[inline(always)]
 fn pack_by_product(flags: &[u8; 32]) -> u32 {
@@ -173,9 +181,10 @@ fn pack_by_product(flags: &[u8; 32]) -> u32 {
     })
 }
 
-/// Hysteresis: a bit is set if it was in `words`, or if it is in `holds` and the one before is set.
+/// Applies hysteresis. A bit is set if it is set in `words`, or if it is set in `holds` and the
+/// previous bit is set.
 ///
-/// That is the rule of an adder's carries, so that one addition settles a whole word.
+/// An adder's carries follow the same rule, so one addition computes a whole word.
 #[inline(always)]
 fn latch(words: &mut [u64], holds: &[u64], mut high: bool) {
     for (word, &hold) in words.iter_mut().zip(holds) {
@@ -186,7 +195,7 @@ fn latch(words: &mut [u64], holds: &[u64], mut high: bool) {
     }
 }
 
-/// Keeps the bits that differ from the one before, among the first `samples`, and counts them.
+/// Among the first `samples` bits, marks those that differ from the previous bit, and counts them.
 #[inline(always)]
 fn mark_changes(words: &mut [u64], samples: usize, high: &mut bool) -> usize {
     let mut before = u64::from(*high) << 63;
@@ -200,20 +209,20 @@ fn mark_changes(words: &mut [u64], samples: usize, high: &mut bool) -> usize {
 
 /// Lists the positions of set bits.
 ///
-/// Chaos defeats branch prediction, so `UNASKED` positions are written for every word whether it
-/// has them or not, and the next word overwrites the surplus.
+/// A chaotic signal defeats branch prediction. So `UNROLL` positions are written for every word,
+/// even if it has fewer set bits, and the next word overwrites the extra ones.
 #[inline(always)]
-fn list_bits<const UNASKED: usize>(words: &[u64], mut base: u32, positions: &mut [u32]) {
+fn list_bits<const UNROLL: usize>(words: &[u64], mut base: u32, positions: &mut [u32]) {
     let mut filled = 0;
     for &word in words {
         let (mut left, mut slot) = (word, filled);
         filled += word.count_ones() as usize;
         loop {
-            for position in &mut positions[slot..slot + UNASKED] {
+            for position in &mut positions[slot..slot + UNROLL] {
                 *position = base.wrapping_add(left.trailing_zeros());
                 left &= left.wrapping_sub(1);
             }
-            slot += UNASKED;
+            slot += UNROLL;
             if slot >= filled {
                 break;
             }

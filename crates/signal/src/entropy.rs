@@ -1,23 +1,23 @@
-//! From joint counts to normalised mutual information.
+//! Computes normalised mutual information (NMI) from joint histograms.
 
 use std::sync::LazyLock;
 
-/// Nearly every cell of a joint histogram holds fewer than this.
-const TABULATED: usize = 1 << 12;
+/// n·ln n is tabulated for counts below this, which covers nearly every cell of a joint histogram.
+const TABLE_SIZE: usize = 1 << 12;
 
-static TABLE: LazyLock<[f64; TABULATED]> =
-    LazyLock::new(|| std::array::from_fn(|count| weigh(count as u32)));
+static TABLE: LazyLock<[f64; TABLE_SIZE]> =
+    LazyLock::new(|| std::array::from_fn(|count| n_log_n(count as u32)));
 
-/// n·ln n. Counts with total N have entropy (weigh(N) − Σ weigh(n)) / N.
-fn weigh(count: u32) -> f64 {
+/// Returns n·ln n. Counts n with the total N have the entropy (N·ln N − Σ n·ln n) / N.
+fn n_log_n(count: u32) -> f64 {
     f64::from(count) * f64::from(count.max(1)).ln()
 }
 
-/// The sums that the NMIs of `N` joint histograms need, fed a row at a time.
+/// Accumulates the sums for the NMIs of `N` joint histograms, one row at a time.
 ///
-/// Each histogram's terms are added in one order whatever `N` is, so its NMI has the same bits.
+/// A histogram's terms are added in the same order for every `N`, so its NMI is bit-identical.
 pub(crate) struct Tally<const N: usize> {
-    table: &'static [f64; TABULATED],
+    table: &'static [f64; TABLE_SIZE],
     cells: [f64; N],
     rows: [f64; N],
     columns: Vec<[u32; N]>,
@@ -34,23 +34,23 @@ impl<const N: usize> Tally<N> {
     }
 
     #[inline(always)]
-    fn add_weights(&self, sums: &mut [f64; N], counts: &[u32; N]) {
+    fn add_n_log_n(&self, sums: &mut [f64; N], counts: &[u32; N]) {
         let any = counts.iter().fold(0, |any, count| any | count);
         if any == 0 {
             return;
         }
-        if (any as usize) < TABULATED {
+        if (any as usize) < TABLE_SIZE {
             for (sum, &count) in sums.iter_mut().zip(counts) {
-                *sum += self.table[count as usize % TABULATED];
+                *sum += self.table[count as usize % TABLE_SIZE];
             }
         } else {
             for (sum, &count) in sums.iter_mut().zip(counts) {
-                *sum += weigh(count);
+                *sum += n_log_n(count);
             }
         }
     }
 
-    /// Takes the next row of every histogram, as `row[column][histogram]`.
+    /// Adds the next row of every histogram, given as `row[column][histogram]`.
     #[inline(always)]
     pub fn add_row(&mut self, row: &[[u32; N]]) {
         let (mut cells, mut rows, mut totals) = (self.cells, self.rows, [0; N]);
@@ -61,28 +61,29 @@ impl<const N: usize> Tally<N> {
             }
         }
         for counts in row {
-            self.add_weights(&mut cells, counts);
+            self.add_n_log_n(&mut cells, counts);
         }
-        self.add_weights(&mut rows, &totals);
+        self.add_n_log_n(&mut rows, &totals);
         (self.cells, self.rows) = (cells, rows);
     }
 
-    /// I / min(H, H) of each histogram; NaN where either margin has no entropy.
+    /// Returns the NMI of each histogram, or NaN if either marginal distribution has no entropy.
     #[inline(always)]
     pub fn finish(self) -> [f64; N] {
         let (mut columns, mut totals) = ([0.0; N], [0; N]);
         for counts in &self.columns {
-            self.add_weights(&mut columns, counts);
+            self.add_n_log_n(&mut columns, counts);
             for lane in 0..N {
                 totals[lane] += counts[lane];
             }
         }
         std::array::from_fn(|lane| {
-            let all = weigh(totals[lane]);
+            let all = n_log_n(totals[lane]);
             let (first, second) = (all - self.rows[lane], all - columns[lane]);
-            let (shared, least) = (first + second - (all - self.cells[lane]), first.min(second));
-            if least > 0.0 {
-                (shared / least).clamp(0.0, 1.0)
+            let information = first + second - (all - self.cells[lane]);
+            let min_entropy = first.min(second);
+            if min_entropy > 0.0 {
+                (information / min_entropy).clamp(0.0, 1.0)
             } else {
                 f64::NAN
             }

@@ -1,18 +1,18 @@
-//! Why a signal cannot be analysed.
+//! The reasons why a signal cannot be analysed.
 
-/// Input that has no right answer.
+/// An input for which there is no valid result.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 pub enum Error {
     /// A sample is NaN or infinite.
     #[error("the value at index {0} is NaN or infinite")]
     NotFinite(usize),
-    /// Positions and counts are 32-bit.
+    /// The record is too long for 32-bit positions and counts.
     #[error("{0} samples are too many; the limit is {limit}", limit = u32::MAX - 1)]
     TooLong(usize),
-    /// Symbols are bytes.
+    /// The number of bins is out of range. Each symbol must fit in one byte.
     #[error("bins must be from 2 to 256, not {0}")]
     Bins(i64),
-    /// The largest value less the smallest is no finite number.
+    /// The maximum minus the minimum is not a finite number.
     #[error("the values span more than a float64 can hold")]
     Span,
     /// Edges do not describe a binary signal.
@@ -21,12 +21,12 @@ pub enum Error {
     /// The result would not fit in memory.
     #[error("not enough memory for {0} results")]
     Memory(u128),
-    /// One of several series is at fault.
+    /// The series with this index has an error.
     #[error("series {0}: {1}")]
     InSeries(usize, Box<Error>),
 }
 
-/// `count` copies of `value`, or an error where `vec!` would abort.
+/// Returns `count` copies of `value`, or an error where `vec!` would abort.
 pub(crate) fn filled<T: Clone>(value: T, count: u128) -> Result<Vec<T>, Error> {
     let mut items = Vec::new();
     let length = usize::try_from(count).map_err(|_| Error::Memory(count))?;

@@ -1,8 +1,8 @@
-//! Normalised mutual information, I / min(H, H), between series and along one.
+//! Normalised mutual information (NMI), I / min(H(A), H(B)), between series and within one.
 //!
 //! Each series is binned over its own range, and a pair is then cut to the shorter length. The
-//! result is NaN where what is left of either lies in one bin. Work runs on the current rayon
-//! pool, and no result depends on its size or on which way the counting is done.
+//! result is NaN if the remaining values of either series all lie in one bin. The work runs on the
+//! current rayon pool. Results depend on neither the pool's size nor the counting method.
 
 use rayon::prelude::*;
 
@@ -13,17 +13,17 @@ use crate::sample::Series;
 use crate::sliced::{Interleaved, LANES, MAX_BINS, Occurrences, Shifted};
 use crate::symbols::{Bins, symbols};
 
-/// Bit-sliced counting holds 64 bytes a sample on each thread, so longer series go without.
-const LONGEST_SLICED: usize = 1 << 21;
+/// Bit-sliced counting needs 64 bytes per sample on each thread, so longer series do not use it.
+const MAX_SLICED_LENGTH: usize = 1 << 21;
 /// With fewer partners than this, preparing for bit-sliced counting costs more than it saves.
-const MIN_SLICED: usize = 8;
+const MIN_SLICED_PARTNERS: usize = 8;
 
 fn suits_slicing(bins: Bins, partners: usize, length: usize) -> bool {
-    bins.count() <= MAX_BINS && partners >= MIN_SLICED && length <= LONGEST_SLICED
+    bins.count() <= MAX_BINS && partners >= MIN_SLICED_PARTNERS && length <= MAX_SLICED_LENGTH
 }
 
-/// One pair, a sample at a time.
-fn counted(a: &[u8], b: &[u8], bins: Bins) -> f64 {
+/// Returns the NMI of one pair, counting one sample at a time.
+fn scalar_nmi(a: &[u8], b: &[u8], bins: Bins) -> f64 {
     let bins = bins.count();
     let mut joint = vec![[0]; bins * bins];
     for (&a, &b) in a.iter().zip(b) {
@@ -34,12 +34,12 @@ fn counted(a: &[u8], b: &[u8], bins: Bins) -> f64 {
     tally.finish()[0]
 }
 
-/// The NMI of two series.
+/// Returns the NMI of two series.
 pub fn nmi(a: Series<'_>, b: Series<'_>, bins: Bins) -> Result<f64, Error> {
-    Ok(counted(&symbols(a, bins)?, &symbols(b, bins)?, bins))
+    Ok(scalar_nmi(&symbols(a, bins)?, &symbols(b, bins)?, bins))
 }
 
-/// The NMI of a series with itself 1, 2, … `lags` steps later. It is binned once, as a whole.
+/// Returns the NMI of a series with itself 1, 2, … `lags` steps later. The series is binned once.
 pub fn lagged(series: Series<'_>, lags: usize, bins: Bins) -> Result<Vec<f64>, Error> {
     let symbols = symbols(series, bins)?;
     let mut all = filled(f64::NAN, lags as u128)?;
@@ -55,13 +55,13 @@ pub fn lagged(series: Series<'_>, lags: usize, bins: Bins) -> Result<Vec<f64>, E
             });
     } else {
         found.par_iter_mut().enumerate().for_each(|(index, value)| {
-            *value = counted(&symbols, &symbols[index + 1..], bins);
+            *value = scalar_nmi(&symbols, &symbols[index + 1..], bins);
         });
     }
     Ok(all)
 }
 
-/// The NMI of every two series: a symmetric matrix, row by row.
+/// Returns the NMI of every pair of series, as a symmetric matrix in row-major order.
 pub fn matrix(series: &[Series<'_>], bins: Bins) -> Result<Vec<f64>, Error> {
     let count = series.len();
     let mut found = filled(f64::NAN, (count as u128).pow(2))?;
@@ -89,14 +89,14 @@ pub fn matrix(series: &[Series<'_>], bins: Bins) -> Result<Vec<f64>, Error> {
             .enumerate()
             .for_each(|(row, values)| {
                 let pairs = values[..=row].par_iter_mut().zip(&binned);
-                pairs.for_each(|(value, other)| *value = counted(other, &binned[row], bins));
+                pairs.for_each(|(value, other)| *value = scalar_nmi(other, &binned[row], bins));
             });
     }
     for row in 0..count {
         for column in 0..row {
             found[column * count + row] = found[row * count + column];
         }
-        // Rounding can leave a series' NMI with itself a little short of one.
+        // Rounding errors can leave the NMI of a series with itself slightly below one.
         found[row * count + row] = found[row * count + row].round();
     }
     Ok(found)

@@ -1,4 +1,4 @@
-//! Edges, histograms, mutual information and correlation sums.
+//! Kernels for threshold crossings, binning, mutual information and correlation sums.
 
 pub mod correlation;
 pub mod edges;

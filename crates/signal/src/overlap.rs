@@ -1,8 +1,8 @@
-//! For how long two binary signals are high together, against the lag between them.
+//! Computes how long two binary signals are both high, as a function of the lag between them.
 //!
 //! A signal is given by its edges: it is high on `edges[0]..edges[1]`, `edges[2]..edges[3]` and so
-//! on. The overlap is piecewise linear in the lag and bends only where two edges meet, so the work
-//! follows the number of edges, not of samples.
+//! on. The overlap is piecewise linear in the lag, and its slope only changes where two edges meet.
+//! The work is therefore proportional to the number of edges, not to the number of samples.
 
 use crate::Error;
 use crate::error::filled;
@@ -15,7 +15,7 @@ fn check(edges: &[u32]) -> Result<(), Error> {
     }
 }
 
-/// The number of times t at which `a` is high at t and `b` at t + `lag`.
+/// Counts the times t at which `a` is high at t and `b` is high at t + `lag`.
 fn at_lag(a: &[u32], b: &[u32], lag: i64) -> i64 {
     let (mut i, mut j, mut total) = (0, 0, 0);
     while i < a.len() && j < b.len() {
@@ -28,29 +28,30 @@ fn at_lag(a: &[u32], b: &[u32], lag: i64) -> i64 {
     total
 }
 
-/// For each lag from −`reach` to `reach`, how many samples of `a` are high with `b` that much later.
-pub fn overlaps(a: &[u32], b: &[u32], reach: u32) -> Result<Vec<i64>, Error> {
+/// Returns the overlap of `a` and `b`, in samples, at each lag from −`max_lag` to `max_lag`.
+pub fn overlaps(a: &[u32], b: &[u32], max_lag: u32) -> Result<Vec<i64>, Error> {
     check(a)?;
     check(b)?;
-    let mut found = filled(0, 2 * u128::from(reach) + 1)?;
-    let reach = i64::from(reach);
-    // First the change of slope at each lag: down where like edges meet, up where unlike ones do.
+    let mut found = filled(0, 2 * u128::from(max_lag) + 1)?;
+    let max_lag = i64::from(max_lag);
+    // First find the change of slope at each lag. The slope falls where edges of the same direction
+    // meet, and rises where opposite edges meet.
     let mut first = 0;
     for (i, &edge) in a.iter().enumerate() {
-        let earliest = i64::from(edge) - reach;
+        let earliest = i64::from(edge) - max_lag;
         first += b[first..]
             .iter()
             .take_while(|&&other| i64::from(other) < earliest)
             .count();
         for (j, &other) in b.iter().enumerate().skip(first) {
-            let Some(bend) = found.get_mut((i64::from(other) - earliest) as usize) else {
+            let Some(slope_change) = found.get_mut((i64::from(other) - earliest) as usize) else {
                 break;
             };
-            *bend += if (i + j) % 2 == 0 { -1 } else { 1 };
+            *slope_change += if (i + j) % 2 == 0 { -1 } else { 1 };
         }
     }
-    let mut overlap = at_lag(a, b, -reach);
-    let mut slope = overlap - at_lag(a, b, -reach - 1);
+    let mut overlap = at_lag(a, b, -max_lag);
+    let mut slope = overlap - at_lag(a, b, -max_lag - 1);
     for value in &mut found {
         slope += std::mem::replace(value, overlap);
         overlap += slope;

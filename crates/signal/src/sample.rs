@@ -6,17 +6,18 @@ use crate::Error;
 
 /// A type of sample.
 pub trait Sample: Copy + PartialOrd + Into<f64> + Send + Sync {
-    /// The value that a sample exceeds when it is above `level`; `None` if every sample is.
-    fn bar(level: f64) -> Option<Self>;
+    /// Converts `level` to the value that a high sample exceeds, or `None` if every sample is high.
+    fn cutoff(level: f64) -> Option<Self>;
 
-    /// An integer that sorts as the sample does, with NaN beyond the infinities. Unlike floats,
-    /// integers may be compared in any order, so that a search for extremes vectorises.
+    /// An integer that sorts in the same order as the sample, with NaN beyond the infinities.
+    /// Unlike floats, integers may be compared in any order, so the search for extremes can be
+    /// vectorised.
     type Key: Copy + Ord;
 
-    /// The sample's key.
+    /// Returns the sample's key.
     fn key(self) -> Self::Key;
 
-    /// The sample of a key.
+    /// Returns the sample that has this key.
     fn from_key(key: Self::Key) -> Self;
 }
 
@@ -25,7 +26,7 @@ macro_rules! integer_sample {
         impl Sample for $integer {
             type Key = Self;
 
-            fn bar(level: f64) -> Option<Self> {
+            fn cutoff(level: f64) -> Option<Self> {
                 (level >= f64::from(Self::MIN)).then_some(level.floor() as Self)
             }
 
@@ -47,7 +48,7 @@ macro_rules! float_sample {
             type Key = $key;
 
             // Rounded to nearest, so that a float32 sample of 0.1 is not above a level of 0.1.
-            fn bar(level: f64) -> Option<Self> {
+            fn cutoff(level: f64) -> Option<Self> {
                 Some(level as Self)
             }
 
@@ -96,7 +97,7 @@ macro_rules! with_samples {
 pub(crate) use with_samples;
 
 impl Series<'_> {
-    /// The least and the greatest sample, or `None` if there are none. All must be finite.
+    /// Returns the minimum and maximum, or `None` if there are no samples. All must be finite.
     pub fn extremes(self) -> Result<Option<(f64, f64)>, Error> {
         with_samples!(self, samples => extremes(samples))
     }
@@ -107,14 +108,14 @@ fn extremes<T: Sample>(samples: &[T]) -> Result<Option<(f64, f64)>, Error> {
     let Some(first) = samples.first() else {
         return Ok(None);
     };
-    let (mut least, mut most) = (first.key(), first.key());
+    let (mut minimum, mut maximum) = (first.key(), first.key());
     for sample in samples {
-        least = least.min(sample.key());
-        most = most.max(sample.key());
+        minimum = minimum.min(sample.key());
+        maximum = maximum.max(sample.key());
     }
-    let (least, most): (f64, f64) = (T::from_key(least).into(), T::from_key(most).into());
-    if least.is_finite() && most.is_finite() {
-        return Ok(Some((least, most)));
+    let (minimum, maximum): (f64, f64) = (T::from_key(minimum).into(), T::from_key(maximum).into());
+    if minimum.is_finite() && maximum.is_finite() {
+        return Ok(Some((minimum, maximum)));
     }
     let finite = samples
         .iter()

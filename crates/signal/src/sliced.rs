@@ -1,8 +1,10 @@
-//! The joint histograms of one series with sixteen others at once, without a store per sample.
+//! Counts the joint histograms of one series with sixteen partners at once, by bit slicing. This
+//! avoids one write to memory per sample.
 //!
-//! Each partner's symbol is a 32-bit word with one bit set. Adding up, bit by bit, the words at
-//! the times when the first series shows symbol s gives row s of all sixteen histograms. The sums
-//! are kept as bit planes and fed through carry-save adders, five logic operations a vector.
+//! Each partner's symbol is a 32-bit word with one bit set. Take the words at the times when the
+//! first series has symbol s. Their sum at each bit position is row s of all sixteen histograms.
+//! The sums are stored as bit planes and updated by carry-save adders, which take five logic
+//! operations per vector.
 
 use std::iter::repeat_n;
 
@@ -10,20 +12,20 @@ use pulp::{Arch, Simd, WithSimd};
 
 use crate::entropy::Tally;
 
-/// Partners counted at once.
+/// The number of partners that are counted at once.
 pub(crate) const LANES: usize = 16;
-/// The most symbols that a word can tell apart.
+/// The maximum number of symbols, with one bit of a word per symbol.
 pub(crate) const MAX_BINS: usize = 32;
-/// Times summed by one tree of adders.
+/// The number of words that one tree of adders sums.
 const BATCH: usize = 16;
-/// Bit planes of a sum, which is unpacked before it can overflow them.
+/// The number of bit planes per sum. A sum is unpacked before it can overflow them.
 const PLANES: usize = 16;
 
 type Words = [u32; LANES];
 
-/// A series as the times at which it shows each symbol.
+/// A series, stored as the times at which each symbol occurs.
 pub(crate) struct Occurrences {
-    /// Symbol by symbol, each padded to whole batches with the time `end`.
+    /// The times, grouped by symbol. Each group is padded to whole batches with the time `end`.
     times: Vec<u32>,
     /// Where each symbol's times start, and where the last one's end.
     bounds: [usize; MAX_BINS + 1],
@@ -52,7 +54,7 @@ impl Occurrences {
 /// Up to sixteen series as words, which are zero from a series' end up to time `end`.
 pub(crate) struct Interleaved(Vec<Line>);
 
-/// The words of one time, in one cache line.
+/// The words for one time step, which fill one cache line.
 #[derive(Clone, Copy)]
 #[repr(align(64))]
 struct Line(Words);
@@ -69,7 +71,7 @@ impl Interleaved {
         Self((0..end + 1).map(line).collect())
     }
 
-    /// The NMI of `series` with each of these, over the times that both have.
+    /// Returns the NMI of `series` with each of these series, over the times that both cover.
     pub fn nmi(&self, series: &Occurrences) -> [f64; LANES] {
         let lines = self.0.as_slice();
         Arch::new().dispatch(Count(series, move |time: usize| &lines[time].0))
@@ -85,7 +87,7 @@ impl Shifted {
         Self(words.chain(repeat_n(0, lags + LANES)).collect())
     }
 
-    /// The NMI of `series` with this one, `lag` steps later and at the next fifteen lags.
+    /// Returns the NMI of `series` with this one at `lag` and at the next fifteen lags.
     pub fn nmi(&self, series: &Occurrences, lag: usize) -> [f64; LANES] {
         let words = &self.0[lag..];
         let at = move |time: usize| words[time..time + LANES].try_into().expect("sixteen words");
@@ -95,7 +97,7 @@ impl Shifted {
 
 /// Adds `a` and `b` to the bit plane `sum`, and returns the carries.
 ///
-/// The vectors are explicit, since the compiler makes a tangle of a tree of these.
+/// This uses explicit SIMD, because the compiler vectorises a tree of these adders poorly.
 #[inline(always)]
 fn add<S: Simd>(simd: S, sum: &mut Words, a: &Words, b: &Words) -> Words {
     let mut carries = [0; LANES];
@@ -134,7 +136,7 @@ fn add_batch<'a, S: Simd>(
     add(simd, eights, &early, &late)
 }
 
-/// Asks for words early: they lie scattered over more memory than the near caches hold.
+/// Prefetches words, because they are scattered over more memory than the fast caches hold.
 #[inline(always)]
 fn prefetch(_words: &Words) {
     #[cfg(target_arch = "x86_64")]
@@ -145,7 +147,7 @@ fn prefetch(_words: &Words) {
     }
 }
 
-/// The bit planes, lowest first, of the sum of the words at `times`.
+/// Returns the bit planes, lowest first, of the sum of the words at `times`.
 #[inline(always)]
 fn sum_words<'a, S: Simd>(
     simd: S,
@@ -192,7 +194,7 @@ fn unpack(planes: &[Words], counts: &mut [Words; MAX_BINS]) {
     }
 }
 
-/// A series, and its partners' words at a given time.
+/// A series, and a function that returns its partners' words at a given time.
 struct Count<'a, F>(&'a Occurrences, F);
 
 impl<'a, F: Fn(usize) -> &'a Words> WithSimd for Count<'a, F> {
@@ -230,7 +232,7 @@ mod tests {
         #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..Default::default() })]
 
         #[test]
-        fn the_vector_width_changes_no_bit(series in vec(vec(0..32u8, 0..900), 1..=LANES)) {
+        fn results_do_not_depend_on_the_vector_width(series in vec(vec(0..32u8, 0..900), 1..=LANES)) {
             let (first, partners) = (Occurrences::new(&series[0], 900), Interleaved::new(&series, 900));
             let scalar = Count(&first, |time: usize| &partners.0[time].0).with_simd(pulp::Scalar);
             prop_assert_eq!(scalar.map(f64::to_bits), partners.nmi(&first).map(f64::to_bits));

@@ -16,7 +16,7 @@ __all__ = [
     "whole_widths",
 ]
 
-# 1-D, contiguous, and int8, int16, float32 or float64.
+# A contiguous 1-D array of int8, int16, float32 or float64.
 _Samples: TypeAlias = NDArray[Any]
 
 SOURCE_DIGEST: str

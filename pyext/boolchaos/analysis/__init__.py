@@ -1,1 +1,1 @@
-"""From waveforms to statistics: pulses, spectra and mutual information."""
+"""Turn waveforms into statistics: pulses, spectra and mutual information."""

@@ -1,4 +1,4 @@
-"""What is kept of each node's pulses."""
+"""Compute the statistics of each node's pulses."""
 
 import math
 from typing import Any, Self
@@ -12,13 +12,14 @@ from boolchaos.analysis.widths import log_histogram, pulse_rate, skewness
 from boolchaos.core.storage import Record
 from boolchaos.core.wording import TimeUnit, time_base
 
-_BINS_AN_OCTAVE = 4
+_BINS_PER_OCTAVE = 4
 
 
 class NodePulses(BaseModel, frozen=True):
-    """Statistics of one train; None or empty where it has too few pulses for them.
+    """The statistics of one train. A field is None or empty if there are too few pulses for it.
 
-    `high` and `low` count the widths between `edges`. `nmi` and `shuffled` start at lag 1.
+    `high` and `low` are histograms of the widths, with the bin edges `edges`. `nmi` and `shuffled`
+    start at lag 1.
     """
 
     node: int
@@ -42,15 +43,12 @@ class NodePulses(BaseModel, frozen=True):
     def of(cls, train: PulseTrain, lags: int, bins: int, seed: int) -> Self:
         """Analyse one train."""
         dt, unit = time_base(train.dt)
-        found: dict[str, Any] = {}
+        statistics: dict[str, Any] = {}
         if len(train.widths):
-            widths, logs, high = (
-                train.widths.astype(np.float64) * dt,
-                train.log_widths(),
-                train.high,
-            )
-            histogram = log_histogram(train, _BINS_AN_OCTAVE)
-            found |= {
+            widths = train.widths.astype(np.float64) * dt
+            logs, high = train.log_widths(), train.high
+            histogram = log_histogram(train, _BINS_PER_OCTAVE)
+            statistics |= {
                 "mean_width": widths.mean(),
                 "mean_high_width": widths[high].mean() if high.any() else None,
                 "mean_low_width": None if high.all() else widths[~high].mean(),
@@ -63,7 +61,7 @@ class NodePulses(BaseModel, frozen=True):
             }
         if has_nmi(train):
             curves = lag_nmi(train, lags, bins, seed)
-            found["nmi"], found["shuffled"] = (
+            statistics["nmi"], statistics["shuffled"] = (
                 [None if math.isnan(value) else value for value in curve.tolist()]
                 for curve in curves
             )
@@ -73,11 +71,11 @@ class NodePulses(BaseModel, frozen=True):
             threshold=train.threshold,
             pulses=len(train.widths),
             rate=pulse_rate(train),
-            **found,
+            **statistics,
         )
 
 
 class PulsesShard(Record):
-    """The nodes of one shard."""
+    """The pulse statistics of the nodes in one shard."""
 
     nodes: tuple[NodePulses, ...]

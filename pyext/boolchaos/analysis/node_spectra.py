@@ -1,4 +1,4 @@
-"""What is kept of each node's spectrum."""
+"""Compute each node's spectrum, bandwidth and autocorrelation."""
 
 import math
 from typing import Self
@@ -6,22 +6,23 @@ from typing import Self
 import numpy as np
 from pydantic import BaseModel
 
-from boolchaos.analysis.extremes import extremes
+from boolchaos.analysis.series import value_range
 from boolchaos.analysis.settings import SpectrumSettings
-from boolchaos.analysis.spectra import fitted_spectrum
+from boolchaos.analysis.spectra import adaptive_spectrum
 from boolchaos.core.arguments import as_series
 from boolchaos.core.storage import Record
 from boolchaos.core.wording import TimeUnit, time_base
 from boolchaos.waveforms.waveform import Waveform
 
-_POINTS_A_DECADE = 20
+_POINTS_PER_DECADE = 20
 _LAG_STEPS = 64
 
 
 class NodeSpectrum(BaseModel, frozen=True):
-    """The smoothed `density` (V²/Hz) at `frequency`, and the `autocorrelation` at `lag`.
+    """One node's smoothed spectrum and autocorrelation.
 
-    They are empty for a constant or very short trace. `correlation_time` is the lag at which the
+    `density` (V²/Hz) has one value per `frequency`, and `autocorrelation` has one per `lag`. They
+    are empty for a constant or very short trace. `correlation_time` is the lag at which the
     autocorrelation falls to 1/e.
     """
 
@@ -39,23 +40,26 @@ class NodeSpectrum(BaseModel, frozen=True):
         """Analyse one trace."""
         dt, unit = time_base(waveform.dt)
         frames = [as_series(frame, f"node {node}") for frame in waveform.frames]
-        levels = {level for frame in frames for level in extremes(frame, f"node {node}") or ()}
-        spectrum = fitted_spectrum(frames, dt, settings) if len(levels) > 1 else None
+        levels = {level for frame in frames for level in value_range(frame, f"node {node}") or ()}
+        spectrum = adaptive_spectrum(frames, dt, settings) if len(levels) > 1 else None
         if spectrum is None or not spectrum.density.any():
             return cls(node=node, time_unit=unit)
-        # Round frequencies, so that nodes of different sample rates share them.
-        lowest, highest = _POINTS_A_DECADE * np.log10(spectrum.frequencies[[1, -1]])
-        frequency = 10 ** (np.arange(math.ceil(lowest), highest) / _POINTS_A_DECADE)
+        # Use a fixed grid of frequencies, so that nodes with different sample rates share it.
+        lowest, highest = _POINTS_PER_DECADE * np.log10(spectrum.frequencies[[1, -1]])
+        frequency = 10 ** (np.arange(math.ceil(lowest), highest) / _POINTS_PER_DECADE)
         density = np.interp(frequency, spectrum.frequencies, spectrum.smoothed())
         correlation = spectrum.autocorrelation()
         below = int(np.argmax(correlation < 1 / math.e))
-        ends = [below, below - 1]
+        correlation_time = None
+        if below:
+            around = [below, below - 1]
+            correlation_time = dt * np.interp(1 / math.e, correlation[around], around)
         lags = np.arange(0, len(correlation), max(1, len(correlation) // _LAG_STEPS))
         return cls(
             node=node,
             time_unit=unit,
             bandwidth=spectrum.bandwidth(),
-            correlation_time=dt * np.interp(1 / math.e, correlation[ends], ends) if below else None,
+            correlation_time=correlation_time,
             frequency=frequency.tolist(),
             density=(density * waveform.gain**2).tolist(),
             lag=(lags * dt).tolist(),
@@ -64,6 +68,6 @@ class NodeSpectrum(BaseModel, frozen=True):
 
 
 class SpectraShard(Record):
-    """The nodes of one shard."""
+    """The spectra of the nodes in one shard."""
 
     nodes: tuple[NodeSpectrum, ...]

@@ -1,4 +1,4 @@
-"""The tables of every node, from the records of its spectrum and of its pulses."""
+"""Build the per-node tables from each node's spectrum and pulse statistics."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -31,7 +31,7 @@ _TYPES |= dict.fromkeys(("edges", "nmi", "shuffled"), _REALS)
 
 
 class NodeTables(NamedTuple):
-    """A row a node in `nodes`; a row a node and point in the others."""
+    """The per-node tables. `nodes` has one row per node; the others, one per node and point."""
 
     nodes: pl.DataFrame
     spectra: pl.DataFrame
@@ -40,7 +40,7 @@ class NodeTables(NamedTuple):
     lag_nmi: pl.DataFrame
 
 
-def _frame(
+def _to_table(
     records: Sequence[NodePulses | NodeSpectrum], kind: type[NodePulses | NodeSpectrum]
 ) -> pl.DataFrame:
     return pl.DataFrame(
@@ -50,8 +50,10 @@ def _frame(
 
 
 def node_tables(pulses: Sequence[NodePulses], spectra: Sequence[NodeSpectrum]) -> NodeTables:
-    """Join the two kinds of record, in node order."""
-    wide = _frame(pulses, NodePulses).join(_frame(spectra, NodeSpectrum), on=["node", "time_unit"])
+    """Join the pulse statistics and the spectra into tables, in node order."""
+    wide = _to_table(pulses, NodePulses).join(
+        _to_table(spectra, NodeSpectrum), on=["node", "time_unit"]
+    )
     edges = pl.col("edges").list
     wide = wide.sort("node").with_columns(
         lag_nmi=pl.col("nmi").list.max(),
@@ -60,28 +62,33 @@ def node_tables(pulses: Sequence[NodePulses], spectra: Sequence[NodeSpectrum]) -
         width_to=edges.slice(1),
     )
 
-    def long(*columns: str) -> pl.DataFrame:
+    def long_form(*columns: str) -> pl.DataFrame:
         present = wide.filter(pl.col(columns[0]).list.len() > 0)
         return present.select("node", *columns, "time_unit").explode(columns)
 
     lag = pl.int_range(1, pl.len() + 1).over("node").alias("lag")
     return NodeTables(
         nodes=wide.select("node", "threshold", "pulses", *QUANTITIES, "time_unit"),
-        spectra=long("frequency", "density"),
-        autocorrelation=long("lag", "autocorrelation"),
-        widths=long("width_from", "width_to", "high", "low"),
-        lag_nmi=long("nmi", "shuffled").select("node", lag, "nmi", "shuffled"),
+        spectra=long_form("frequency", "density"),
+        autocorrelation=long_form("lag", "autocorrelation"),
+        widths=long_form("width_from", "width_to", "high", "low"),
+        lag_nmi=long_form("nmi", "shuffled").select("node", lag, "nmi", "shuffled"),
     )
 
 
 def summarise(nodes: pl.DataFrame, time_unit: str) -> pl.DataFrame:
-    """Mean and population standard deviation of each quantity, over the nodes that have it."""
+    """Return the mean, population standard deviation, minimum and maximum of each quantity.
+
+    Nodes that lack a quantity are left out of its row.
+    """
     rows = []
     for name, unit in QUANTITIES.items():
-        alike = nodes.filter(pl.col("time_unit") == time_unit) if "{time}" in unit else nodes
-        values = alike[name].drop_nulls().to_numpy()
-        figures = [values.mean(), values.std(), values.min(), values.max()] if len(values) else []
-        rows.append((name, unit.format(time=time_unit), len(values), *(figures or [None] * 4)))
+        comparable = nodes.filter(pl.col("time_unit") == time_unit) if "{time}" in unit else nodes
+        values = comparable[name].drop_nulls().to_numpy()
+        statistics: list[float | None] = [None] * 4
+        if len(values):
+            statistics = [values.mean(), values.std(), values.min(), values.max()]
+        rows.append((name, unit.format(time=time_unit), len(values), *statistics))
     schema = {"quantity": pl.String(), "unit": pl.String(), "nodes": pl.Int64()}
     schema |= dict.fromkeys(("mean", "spread", "min", "max"), pl.Float64())
     return pl.DataFrame(rows, schema, orient="row")

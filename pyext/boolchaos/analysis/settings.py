@@ -14,25 +14,25 @@ class PulseSettings(Section):
 
     threshold: Threshold = Field(
         default="half-max",
-        description="volts; half-max, half of a trace's highest voltage; or midpoint, "
-        "halfway between its lowest and highest",
+        description="a level in volts, half-max (half of a trace's maximum voltage) or midpoint "
+        "(halfway between its minimum and maximum)",
     )
     hysteresis: float = Field(
         default=0.0,
         ge=0,
-        description="volts: width of a band around the threshold that a crossing must clear",
+        description="width of a band around the threshold that the signal must cross fully, in V",
     )
     interpolate: bool = Field(
-        default=False, description="place crossings between samples, not on whole samples"
+        default=False, description="interpolate the time of each crossing between two samples"
     )
 
     @field_validator("threshold", mode="wrap")
     @classmethod
-    def _one_message(cls, value: Any, validate: ValidatorFunctionWrapHandler) -> Any:
+    def _list_choices_on_error(cls, value: Any, validate: ValidatorFunctionWrapHandler) -> Any:
         try:
             return validate(value)
         except ValidationError:
-            raise ValueError("takes a number of volts, half-max or midpoint") from None
+            raise ValueError("must be a number of volts, half-max or midpoint") from None
 
 
 class SpectrumSettings(Section):
@@ -42,7 +42,8 @@ class SpectrumSettings(Section):
         default=4096,
         ge=64,
         le=2**22,
-        description="samples in a Welch segment; fewer for short records, more for slow signals",
+        description="samples per Welch segment; reduced for short records and increased for slow "
+        "signals",
     )
 
 
@@ -50,14 +51,18 @@ class NmiSettings(Section):
     """How mutual information is estimated."""
 
     bins: int = Field(
-        default=32, ge=2, le=256, description="equal bins over each series' range of log widths"
+        default=32,
+        ge=2,
+        le=256,
+        description="number of equal-width bins over each series' range of log widths",
     )
     lags: int = Field(
-        default=100, ge=1, le=10_000, description="pulses: the longest lag within a node"
+        default=100, ge=1, le=10_000, description="maximum lag within a node, in pulses"
     )
     max_nodes: int = Field(
         default=2048,
         ge=2,
         le=8192,
-        description="the most nodes compared pair by pair; the table grows with their square",
+        description="maximum number of nodes that are compared in pairs; the table grows with the "
+        "square of this number",
     )

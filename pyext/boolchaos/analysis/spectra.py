@@ -1,4 +1,4 @@
-"""Welch spectra, and the bandwidth and autocorrelation that follow from them."""
+"""Estimate spectra by Welch's method, and derive the bandwidth and autocorrelation from them."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -7,17 +7,17 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike, NDArray
 
-from boolchaos.analysis.extremes import extremes
+from boolchaos.analysis.series import value_range
 from boolchaos.analysis.settings import SpectrumSettings
 from boolchaos.core.arguments import as_interval, as_series
 
-_SHORTEST_RECORD = 256
-_DROP = 10.0  # as a ratio of powers: 10 dB
-_SMOOTHING = 0.05  # each frequency is averaged with those within this share of it
-_PLATEAU = 0.1  # the plateau reaches to this share of the bandwidth
-_MIN_BINS = 32  # a bandwidth below this many bins leaves too few for its plateau
-_MIN_SEGMENTS = 4  # laid end to end
-_BATCH = 2**16  # samples transformed at once, so that they stay in cache
+_MIN_SAMPLES = 256
+_DROP = 10.0  # 10 dB, as a ratio of powers
+_SMOOTHING = 0.05  # the density is averaged over this fraction of each frequency, both ways
+_PLATEAU_FRACTION = 0.1  # the plateau ends at this fraction of the bandwidth
+_MIN_BINS = 32  # with fewer bins below the bandwidth, the plateau is poorly resolved
+_MIN_SEGMENTS = 4  # this many segments must fit in the record without overlap
+_BATCH = 2**16  # samples per batch of transforms, so that a batch stays in the cache
 
 
 def _hann(length: int) -> NDArray[np.float64]:
@@ -26,55 +26,63 @@ def _hann(length: int) -> NDArray[np.float64]:
 
 @dataclass(frozen=True)
 class Spectrum:
-    """The one-sided power `density`, in squared units per hertz, from 0 to half the sample rate."""
+    """A one-sided power `density`, in squared units per hertz, from 0 to half the sample rate."""
 
     density: NDArray[np.float64]
     dt: float
 
     @property
     def segment(self) -> int:
-        """Samples in each transform."""
+        """The number of samples per transform."""
         return 2 * (len(self.density) - 1)
 
     @property
     def frequencies(self) -> NDArray[np.float64]:
-        """In hertz."""
+        """The frequency of each bin, in hertz."""
         return np.arange(len(self.density)) / (self.segment * self.dt)
 
     def smoothed(self) -> NDArray[np.float64]:
-        """The density, averaged over ±5% of each frequency. The two end bins are not used."""
+        """Return the density averaged over ±5% of each frequency, ignoring the two end bins."""
         last = len(self.density) - 2
         bins = np.arange(last + 2)
-        reach = np.maximum(1, np.round(_SMOOTHING * bins).astype(np.intp))
-        first, final = np.maximum(bins - reach, 1), np.minimum(bins + reach, last)
-        # Summed from the weak end, where a running total would otherwise drown the terms.
+        half_width = np.maximum(1, np.round(_SMOOTHING * bins).astype(np.intp))
+        first, final = np.maximum(bins - half_width, 1), np.minimum(bins + half_width, last)
+        # Sum from the high frequencies down. The other way, their small terms would be lost in the
+        # rounding of a large running total.
         above = np.cumsum(self.density[::-1])[::-1]
         return np.asarray((above[first] - above[final + 1]) / (final + 1 - first))
 
-    def fall(self) -> float | None:
-        """Where, in bins, the smoothed density is first 10 dB below its low-frequency plateau."""
-        smooth, reach, fall = self.smoothed(), 3, None
-        # The plateau's extent depends on the answer, which settles in a few rounds.
+    def cutoff_bin(self) -> float | None:
+        """Return the fractional bin at which the smoothed density first falls by 10 dB.
+
+        The fall is measured from the plateau at low frequencies. The result is None if there is no
+        plateau or no such fall.
+        """
+        smooth, plateau_bins, cutoff = self.smoothed(), 3, None
+        # The plateau's extent depends on the cut-off, so iterate. A few rounds are enough.
         for _ in range(3):
-            floor = self.density[1 : reach + 1].mean() / _DROP
-            below = int(np.argmax(smooth < floor))
-            # A line or a hump far above the low frequencies means that they are no plateau.
-            if below == 0 or smooth.max() > _DROP**2 * floor:
+            level = self.density[1 : plateau_bins + 1].mean() / _DROP
+            below = int(np.argmax(smooth < level))
+            # If a peak rises far above the low frequencies, they are not a plateau.
+            if below == 0 or smooth.max() > _DROP**2 * level:
                 return None
             before, after = smooth[below - 1 : below + 1]
-            fall = float(below - (floor - after) / (before - after))
-            reach = max(3, round(_PLATEAU * fall))
-        return fall
+            cutoff = float(below - (level - after) / (before - after))
+            plateau_bins = max(3, round(_PLATEAU_FRACTION * cutoff))
+        return cutoff
 
     def bandwidth(self) -> float | None:
-        """`fall` in hertz; None if there is none, or too few bins below it to see a plateau."""
-        fall = self.fall()
-        if fall is None or fall < _MIN_BINS / 2:
+        """Return the cut-off in hertz, or None if there is none or its plateau is too narrow."""
+        cutoff = self.cutoff_bin()
+        if cutoff is None or cutoff < _MIN_BINS / 2:
             return None
-        return fall / (self.segment * self.dt)
+        return cutoff / (self.segment * self.dt)
 
     def autocorrelation(self) -> NDArray[np.float64]:
-        """At lags of 0 to a sixteenth of a segment, in samples, by the Wiener–Khinchin theorem."""
+        """Return the autocorrelation, computed by the Wiener–Khinchin theorem.
+
+        There is one value per sample of lag, from 0 to a sixteenth of a segment.
+        """
         two_sided = self.density.copy()
         two_sided[1:-1] /= 2
         taper = np.fft.irfft(np.abs(np.fft.rfft(_hann(self.segment))) ** 2)
@@ -84,15 +92,16 @@ class Spectrum:
 
 
 def welch(frames: list[NDArray[Any]], dt: float, segment: int) -> Spectrum:
-    """The mean spectrum of Hann-windowed segments that overlap by half and span no two frames.
+    """Return the mean spectrum of Hann-windowed segments that overlap by half.
 
-    The mean of the whole record is removed: removing each segment's would dent the plateau.
+    No segment spans two frames. The mean of the whole record is subtracted, because subtracting
+    each segment's own mean would lower the plateau at the lowest frequencies.
     """
-    from scipy import fft  # slow to import, and jobs that only read spectra do without it
+    from scipy import fft  # imported here because it is slow, and many jobs only read spectra
 
     frames = [frame for frame in frames if len(frame) >= segment]
     mean = sum(float(frame.sum(dtype=np.float64)) for frame in frames) / sum(map(len, frames))
-    # Single precision is twice as fast, and ample for ADC codes.
+    # Single precision is twice as fast, and accurate enough for ADC codes.
     precision = np.float64 if frames[0].dtype == np.float64 else np.float32
     window = _hann(segment).astype(precision)
     power, count, rows = np.zeros(segment + 2), 0, max(1, _BATCH // segment)
@@ -110,26 +119,32 @@ def welch(frames: list[NDArray[Any]], dt: float, segment: int) -> Spectrum:
     return Spectrum(density, dt)
 
 
-def fitted_spectrum(
+def adaptive_spectrum(
     frames: list[NDArray[Any]], dt: float, settings: SpectrumSettings
 ) -> Spectrum | None:
-    """`welch`, with segments that suit the record; None if it is too short for any."""
+    """Call `welch` with a segment length that suits the record. Return None if it is too short."""
     longest, total = max(map(len, frames)), sum(map(len, frames))
-    if total < _SHORTEST_RECORD or longest < _SHORTEST_RECORD // _MIN_SEGMENTS:
+    if total < _MIN_SAMPLES or longest < _MIN_SAMPLES // _MIN_SEGMENTS:
         return None
     limit = 1 << (min(longest, total // _MIN_SEGMENTS).bit_length() - 1)
     spectrum = welch(frames, dt, min(settings.segment // 2 * 2, limit))
-    while spectrum.segment < limit and (spectrum.fall() or _MIN_BINS) < _MIN_BINS:
+    while spectrum.segment < limit:
+        cutoff = spectrum.cutoff_bin()
+        if not cutoff or cutoff >= _MIN_BINS:
+            break
         spectrum = welch(frames, dt, min(4 * spectrum.segment, limit))
     return spectrum
 
 
 def bandwidth(samples: ArrayLike, dt: float) -> float | None:
-    """The frequency, in hertz, at which the spectrum has fallen 10 dB below its plateau.
+    """Return the frequency, in hertz, at which the spectrum has fallen 10 dB below its plateau.
 
-    None if there is no such point: the signal is constant, white, periodic or too short.
+    The result is None if there is no such frequency, which happens if the signal is constant,
+    white, periodic or too short.
     """
     series, dt = as_series(samples, "samples"), as_interval(dt)
-    least, most = extremes(series, "samples") or (0, 0)
-    spectrum = fitted_spectrum([series], dt, SpectrumSettings()) if least < most else None
+    minimum, maximum = value_range(series, "samples") or (0, 0)
+    if minimum == maximum:
+        return None
+    spectrum = adaptive_spectrum([series], dt, SpectrumSettings())
     return spectrum.bandwidth() if spectrum else None

@@ -1,4 +1,4 @@
-"""Pulse widths as symbols and bits, for outside suites that test entropy sources."""
+"""Convert pulse widths to symbols and bits for external test suites of entropy sources."""
 
 from enum import StrEnum
 from typing import Any
@@ -15,16 +15,16 @@ Symbols = NDArray[np.uint8]
 class Coding(StrEnum):
     """How a width becomes a symbol."""
 
-    BINS = "bins"  # equal bins over the range of the log widths, as for the NMI
+    BINS = "bins"  # equal-width bins over the range of the log widths, as for the NMI
     LOW_BITS = "low-bits"  # the lowest bits of the width in whole samples
 
 
 def to_symbols(widths: NDArray[Any], bits: int, coding: Coding) -> Symbols:
-    """One symbol under 2^`bits` for each of the `widths`, which are in samples. Nothing whitens."""
+    """Return one symbol of `bits` bits per width. Widths are in samples. There is no whitening."""
     if not 1 <= bits <= 8:
-        raise InputError(f"a symbol has 1 to 8 bits, not {bits}")
+        raise InputError(f"a symbol must have 1 to 8 bits, not {bits}")
     if len(widths) == 0:
-        raise InputError("there is no whole pulse")
+        raise InputError("there is no complete pulse")
     if widths.min() == widths.max():
         raise InputError("every pulse has the same width, so there is no entropy to test")
     if coding is Coding.BINS:
@@ -34,6 +34,6 @@ def to_symbols(widths: NDArray[Any], bits: int, coding: Coding) -> Symbols:
 
 
 def pack_words(symbols: Symbols, bits: int) -> bytes:
-    """The symbols' bits end to end, highest first, cut to whole words of 32 bits."""
+    """Concatenate the symbols' bits, most significant first, and keep only full 32-bit words."""
     stream = np.unpackbits(symbols[:, None], axis=1)[:, -bits:].ravel()
     return np.packbits(stream[: len(stream) // 32 * 32]).tobytes()

@@ -1,7 +1,8 @@
-"""Pulse trains: what is kept of a waveform once it has been cut into pulses.
+"""Store and read pulse trains, which are what remains of waveforms after pulse extraction.
 
-A file of trains is an `.npz` with an `index.json`. Train n's widths are the array `n`, a byte
-each; a zero stands for the next value of `n-long`. Interpolated widths are float32.
+A file of trains is an `.npz` archive with an `index.json`. The widths of train n are in the array
+`n`, with one byte per width. A width above 255 is stored as zero, and its value is the next one in
+the array `n-long`. Interpolated widths are stored as float32.
 """
 
 import zipfile
@@ -15,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import BaseModel
 
-from boolchaos.analysis.pulses import Frame, highs
+from boolchaos.analysis.pulses import Frame, is_high
 from boolchaos.core.storage import Record, atomic
 from boolchaos.errors import InputError
 
@@ -24,9 +25,10 @@ _INDEX = "index.json"
 
 @dataclass(frozen=True)
 class PulseTrain:
-    """One node's pulses in order of occurrence. `widths` are in samples of `dt` seconds.
+    """One node's pulses, in order of time.
 
-    They were cut at `threshold` volts from `frames`, which held `samples` samples in all.
+    The `widths` are in samples, and one sample lasts `dt` seconds. The pulses were extracted from
+    `frames` at a `threshold` in volts. `samples` is the total length of those frames.
     """
 
     node: int
@@ -40,10 +42,10 @@ class PulseTrain:
     @property
     def high(self) -> NDArray[np.bool_]:
         """Whether each pulse is high."""
-        return highs(self.frames)
+        return is_high(self.frames)
 
     def log_widths(self) -> NDArray[np.float64]:
-        """T = log₂(width in ns), or of the width in samples where there is no time base."""
+        """Return T = log₂(width in ns). Without a time base, the width is in samples."""
         unit = 1.0 if self.dt is None else self.dt * 1e9
         return np.asarray(np.log2(self.widths.astype(np.float64) * unit))
 
@@ -61,36 +63,36 @@ class _Index(Record):
     trains: tuple[_Entry, ...]
 
 
-def _put(archive: zipfile.ZipFile, name: str, array: NDArray[Any]) -> None:
-    # A bare ZipInfo has a fixed date, so that the same trains give the same bytes.
+def _write_array(archive: zipfile.ZipFile, name: str, array: NDArray[Any]) -> None:
+    # A new ZipInfo has a fixed date, so the same trains always give the same bytes.
     with archive.open(zipfile.ZipInfo(f"{name}.npy"), "w", force_zip64=True) as member:
         np.save(member, array)
 
 
-def _get(archive: zipfile.ZipFile, name: str) -> NDArray[Any]:
+def _read_array(archive: zipfile.ZipFile, name: str) -> NDArray[Any]:
     with archive.open(f"{name}.npy") as member:
         return np.asarray(np.lib.format.read_array(member))  # type: ignore[no-untyped-call]
 
 
 def write_trains(trains: Iterable[PulseTrain], path: Path) -> None:
-    """Store one shard's trains, holding only one at a time."""
+    """Write one shard's trains to `path`. Only one train is in memory at a time."""
     entries = []
     with atomic(path) as scratch, zipfile.ZipFile(scratch, "w") as archive:
         for number, train in enumerate(trains):
             entries.append(_Entry.model_validate(train, from_attributes=True))
             if train.widths.dtype.kind == "f":
-                _put(archive, str(number), train.widths.astype("<f4"))
+                _write_array(archive, str(number), train.widths.astype("<f4"))
                 continue
             short, long = train.widths.astype(np.uint8), np.flatnonzero(train.widths > 255)
             short[long] = 0
-            _put(archive, str(number), short)
+            _write_array(archive, str(number), short)
             if len(long):
-                _put(archive, f"{number}-long", train.widths[long].astype("<u4"))
+                _write_array(archive, f"{number}-long", train.widths[long].astype("<u4"))
         archive.writestr(zipfile.ZipInfo(_INDEX), _Index(trains=tuple(entries)).to_json())
 
 
 @contextmanager
-def _opened(path: Path) -> Iterator[tuple[zipfile.ZipFile, _Index]]:
+def _open_trains(path: Path) -> Iterator[tuple[zipfile.ZipFile, _Index]]:
     try:
         with zipfile.ZipFile(path) as archive:
             yield archive, _Index.from_json(archive.read(_INDEX), path)
@@ -100,29 +102,30 @@ def _opened(path: Path) -> Iterator[tuple[zipfile.ZipFile, _Index]]:
         raise InputError(f"{path}: damaged ({error}); delete it and run again") from None
 
 
-def _widths(archive: zipfile.ZipFile, number: int) -> NDArray[Any]:
-    stored = _get(archive, str(number))
+def _read_widths(archive: zipfile.ZipFile, number: int) -> NDArray[Any]:
+    stored = _read_array(archive, str(number))
     if stored.dtype.kind == "f":
         return stored
     if stored.all():
         return stored.astype(np.uint16)
-    long = _get(archive, f"{number}-long")
+    long = _read_array(archive, f"{number}-long")
     widths = stored.astype(np.uint16 if long.max() < 2**16 else np.uint32)
     widths[stored == 0] = long
     return widths
 
 
 def read_trains(paths: Iterable[Path], nodes: Collection[int] | None = None) -> list[PulseTrain]:
-    """The trains of several shards, by acquisition and node; only those of `nodes`, if given.
+    """Read the trains of several shards, sorted by acquisition and then by node.
 
-    Widths are uint16, uint32 if any needs it, or float32 if interpolated.
+    If `nodes` is given, only those nodes are read. A train's widths are uint16, or uint32 if one of
+    them is too large for that. Interpolated widths are float32.
     """
     wanted = None if nodes is None else set(nodes)
     trains = []
     for path in paths:
-        with _opened(path) as (archive, index):
+        with _open_trains(path) as (archive, index):
             trains += [
-                PulseTrain(widths=_widths(archive, number), **dict(entry))
+                PulseTrain(widths=_read_widths(archive, number), **dict(entry))
                 for number, entry in enumerate(index.trains)
                 if wanted is None or entry.node in wanted
             ]
@@ -130,9 +133,10 @@ def read_trains(paths: Iterable[Path], nodes: Collection[int] | None = None) -> 
 
 
 def pulse_counts(paths: Iterable[Path]) -> dict[int, int]:
-    """The number of pulses of each node present, in node order, without reading any widths."""
+    """Return the number of pulses per node, in node order, without reading any widths."""
     counts: dict[int, int] = {}
     for path in paths:
-        with _opened(path) as (_, index):
-            counts |= {e.node: sum(frame.pulses for frame in e.frames) for e in index.trains}
+        with _open_trains(path) as (_, index):
+            for entry in index.trains:
+                counts[entry.node] = sum(frame.pulses for frame in entry.frames)
     return dict(sorted(counts.items()))

@@ -1,4 +1,4 @@
-"""What the tables of every node say, as claims and remarks."""
+"""Claims and remarks about the per-node tables."""
 
 import logging
 from typing import Any
@@ -20,19 +20,20 @@ _log = logging.getLogger(__name__)
 _UNTESTED: Claims = {
     **dict.fromkeys(("rate", "rate_spread"), (None, "no trace has a time base")),
     **dict.fromkeys(("bandwidth", "bandwidth_spread"), (None, "no trace has a bandwidth in hertz")),
-    "aggregate_rate": (None, "this run has another number of nodes, or no time base"),
+    "aggregate_rate": (None, "the node count differs from the paper's, or there is no time base"),
     **dict.fromkeys(("log_reduces_skew", "lag_nmi"), (None, "no trace has enough pulses")),
 }
 
 
-def _speed(overall: Summary, unit: str) -> tuple[Claims, list[str]]:
+def _rate_and_bandwidth(overall: Summary, unit: str) -> tuple[Claims, list[str]]:
     claims: Claims = {}
     remarks = []
     for name, text, symbol in (("rate", "pulse rate", "S/s"), ("bandwidth", "bandwidth", "Hz")):
         row = overall[name]
         if not row["nodes"]:
             continue
-        nodes, spread = counted(row["nodes"], "node"), row["spread"] if row["nodes"] > 1 else None
+        nodes = counted(row["nodes"], "node")
+        spread = row["spread"] if row["nodes"] > 1 else None
         remarks.append(f"The {text} is {quantity(row['mean'], symbol, unit, spread)} ({nodes}).")
         if unit == "s":
             claims[name] = (row["mean"] / 1e6, nodes)
@@ -40,78 +41,86 @@ def _speed(overall: Summary, unit: str) -> tuple[Claims, list[str]]:
     count = overall["rate"]["nodes"]
     if count > 1:
         total = overall["rate"]["mean"] * count
-        remarks.append(f"Together the nodes give {quantity(total, 'S/s', unit)}.")
-        # A sum over another number of nodes is not the paper's quantity.
+        remarks.append(f"The total pulse rate of all nodes is {quantity(total, 'S/s', unit)}.")
+        # The total is comparable with the paper's only for the same number of nodes.
         if unit == "s" and count == LatticeSettings().nodes:
             claims["aggregate_rate"] = (total / 1e12, counted(count, "node"))
     return claims, remarks
 
 
 def _skew(nodes: pl.DataFrame) -> Claims:
-    skew, logged = nodes.select("skew", "log_skew").drop_nulls().to_numpy().T
+    skew, log_skew = nodes.select("skew", "log_skew").drop_nulls().to_numpy().T
     if not len(skew):
         return {}
     note = (
-        f"mean skewness {skew.mean():.2f}, of the logarithms {logged.mean():.2f}; "
-        f"true of {(abs(logged) < skew).sum():,} of {counted(len(skew), 'node')}"
+        f"mean skewness {skew.mean():.2f} for the widths and {log_skew.mean():.2f} for their "
+        f"logarithms; true for {(abs(log_skew) < skew).sum():,} of {counted(len(skew), 'node')}"
     )
-    return {"log_reduces_skew": (float(abs(logged.mean()) < skew.mean()), note)}
+    return {"log_reduces_skew": (float(abs(log_skew.mean()) < skew.mean()), note)}
 
 
-def _memory(table: pl.DataFrame) -> tuple[Claims, list[str]]:
+def _within_node_nmi(table: pl.DataFrame) -> tuple[Claims, list[str]]:
     table = table.drop_nulls()
     if table.is_empty():
         return {}, []
-    lag, found, floor = (table[name].to_numpy() for name in ("lag", "nmi", "shuffled"))
-    worst = table.row(int(found.argmax()), named=True)
+    lag, nmi, floor = (table[name].to_numpy() for name in ("lag", "nmi", "shuffled"))
+    peak = table.row(int(nmi.argmax()), named=True)
     nodes = counted(table["node"].n_unique(), "node")
     note = f"shuffled floor {floor.max():.4f}; {nodes}, lags 1–{lag.max()}"
     remark = (
-        f"Within a node, NMI is largest at lag {worst['lag']} of node {worst['node']}: "
-        f"{worst['nmi']:.4f}, against {floor.max():.4f} for the largest after shuffling. "
-        f"Against a mean floor of {floor.mean():.4f}, it averages {found[lag == 1].mean():.4f} at "
-        "lag 1"
+        f"Within a node, the maximum NMI is {peak['nmi']:.4f} (node {peak['node']}, lag "
+        f"{peak['lag']}). The maximum after shuffling is {floor.max():.4f}. The mean NMI is "
+        f"{nmi[lag == 1].mean():.4f} at lag 1"
     )
-    later = f" and {found[lag > 1].mean():.4f} at later lags." if lag.max() > 1 else "."
-    return {"lag_nmi": (worst["nmi"], note)}, [remark + later]
+    if lag.max() > 1:
+        remark += f" and {nmi[lag > 1].mean():.4f} at longer lags"
+    remark += f", compared with {floor.mean():.4f} after shuffling."
+    return {"lag_nmi": (peak["nmi"], note)}, [remark]
 
 
 def _left_out(tables: NodeTables, unit: str) -> list[str]:
+    """Return remarks that name the nodes that each analysis left out, and say why."""
     lags = tables.lag_nmi.group_by("node").len("lags")
     nodes = tables.nodes.join(lags, on="node", how="left")
     has_spectrum = pl.col("node").is_in(tables.spectra["node"].unique().to_list())
     reasons = {
-        "No time base, so left out of mean rates, times and frequencies": (
+        "Left out of the mean rates, times and frequencies, because there is no time base": (
             pl.col("time_unit") != unit
         ),
-        "No spectrum, as the trace is constant or too short": ~has_spectrum,
-        "No bandwidth, as the spectrum does not fall 10 dB from a plateau": (
+        "No spectrum, because the trace is constant or too short": ~has_spectrum,
+        "No bandwidth, because the spectrum does not fall 10 dB from a plateau": (
             has_spectrum & pl.col("bandwidth").is_null()
         ),
-        f"No NMI, for want of {MIN_PULSES} pulses of varying width": pl.col("lag_nmi").is_null(),
-        "Lags only up to half the number of pulses": pl.col("lags") < pl.col("lags").max(),
+        f"No NMI, because there are fewer than {MIN_PULSES} pulses or all have the same width": (
+            pl.col("lag_nmi").is_null()
+        ),
+        "Lags are limited to half the number of pulses": pl.col("lags") < pl.col("lags").max(),
     }
     named = {reason: nodes.filter(test)["node"] for reason, test in reasons.items()}
     return [f"{reason}: {name_nodes(found)}." for reason, found in named.items() if len(found)]
 
 
 def node_findings(tables: NodeTables, summary: pl.DataFrame, source: Source) -> Findings:
-    """Claims and remarks on every node. What was left out is logged as a warning too."""
+    """Return the claims and remarks about all nodes, and log a warning for any left out."""
     unit = main_unit(tables.nodes["time_unit"])
-    speed, remarks = _speed({row["quantity"]: row for row in summary.iter_rows(named=True)}, unit)
-    memory, on_memory = _memory(tables.lag_nmi)
+    overall = {row["quantity"]: row for row in summary.iter_rows(named=True)}
+    rate_claims, remarks = _rate_and_bandwidth(overall, unit)
+    nmi_claims, nmi_remarks = _within_node_nmi(tables.lag_nmi)
     if unit == "sample":
         remarks.insert(0, "The traces have no time base, so times are in samples.")
     if source is Source.VIRTUAL:
         remarks.append(
-            "The twin's spreads over nodes depend on twin.gate_spread, which is assumed, not "
-            "measured, so their agreement with the paper is weak evidence."
+            "In the twin, the spread between nodes depends on twin.gate_spread, which is assumed "
+            "and not measured. Agreement with the paper's spreads is therefore weak evidence."
         )
     left_out = _left_out(tables, unit)
     for remark in left_out:
         _log.warning("%s", remark)
-    claims = _UNTESTED | speed | _skew(tables.nodes) | memory
+    claims = _UNTESTED | rate_claims | _skew(tables.nodes) | nmi_claims
     return Findings(
-        claims={key: Finding(value=v, source=source, note=n) for key, (v, n) in claims.items()},
-        remarks=(*remarks, *on_memory, *left_out),
+        claims={
+            key: Finding(value=value, source=source, note=note)
+            for key, (value, note) in claims.items()
+        },
+        remarks=(*remarks, *nmi_remarks, *left_out),
     )

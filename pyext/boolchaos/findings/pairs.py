@@ -1,4 +1,4 @@
-"""What the tables of pairs say, as claims and remarks."""
+"""Claims and remarks about the dependence between pairs of nodes."""
 
 from collections.abc import Sequence
 
@@ -10,21 +10,24 @@ from boolchaos.core.wording import counted, name_nodes, quantity
 from boolchaos.findings.model import Finding, Findings
 from boolchaos.lattice.settings import LatticeSettings
 
-_NO_PAIR = f"No two nodes have {MIN_PULSES} pulses of varying width, so there is no pair NMI."
+_NO_PAIR = (
+    f"There is no NMI between nodes, because fewer than two nodes have at least {MIN_PULSES} "
+    "pulses of varying width."
+)
 
 
 def _nodes(pairs: pl.DataFrame) -> set[int]:
     return {*pairs["node_a"].unique(), *pairs["node_b"].unique()}
 
 
-def _overview(pairs: pl.DataFrame, asked: Sequence[int]) -> list[str]:
-    found, floor = pairs["nmi"].to_numpy(), pairs["shuffled"].to_numpy()
-    worst, nodes = pairs.row(int(found.argmax()), named=True), _nodes(pairs)
+def _overview(pairs: pl.DataFrame, requested: Sequence[int]) -> list[str]:
+    nmi, floor = pairs["nmi"].to_numpy(), pairs["shuffled"].to_numpy()
+    peak, nodes = pairs.row(int(nmi.argmax()), named=True), _nodes(pairs)
     remarks = [
         f"Over {counted(len(pairs), 'pair')} of {counted(len(nodes), 'node')}, the NMI of log "
-        f"widths averages {found.mean():.4f} and is at most {found.max():.4f} (nodes "
-        f"{worst['node_a']} and {worst['node_b']}). After shuffling it averages "
-        f"{floor.mean():.4f} and is at most {floor.max():.4f}."
+        f"widths has a mean of {nmi.mean():.4f} and a maximum of {nmi.max():.4f} (nodes "
+        f"{peak['node_a']} and {peak['node_b']}). After shuffling, the mean is "
+        f"{floor.mean():.4f} and the maximum is {floor.max():.4f}."
     ]
     together = int(pairs["together"].sum())
     if together < len(pairs):
@@ -32,8 +35,8 @@ def _overview(pairs: pl.DataFrame, asked: Sequence[int]) -> list[str]:
             f"Not captured together: {counted(len(pairs) - together, 'pair')}. Traces taken at "
             "different times cannot show how nodes interact."
         )
-    if missing := set(asked) - nodes:
-        remarks.append(f"Left out, with too few or too uniform pulses: {name_nodes(missing)}.")
+    if missing := set(requested) - nodes:
+        remarks.append(f"Left out, because of too few or identical pulses: {name_nodes(missing)}.")
     return remarks
 
 
@@ -42,15 +45,15 @@ def _neighbours(pairs: pl.DataFrame) -> list[str]:
     if near.is_empty():
         return []
     return [
-        f"The {counted(len(near), 'pair')} of neighbours captured together average "
-        f"{near['nmi'].to_numpy().mean():.4f}, against a floor of "
-        f"{near['shuffled'].to_numpy().mean():.4f}."
+        f"For the {counted(len(near), 'pair')} of neighbours captured together, the mean NMI is "
+        f"{near['nmi'].to_numpy().mean():.4f}, compared with "
+        f"{near['shuffled'].to_numpy().mean():.4f} after shuffling."
     ]
 
 
-def _real_time(levels: pl.DataFrame) -> str:
+def _logic_levels(levels: pl.DataFrame) -> str:
     if levels.is_empty():
-        return "No two nodes were captured together in one frame, so none is compared in real time."
+        return "Logic levels were not compared, because no two nodes were captured in one frame."
     links, parts = pl.col("distance"), []
     groups = {"neighbours": links == 1, "nodes further apart": links > 1, "nodes": links.is_null()}
     for name, test in groups.items():
@@ -61,26 +64,31 @@ def _real_time(levels: pl.DataFrame) -> str:
                 f"{peak['nmi_max']:.2g} between {name} (at a lag of {lag}; "
                 f"{group['shuffled_max'].to_numpy().max():.2g} after shuffling)"
             )
-    return f"In real time, the NMI of logic levels reaches {' and '.join(parts)}."
+    return f"The NMI of logic levels over time reaches {' and '.join(parts)}."
 
 
 def pair_findings(
     pairs: pl.DataFrame, levels: pl.DataFrame, nodes: Sequence[int], source: Source
 ) -> Findings:
-    """The claim and remarks on the matrix of figure 2(d), for which `nodes` were taken."""
+    """Return the claim and remarks about the matrix of figure 2(d), which compares `nodes`."""
     pairs = pairs.drop_nulls(["nmi", "shuffled"])
     if pairs.is_empty():
-        untested = Finding(value=None, source=source, note="no two nodes have enough pulses")
+        untested = Finding(value=None, source=source, note="too few nodes have enough pulses")
         return Findings(claims={"pair_nmi": untested}, remarks=(_NO_PAIR,))
     together = pairs["together"]
-    how = "each pair" if together.min() else "not all pairs" if together.max() else "not"
+    if together.min():
+        which = "each pair"
+    elif together.max():
+        which = "not all pairs"
+    else:
+        which = "no pair"
     note = (
         f"shuffled floor {pairs['shuffled'].to_numpy().max():.4f}; "
-        f"{counted(len(_nodes(pairs)), 'node')}, {how} captured together"
+        f"{counted(len(_nodes(pairs)), 'node')}, {which} captured together"
     )
     return Findings(
         claims={"pair_nmi": Finding(value=pairs["nmi"].to_numpy().max(), source=source, note=note)},
-        remarks=(*_overview(pairs, nodes), *_neighbours(pairs), _real_time(levels)),
+        remarks=(*_overview(pairs, nodes), *_neighbours(pairs), _logic_levels(levels)),
     )
 
 
@@ -91,15 +99,16 @@ def all_pairs_findings(
     lattice: LatticeSettings | None,
     source: Source,
 ) -> Findings:
-    """Remarks on all pairs of the first `max_nodes` of `nodes`. The paper makes no claim here."""
+    """Return remarks about all pairs of the first `max_nodes` nodes. There are no claims."""
     pairs = pairs.drop_nulls(["nmi", "shuffled"])
     if pairs.is_empty():
         return Findings(claims={}, remarks=(_NO_PAIR,))
     remarks = _overview(pairs, nodes[:max_nodes]) + _neighbours(pairs)
     if len(nodes) > max_nodes:
-        remarks.append(f"Left out, beyond nmi.max_nodes: {name_nodes(nodes[max_nodes:])}.")
+        excess = name_nodes(nodes[max_nodes:])
+        remarks.append(f"Left out, because of the limit nmi.max_nodes: {excess}.")
     if lattice is None:
-        remarks.append("The nodes do not fill the configured lattice, so distances are unknown.")
+        remarks.append("The nodes do not match the configured lattice, so distances are unknown.")
     elif source is Source.FILES:
-        remarks.append(f"Distances and maps take the nodes to be those of the {lattice} lattice.")
+        remarks.append(f"Distances and maps assume that the nodes belong to the {lattice} lattice.")
     return Findings(claims={}, remarks=tuple(remarks))

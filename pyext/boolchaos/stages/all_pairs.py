@@ -1,9 +1,9 @@
-"""NMI between every two nodes of the main lattice."""
+"""Compute the NMI of every pair of nodes in the main lattice."""
 
 from pathlib import Path
 
 from boolchaos.analysis.dependence import has_nmi
-from boolchaos.analysis.geometry import fits
+from boolchaos.analysis.geometry import covers_lattice
 from boolchaos.analysis.pair_tables import all_pairs_table, by_distance, histogram
 from boolchaos.analysis.trains import pulse_counts, read_trains
 from boolchaos.core.source import Source
@@ -26,12 +26,13 @@ def main(
     source: Source,
     threads: int,
 ) -> None:
-    """Write a row a pair, its two summaries and the findings."""
+    """Write the table of pairs, its summary by distance, its histogram and the findings."""
     nodes = list(pulse_counts(pulses))
-    trains = sorted(filter(has_nmi, read_trains(pulses, nodes[:max_nodes])), key=lambda t: t.node)
-    known = lattice if fits(lattice, nodes) else None
-    table = all_pairs_table(trains, known, bins, seed, threads)
+    trains = [train for train in read_trains(pulses, nodes[:max_nodes]) if has_nmi(train)]
+    trains.sort(key=lambda train: train.node)
+    known_lattice = lattice if covers_lattice(lattice, nodes) else None
+    table = all_pairs_table(trains, known_lattice, bins, seed, threads)
     write_table(table, pairs, source)
     write_table(by_distance(table), distance, source)
     write_table(histogram(table), counts, source)
-    all_pairs_findings(table, nodes, max_nodes, known, source).write(findings)
+    all_pairs_findings(table, nodes, max_nodes, known_lattice, source).write(findings)

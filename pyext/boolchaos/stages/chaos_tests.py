@@ -1,4 +1,4 @@
-"""Runs the tests for chaos on one node's waveform and on its surrogates."""
+"""Run the tests for chaos on one node's waveform and on its surrogates."""
 
 import logging
 from pathlib import Path
@@ -10,7 +10,15 @@ from boolchaos.analysis.settings import PulseSettings
 from boolchaos.core.source import Source
 from boolchaos.core.tables import write_table
 from boolchaos.errors import InputError
-from boolchaos.findings.chaos_tests import CURVES, TESTS, curves_table, judge, left_out, tests_table
+from boolchaos.findings.chaos_tests import (
+    CURVES_SCHEMA,
+    TESTS_SCHEMA,
+    chaos_findings,
+    curves_table,
+    note_other_node,
+    tests_table,
+    untested_findings,
+)
 from boolchaos.waveforms.traces import read_traces
 
 _log = logging.getLogger(__name__)
@@ -31,7 +39,7 @@ def main(
     source: Source,
     threads: int,
 ) -> None:
-    """Test `node`, or the first node present if imported files lack it."""
+    """Test `node`. If imported files do not include it, test the first node that they have."""
     present = read_traces(traces)
     if not present:
         raise InputError("there is no waveform to test for chaos")
@@ -48,16 +56,15 @@ def main(
             threads=threads,
         )
     except InputError as error:
-        tests, lines = pl.DataFrame(schema=TESTS), pl.DataFrame(schema=CURVES)
-        found = left_out(f"in node {trace.node}, {error}", source)
+        tests, curve_points = pl.DataFrame(schema=TESTS_SCHEMA), pl.DataFrame(schema=CURVES_SCHEMA)
+        found = untested_findings(trace.node, error, source)
         _log.warning("%s", found.remarks[0])
     else:
-        tests, lines = tests_table(evidence), curves_table(evidence)
-        found = judge(evidence, trace.node, source)
+        tests, curve_points = tests_table(evidence), curves_table(evidence)
+        found = chaos_findings(evidence, trace.node, source)
     if trace.node != node:
-        instead = f"chaos.node is {node}, which has no waveform, so node {trace.node} stands in."
-        _log.warning("%s", instead)
-        found = found.model_copy(update={"remarks": (instead, *found.remarks)})
+        found = note_other_node(found, node, trace.node)
+        _log.warning("%s", found.remarks[0])
     write_table(tests.select(pl.lit(trace.node).alias("node"), pl.all()), table, source)
-    write_table(lines, curves, source)
+    write_table(curve_points, curves, source)
     found.write(findings)

@@ -1,4 +1,4 @@
-"""Rate, width distributions and lag NMI of one shard's nodes."""
+"""Compute the pulse rate, width distributions and lagged NMI of the nodes in one shard."""
 
 from pathlib import Path
 
@@ -8,7 +8,7 @@ from boolchaos.core.progress import track
 
 
 def main(*, pulses: Path, shard: Path, lags: int, bins: int, seed: int) -> None:
-    """Write the shard's record."""
+    """Write the pulse statistics of each node to `shard`."""
     trains = track(read_trains([pulses]), "pulse statistics")
     nodes = tuple(NodePulses.of(train, lags, bins, seed) for train in trains)
     PulsesShard(nodes=nodes).write(shard)

@@ -1,4 +1,4 @@
-"""Spectrum, bandwidth and autocorrelation of one shard's nodes."""
+"""Compute the spectrum, bandwidth and autocorrelation of the nodes in one shard."""
 
 from pathlib import Path
 
@@ -9,7 +9,7 @@ from boolchaos.waveforms.traces import read_traces
 
 
 def main(*, traces: Path, shard: Path, spectrum: SpectrumSettings) -> None:
-    """Write the shard's record."""
+    """Write the spectrum of each node to `shard`."""
     listed = track(read_traces([traces]), "spectra")
     nodes = tuple(NodeSpectrum.of(trace.node, trace.load(), spectrum) for trace in listed)
     SpectraShard(nodes=nodes).write(shard)

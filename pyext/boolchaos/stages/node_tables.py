@@ -1,4 +1,4 @@
-"""Join the shards into the tables of every node, and state what they show."""
+"""Join the shards into the per-node tables, and write the findings about them."""
 
 from pathlib import Path
 

@@ -18,28 +18,28 @@ _log = logging.getLogger(__name__)
 
 
 def main(*, traces: Path, trains: Path, pulses: PulseSettings) -> None:
-    """Write the trains, and warn once of each kind of doubtful signal."""
-    doubtful: dict[Caution, list[int]] = defaultdict(list)
+    """Write the pulse trains. Log one warning per kind of problem, naming the nodes with it."""
+    nodes_by_caution: dict[Caution, list[int]] = defaultdict(list)
 
-    def cut() -> Iterator[PulseTrain]:
+    def extract_trains() -> Iterator[PulseTrain]:
         for trace in track(read_traces([traces]), "traces cut into pulses"):
             waveform = trace.load()
             try:
-                found = extract(waveform, pulses)
+                extracted = extract(waveform, pulses)
             except InputError as error:
                 raise InputError(f"{trace.path} (node {trace.node}): {error}") from None
-            for caution in found.cautions:
-                doubtful[caution].append(trace.node)
+            for caution in extracted.cautions:
+                nodes_by_caution[caution].append(trace.node)
             yield PulseTrain(
                 trace.node,
                 trace.acquisition,
-                found.widths,
+                extracted.widths,
                 waveform.dt,
                 waveform.samples,
-                found.threshold,
-                found.frames,
+                extracted.threshold,
+                extracted.frames,
             )
 
-    write_trains(cut(), trains)
-    for caution, nodes in doubtful.items():
+    write_trains(extract_trains(), trains)
+    for caution, nodes in nodes_by_caution.items():
         _log.warning("%s: %s", name_nodes(nodes), caution.message("pulses.threshold"))

@@ -1,3 +1,5 @@
+import warnings
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -6,6 +8,7 @@ from hypothesis import strategies as st
 from boolchaos import lagged_nmi, nmi, nmi_matrix
 from boolchaos._native import signal
 from boolchaos.analysis.levels import level_nmi
+from boolchaos.analysis.pair_tables import all_pairs_table
 from support.telegraph import nmi_of_counts, plain_nmi, telegraph, train_of
 
 SEEDS = st.integers(0, 2**32)
@@ -13,7 +16,7 @@ BINS = st.sampled_from([2, 7, 32, 33, 256])
 
 
 def related(count, seed, shortest=40, longest=700):
-    """Series of unequal length and type that share a part."""
+    """Return series of different lengths and types that have a common component."""
     generator = np.random.default_rng(seed)
     common = generator.normal(size=longest)
     lengths = generator.integers(shortest, longest, count)
@@ -68,7 +71,7 @@ def test_lagged_nmi_equals_numpy_and_is_the_same_on_two_threads(seed, lags, bins
     np.testing.assert_allclose(found, expected, atol=1e-12)
 
 
-def test_a_cell_may_hold_more_than_16_bits():
+def test_a_histogram_count_may_exceed_16_bits():
     series = np.random.default_rng(1).random((8, 200_000)) < 0.001
     series[1:] |= series[0]
     expected = [plain_nmi(series[0], other) for other in series]
@@ -79,6 +82,42 @@ def test_strided_series_and_no_series():
     table = np.random.default_rng(1).normal(size=(500, 3))
     assert nmi_matrix(table.T)[0, 2] == pytest.approx(plain_nmi(table[:, 0], table[:, 2]))
     assert nmi_matrix([]).shape == (0, 0)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("convert", [np.asarray, np.ndarray.tolist, list])
+def test_axis_says_along_which_axis_time_runs(convert):
+    rows = np.random.default_rng(1).normal(size=(3, 500))
+    expected = [[plain_nmi(a, b) for b in rows] for a in rows]
+    np.testing.assert_allclose(nmi_matrix(convert(rows)), expected)
+    for axis, table in ((1, rows), (-1, rows), (0, rows.T), (-2, rows.T)):
+        np.testing.assert_allclose(nmi_matrix(convert(table), axis=axis), expected)
+
+
+@pytest.mark.parametrize(("shape", "axis"), [((40, 5), 1), ((5, 40), 0)])
+def test_more_series_than_samples_gives_a_warning_that_names_axis(shape, axis):
+    table = np.random.default_rng(1).normal(size=shape)
+    with pytest.warns(UserWarning, match=f"40 series .* axis={1 - axis}") as caught:
+        assert nmi_matrix(table, axis=axis).shape == (40, 40)
+    assert [warning.filename for warning in caught] == [__file__]
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_ragged_list_or_an_iterator_of_short_series_gives_no_warning():
+    series = related(30, 1, shortest=10, longest=20)
+    matrix = nmi_matrix(series)
+    assert matrix[0, 29] == pytest.approx(plain_nmi(series[0], series[29]))
+    np.testing.assert_array_equal(nmi_matrix(iter(series)), matrix)
+
+
+def test_the_pipeline_gives_no_warning_with_more_nodes_than_pulses():
+    rng = np.random.default_rng(1)
+    signals = [np.repeat(np.arange(66) % 2, rng.integers(1, 30, 66)) for _ in range(70)]
+    trains = [train_of(samples, node) for node, samples in enumerate(signals, start=1)]
+    assert {len(train.widths) for train in trains} == {64}
+    with warnings.catch_warnings(action="error"):
+        table = all_pairs_table(trains, None, bins=32, seed=1, threads=1)
+    assert table["nmi"].count() == 70 * 69 // 2
 
 
 RAMP = np.arange(50.0)
@@ -99,6 +138,9 @@ RAMP = np.arange(50.0)
         (lambda: nmi_matrix([RAMP, [0, np.inf]]), "series 1: .* infinite"),
         (lambda: nmi_matrix(RAMP), "series 0 must be one series"),
         (lambda: nmi_matrix([RAMP], threads=0), "threads must be"),
+        (lambda: nmi_matrix([RAMP], axis=2), "axis must be"),
+        (lambda: nmi_matrix(np.eye(3), axis=2), "axis must be"),
+        (lambda: nmi_matrix([RAMP, RAMP[1:]], axis=0), "not a ragged list"),
         (lambda: lagged_nmi(RAMP, 49), "has 50 values"),
         (lambda: nmi(RAMP, RAMP, 2.5), "bins must be a whole number"),
         (lambda: nmi_matrix(None), "series must be a sequence"),
@@ -115,15 +157,15 @@ def test_input_without_an_nmi_is_refused(call, message):
 
 
 @settings(max_examples=40)
-@given(seed=SEEDS, reach=st.integers(0, 40), inverted=st.booleans())
-def test_level_nmi_equals_counting_samples(seed, reach, inverted):
+@given(seed=SEEDS, max_lag=st.integers(0, 40), inverted=st.booleans())
+def test_level_nmi_equals_counting_samples(seed, max_lag, inverted):
     a = telegraph(1500, 9, seed)
     b = np.roll(a, 5) ^ telegraph(1500, 200, seed + 1) ^ np.int8(inverted)
-    found, _ = level_nmi(train_of(a), train_of(b, node=2), reach, seed=1)
-    middle = slice(reach, 1500 - reach)
+    found, _ = level_nmi(train_of(a), train_of(b, node=2), max_lag, seed=1)
+    middle = slice(max_lag, 1500 - max_lag)
     expected = [
         nmi_of_counts(np.bincount((2 * a + np.roll(b, -lag))[middle], minlength=4).reshape(2, 2))
-        for lag in range(-reach, reach + 1)
+        for lag in range(-max_lag, max_lag + 1)
     ]
     np.testing.assert_allclose(found, expected, atol=1e-12)
 

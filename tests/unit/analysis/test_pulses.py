@@ -15,7 +15,7 @@ from boolchaos.waveforms.waveform import Waveform
 from support.telegraph import plain_widths, telegraph
 
 TYPES = [np.int8, np.int16, np.float32, np.float64]
-# Around the ends of a 64-sample word and of a block of words.
+# Lengths around the boundaries of a 64-sample word and of a block of words.
 LENGTHS = st.sampled_from([1, 2, 63, 64, 65, 128, 8191, 8192, 8193, 20_000, 70_001])
 SEEDS = st.integers(0, 2**32)
 
@@ -100,7 +100,7 @@ def test_other_layouts_and_types_give_the_same_widths(convert):
 
 
 @pytest.mark.parametrize("samples", [[], [3], [3] * 100, [0, 0, 1, 1]])
-def test_a_record_without_a_whole_pulse_gives_none(samples):
+def test_a_record_without_a_complete_pulse_gives_no_widths(samples):
     assert pulse_widths(samples, 1).shape == (0,)
 
 

@@ -30,7 +30,7 @@ def test_no_segment_spans_two_frames():
 
 @pytest.mark.parametrize(("width", "tolerance"), [(20, 0.05), (53, 0.05), (600, 0.15)])
 def test_a_telegraph_signal_has_the_bandwidth_of_its_lorentzian(width, tolerance):
-    # With correlation ρ between samples, the spectrum goes as 1 / (1 + ρ² − 2ρ·cos ω).
+    # With correlation ρ between samples, the spectrum is proportional to 1 / (1 + ρ² − 2ρ·cos ω).
     rho = 1 - 2 / width
     expected = np.arcsin(1.5 * (1 - rho) / np.sqrt(rho)) / (np.pi * DT)
     found = bandwidth(telegraph(2_000_000, width, 1), DT)

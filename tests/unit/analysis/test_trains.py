@@ -43,7 +43,7 @@ def test_shards_merge_in_order_and_nodes_can_be_picked(tmp_path):
     assert list(pulse_counts(paths).items()) == [(t.node, len(t.widths)) for t in trains]
 
 
-def test_files_take_about_a_byte_a_width_and_hold_no_time(tmp_path, monkeypatch):
+def test_files_take_about_one_byte_per_width_and_have_no_timestamp(tmp_path, monkeypatch):
     train = train_of(telegraph(1_000_000, 50, 1))
     write_trains([train], tmp_path / "a.npz")
     monkeypatch.setattr("time.time", lambda: 1e9)
@@ -81,7 +81,7 @@ def test_one_long_pause_does_not_squeeze_the_linear_histogram():
     assert found.high.sum() + found.low.sum() == len(train.widths) - 1
 
 
-def test_counting_noise_is_the_spread_of_equal_nodes():
+def test_counting_noise_is_the_spread_of_identical_nodes():
     trains = [train_of(telegraph(10_000, 25, seed)) for seed in range(400)]
     rates = [pulse_rate(train) for train in trains]
     noise = np.sqrt(np.mean([counting_noise(train) ** 2 for train in trains]))

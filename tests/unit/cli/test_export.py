@@ -67,12 +67,12 @@ def test_symbols_and_words_equal_their_definitions(bits, seed):
     assert np.frombuffer(packed, ">u4").tolist() == words
 
 
-def test_the_default_is_node_1_of_the_longest_record_a_symbol_a_byte(folder, cli):
+def test_the_default_is_node_1_of_the_longest_record_with_one_symbol_per_byte(folder, cli):
     done = cli("export", "out.bin", "-d", folder)
     assert written(folder) == to_symbols(WIDTHS[1], 5, Coding.BINS).tolist()
     for words in ("100 of 5 bits", "UNDER the 1,000,000", "virtual (simulated)", "out.bin 5"):
         assert words in done.stdout
-    assert "no source of secrets" in done.stderr
+    assert "never use it for secrets" in done.stderr
 
 
 def test_nodes_join_in_the_order_given(folder):
@@ -97,7 +97,7 @@ def test_a_file_gives_the_symbols_of_its_pulses(folder):
     assert written(folder) == to_symbols(WIDTHS[1], 5, Coding.BINS).tolist()
 
 
-def test_what_an_earlier_run_left_behind_is_not_taken_for_the_latest(folder):
+def test_files_of_an_earlier_run_are_not_mistaken_for_the_latest(folder):
     write_shard(folder, "bandit", 3, {1: WIDTHS[2], 4: WIDTHS[2]}, Source.LAB, age=9)
     assert "100 of 5 bits" in export("out.bin")
     with pytest.raises(InputError, match="mixes runs"):
@@ -108,25 +108,25 @@ def test_what_an_earlier_run_left_behind_is_not_taken_for_the_latest(folder):
 
 def test_simulated_pulses_never_take_the_source_of_newer_traces(folder):
     TraceIndex(source=Source.LAB, traces=()).write(folder / "results/traces/bandit/1.json")
-    with pytest.raises(InputError, match="cut from other traces"):
+    with pytest.raises(InputError, match="not made from the current"):
         export("out.bin")
 
 
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
-        ("out.bin --node 7", "lacks node 7; it has nodes 1, 2, 3"),
+        ("out.bin --node 7", "does not have node 7; it has nodes 1, 2, 3"),
         ("out.bin --node 1 --node 1", "each node once"),
-        ("out.bin --recording pairs", "the run has bandit, characterize"),
+        ("out.bin --recording pairs", "the run only has bandit, characterize"),
         ("out.bin -d results", "holds no pulses"),
         ("out.bin --coding hash", "bins or low-bits"),
-        ("out.bin --channel CH1", "go with --file"),
-        ("out.bin --file wave.npy --node 2", "not for --file"),
-        ("out.bin --file wave.npy --threshold high", "give volts"),
-        ("out.bin --file wave.npy --threshold 2", "wave.npy: there is no whole pulse"),
+        ("out.bin --channel CH1", "need --file"),
+        ("out.bin --file wave.npy --node 2", "cannot be used with --file"),
+        ("out.bin --file wave.npy --threshold high", "give a level in volts"),
+        ("out.bin --file wave.npy --threshold 2", "wave.npy: there is no complete pulse"),
         ("wave.npy", "--force"),
         ("wave.npy --file wave.npy --force", "the waveform itself"),
-        ("results --force", "no regular file"),
+        ("results --force", "not a regular file"),
     ],
 )
 def test_a_mistake_is_named_and_nothing_is_written(folder, arguments, cause):

@@ -1,4 +1,4 @@
-"""The characterisation stages in a row, on traces whose answers are known."""
+"""Run the characterisation stages in sequence, on traces with known results."""
 
 import logging
 from itertools import combinations
@@ -34,7 +34,7 @@ NMI = {"bins": 32, "seed": 1}
 
 
 class Run:
-    """The stages on `signals`: node, acquisition, samples and dt."""
+    """Run the stages on `signals`, each a tuple of node, acquisition, samples and dt."""
 
     def __init__(self, folder, signals, shards=2, threads=1, max_nodes=99):
         self.folder = folder
@@ -75,7 +75,7 @@ class Run:
         return " ".join(self.findings(prefix).remarks)
 
     def panels(self):
-        """Draw the figures, and give the letters of the panels that show data."""
+        """Draw the figures, and return the letters of the panels that show data."""
         pngs = [self.folder / f"{name}.png" for name in ("figure2", "every_node", "between_nodes")]
         counts, far = self.paths("all_", "counts", "distance").values()
         pairs, near, levels = self.paths("pair_", "pairs", "distance", "levels").values()
@@ -97,7 +97,7 @@ class Run:
 
 
 def lattice_signals():
-    """Eight nodes, two an acquisition; node 2 follows node 1 by 3 ns."""
+    """Return eight nodes, two per acquisition. Node 2 is node 1 delayed by 3 ns."""
     samples = [telegraph(100_000, 20, node) for node in range(8)]
     samples[1] = np.roll(samples[0], 3)
     return [(index + 1, str(index // 2), each, 1e-9) for index, each in enumerate(samples)]
@@ -108,7 +108,7 @@ def whole(tmp_path_factory):
     return Run(tmp_path_factory.mktemp("whole"), lattice_signals())
 
 
-def test_every_nodes_figures_equal_plain_ones(whole):
+def test_node_statistics_equal_a_plain_reference(whole):
     widths = [plain_widths(samples, 0.5) for _, _, samples, _ in lattice_signals()]
     rates = np.array([len(each) / 100e-6 for each in widths])
     claims, logs = whole.findings().claims, np.log2(widths[4])
@@ -142,7 +142,7 @@ def test_a_copy_stands_out_above_the_floor_and_pairs_apart_are_labelled(whole):
 
 def test_the_figures_show_the_tables(whole):
     assert whole.panels() == ["abcd", "abcdefg", "abcd"]
-    two, every = (read_table(whole.folder / f"{name}.csv") for name in ("two", "every"))
+    two, every = (read_table(whole.folder / f"{name}.csv") for name in ("figure2", "every_node"))
     pulses = whole.table("nodes")["pulses"][0]
     assert two.filter(panel="b", series="both")["y"].sum() == pulses
     logs = two.filter(panel="c", series="both")
@@ -175,7 +175,7 @@ def test_each_pair_is_compared_on_its_own_acquisition(tmp_path):
     assert "8 nodes, each pair" in Findings.read(outputs["findings"]).claims["pair_nmi"].note
 
 
-def test_a_ragged_set_is_analysed_as_far_as_it_goes(tmp_path, caplog):
+def test_mixed_traces_are_analysed_as_far_as_possible(tmp_path, caplog):
     signals = [
         (2, "a", telegraph(60_000, 20, 1), 1e-9),
         (3, "b", telegraph(1500, 10, 2) * 2 - 1, 4e-9),
@@ -189,7 +189,7 @@ def test_a_ragged_set_is_analysed_as_far_as_it_goes(tmp_path, caplog):
     assert "node 3: the signal is bipolar" in caplog.text
     assert "set pulses.threshold to midpoint" in caplog.text
     assert run.table("nodes")["node"].to_list() == [2, 3, 7, 10, 11, 40]
-    for said in ("frequencies: node 7.", "too short: nodes 10, 11.", "of pulses: node 3."):
+    for said in ("no time base: node 7.", "too short: nodes 10, 11.", "of pulses: node 3."):
         assert said in run.remarks()
     for said in ("pulses: nodes 10, 11.", "nmi.max_nodes: node 40.", "distances are unknown"):
         assert said in run.remarks("all_")
@@ -212,7 +212,7 @@ def test_a_flat_trace_still_gives_every_output(tmp_path):
     assert run.panels() == ["a", "e", ""]
 
 
-def test_the_array_tells_counting_noise_from_true_spread(tmp_path):
+def test_the_array_separates_counting_noise_from_true_spread(tmp_path):
     lattice = LatticeSettings(rows=8, cols=8, copies=2)
     widths = [20 if node <= 128 else 25 for node in range(1, 257)]
     trains = [train_of(telegraph(5000, w, node), node) for node, w in enumerate(widths, start=1)]

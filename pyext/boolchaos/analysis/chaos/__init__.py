@@ -1,1 +1,1 @@
-"""Tests for chaos, each for any series."""
+"""Tests for chaos that work on any series."""

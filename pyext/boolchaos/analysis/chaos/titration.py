@@ -1,4 +1,6 @@
-"""Noise titration (Poon and Barahona 2001): how much white noise hides a series' nonlinearity."""
+"""Noise titration (Poon and Barahona 2001): find how much white noise hides nonlinearity."""
+
+from __future__ import annotations
 
 from dataclasses import dataclass
 from itertools import combinations_with_replacement
@@ -9,29 +11,44 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 from scipy.special import fdtrc
 
-from boolchaos.analysis.chaos.series import Series, generator, standardise
-from boolchaos.core.arguments import as_real, as_whole
+from boolchaos.analysis.series import Series, standardise
+from boolchaos.core.arguments import as_real, as_seed, as_whole
 from boolchaos.errors import InputError
 
 _MAX_TERMS = 500
-_POINTS_A_TERM = 4
-_HALVINGS = 8
+_MIN_POINTS_PER_TERM = 4
+_BISECTION_STEPS = 8
 _MAX_NOISE = 64.0
-# A noise-free orbit makes terms depend on each other. The ridge keeps the fit solvable, and the
-# floor, well above it, makes all exact fits equally good.
+# In a noise-free orbit, the terms are linearly dependent. The ridge keeps the fit solvable. The
+# error floor is well above the ridge, so that all exact fits count as equally good.
 _RIDGE = 1e-11
 _ERROR_FLOOR = 1e-8
 
 
 @dataclass(frozen=True)
 class Titration:
-    """Each trial's noise limit: σ of the noise over σ of the signal, in percent."""
+    """The result of `noise_titration`.
+
+    A noise limit is the standard deviation of the added noise, as a percentage of the standard
+    deviation of the signal.
+
+    Attributes
+    ----------
+    noise_limit : float
+        The mean noise limit over the trials. It is 0 if no trial found nonlinearity.
+    spread : float
+        The standard deviation of the noise limit over the trials.
+    nonlinear : bool
+        Whether at least half of the trials found nonlinearity.
+    trials : tuple of float
+        The noise limit of each trial.
+    """
 
     trials: tuple[float, ...]
 
     @property
     def noise_limit(self) -> float:
-        """The mean over the trials, in percent; 0 if none found nonlinearity."""
+        """The mean over the trials, in percent. It is 0 if no trial found nonlinearity."""
         return float(np.mean(self.trials))
 
     @property
@@ -41,8 +58,14 @@ class Titration:
 
     @property
     def nonlinear(self) -> bool:
-        """Whether most trials found nonlinearity."""
+        """Whether at least half of the trials found nonlinearity."""
         return bool(np.median(self.trials) > 0)
+
+    def __repr__(self) -> str:
+        return (
+            f"Titration(noise_limit={self.noise_limit:.1f}, spread={self.spread:.1f}, "
+            f"nonlinear={self.nonlinear})"
+        )
 
 
 def noise_titration(
@@ -55,11 +78,49 @@ def noise_titration(
     trials: int = 10,
     seed: int = 0,
 ) -> Titration:
-    """Add white noise until a polynomial autoregression predicts no better than a linear one.
+    """Find how much white noise hides the nonlinearity of a series (Poon and Barahona 2001).
 
-    The polynomials have up to `memory` lags and `degree`. The limit rises with the length that is
-    fitted, so each of the `trials` takes `window` points, spread evenly over the series, and noise
-    of its own. A positive limit shows nonlinearity, which a random signal can have too.
+    Noise is added until a polynomial autoregression predicts the series no better than a linear
+    one. A positive noise limit shows nonlinearity, which a random signal can also have.
+
+    Parameters
+    ----------
+    series : array_like
+        One series of real numbers. It needs at least four points per term of the polynomial,
+        which is 336 points with the defaults.
+    memory : int, default 6
+        The maximum lag in the polynomial.
+    degree : int, default 3
+        The maximum degree of the polynomial, from 2 to 10. It may have up to 500 terms.
+    significance : float, default 0.01
+        The significance level of the F-test that compares the two models.
+    window : int, default 1000
+        The number of points per trial. A longer window gives a higher noise limit.
+    trials : int, default 10
+        The number of trials. Their windows are spread evenly over the series, and each trial has
+        its own noise.
+    seed : int, default 0
+        The random seed for the noise.
+
+    Returns
+    -------
+    Titration
+        The noise limit, as a percentage of the standard deviation of the series.
+
+    Raises
+    ------
+    ValueError
+        If the series is too short, constant or not finite, or if an argument is invalid.
+
+    Examples
+    --------
+    >>> import boolchaos
+    >>> x = [0.4]
+    >>> for _ in range(1000):
+    ...     x.append(3.7 * x[-1] * (1 - x[-1]))  # the logistic map
+    >>> result = boolchaos.noise_titration(x, trials=3)
+    >>> result.nonlinear, 50 < result.noise_limit < 100
+    (True, True)
     """
     memory = as_whole(memory, "memory", 1, _MAX_TERMS)
     degree = as_whole(degree, "degree", 2, 10)
@@ -69,39 +130,42 @@ def noise_titration(
     terms = comb(memory + degree, degree)
     if terms > _MAX_TERMS:
         raise InputError(f"memory and degree give {terms:,} terms; the limit is {_MAX_TERMS}")
-    window = as_whole(window, "window", _POINTS_A_TERM * terms)
-    values, _ = standardise(series, _POINTS_A_TERM * terms)
+    window = as_whole(window, "window", _MIN_POINTS_PER_TERM * terms)
+    values, _ = standardise(series, _MIN_POINTS_PER_TERM * terms)
     window = min(window, len(values))
 
-    detector, random = _Detector(memory, degree, significance), generator(seed)
+    detector = _Detector(memory, degree, significance)
+    rng = np.random.default_rng(as_seed(seed))
     starts = np.linspace(0, len(values) - window, trials).astype(int)
     limits = (
-        _titrate(values[start : start + window], random.standard_normal(window), detector)
+        _titrate(values[start : start + window], rng.standard_normal(window), detector)
         for start in starts
     )
     return Titration(tuple(100 * limit for limit in limits))
 
 
 class _Detector:
-    """Barahona and Poon's test: the best polynomial model against the best linear one."""
+    """Barahona and Poon's test, which compares the best polynomial and linear models."""
 
     def __init__(self, memory: int, degree: int, significance: float) -> None:
         self.significance = significance
-        # A term is the lags that it multiplies. Terms enter a model in this order.
+        # Each term is the tuple of lags whose values it multiplies. Terms are added to a model in
+        # this order.
         terms = [
             lags
             for power in range(degree + 1)
             for lags in combinations_with_replacement(range(1, memory + 1), power)
         ]
         self.factors = [(terms.index(lags[:-1]), lags[-1]) for lags in terms[1:]]
-        self.families = {
-            reach: [at for at, lags in enumerate(terms) if max(lags, default=0) <= reach]
-            for reach in range(1, memory + 1)
+        self.terms_by_max_lag = {
+            max_lag: [index for index, lags in enumerate(terms) if max(lags, default=0) <= max_lag]
+            for max_lag in range(1, memory + 1)
         }
 
     def is_nonlinear(self, values: Series) -> bool:
-        """Whether the polynomial wins on cost, and its error is significantly lower."""
-        # The linear model may have as many terms as the polynomial: a limit cycle needs them.
+        """Return whether the polynomial has a lower cost and a significantly lower error."""
+        # The linear model may have as many terms as the polynomial, because a limit cycle needs
+        # that many.
         terms = len(self.factors) + 1
         lagged = sliding_window_view((values - values.mean()) / values.std(), terms).T[::-1]
         rows = lagged.shape[1]
@@ -109,45 +173,49 @@ class _Detector:
         design[-1] = lagged[0]
 
         design[1:-1] = lagged[1:]
-        linear = _best_model(design @ design.T, rows, fewest=1)
+        linear = _best_model(design @ design.T, rows, min_terms=1)
         for term, (earlier, lag) in enumerate(self.factors, start=1):
             np.multiply(design[earlier], lagged[lag], out=design[term])
         products = design @ design.T
         cost, error, size = min(
-            _best_model(products[np.ix_([*kept, -1], [*kept, -1])], rows, fewest=reach + 2)
-            for reach, kept in self.families.items()
+            _best_model(products[np.ix_([*kept, -1], [*kept, -1])], rows, min_terms=max_lag + 2)
+            for max_lag, kept in self.terms_by_max_lag.items()
         )
         linear_cost, linear_error, linear_size = linear
-        chance = fdtrc(rows - linear_size, rows - size, linear_error / error)
-        return bool(cost < linear_cost and chance < self.significance)
+        p_value = fdtrc(rows - linear_size, rows - size, linear_error / error)
+        return bool(cost < linear_cost and p_value < self.significance)
 
 
-def _best_model(products: Series, rows: int, fewest: int) -> tuple[float, float, int]:
-    """Cost, error variance and size of the best model made of the first `fewest` or more terms.
+def _best_model(products: Series, rows: int, min_terms: int) -> tuple[float, float, int]:
+    """Return the cost, error variance and size of the best model with `min_terms` or more terms.
 
-    `products` are those of the terms and, last, the target. The last row of their Cholesky factor
-    holds what each term explains beyond the terms before it.
+    A model of size n uses the first n terms. `products` holds the inner products of the terms, with
+    the target in the last row and column. The last row of its Cholesky factor gives what each term
+    explains in addition to the terms before it.
     """
     ridge = _RIDGE * np.diag(products.diagonal() + rows)
     explained = np.linalg.cholesky(products + ridge)[-1, :-1] ** 2
     errors = np.maximum((products[-1, -1] - explained.cumsum()) / rows, _ERROR_FLOOR)
     costs = np.log(errors) / 2 + np.arange(1, len(errors) + 1) / rows
-    best = fewest - 1 + int(costs[fewest - 1 :].argmin())
+    best = min_terms - 1 + int(costs[min_terms - 1 :].argmin())
     return costs[best], errors[best], best + 1
 
 
 def _titrate(values: Series, noise: Series, detector: _Detector) -> float:
-    """The most noise, over the signal's σ, at which nonlinearity is still found, by bisection."""
+    """Find by bisection the maximum noise at which nonlinearity is still detected.
+
+    The result is relative to the standard deviation of the signal.
+    """
     if values.min() == values.max() or not detector.is_nonlinear(values):
         return 0.0
     noise = noise * (values.std() / noise.std())
-    found, lost = 0.0, 1.0
-    while lost < _MAX_NOISE and detector.is_nonlinear(values + lost * noise):
-        found, lost = lost, 2 * lost
-    for _ in range(_HALVINGS):
-        middle = (found + lost) / 2
+    detected, hidden = 0.0, 1.0
+    while hidden < _MAX_NOISE and detector.is_nonlinear(values + hidden * noise):
+        detected, hidden = hidden, 2 * hidden
+    for _ in range(_BISECTION_STEPS):
+        middle = (detected + hidden) / 2
         if detector.is_nonlinear(values + middle * noise):
-            found = middle
+            detected = middle
         else:
-            lost = middle
-    return found
+            hidden = middle
+    return detected

@@ -1,4 +1,4 @@
-"""Dependence between nodes: over all pairs, against distance, and in real time."""
+"""Draw the dependence between nodes: over all pairs, by distance, and by time lag."""
 
 import numpy as np
 import polars as pl
@@ -39,10 +39,14 @@ def _against_distance(axes: Axes, summary: pl.DataFrame) -> None:
         rows = summary.filter(together=together)
         if rows.is_empty():
             continue
-        x = rows["distance"].to_numpy() - (0.4 if together and 0 in summary["together"] else 0)
+        # If both kinds are present, shift one so that they do not overlap.
+        shift = 0.4 if together and 0 in summary["together"] else 0
+        x = rows["distance"].to_numpy() - shift
         floor, spread = rows["shuffled"].to_numpy(), rows["shuffled_spread"].to_numpy()
-        shown = "shuffled" if together == summary["together"].max() else None
-        axes.bar(x, 2 * spread, 0.7, floor - spread, color="#CCCCCC", linewidth=0, label=shown)
+        floor_label = "shuffled" if together == summary["together"].max() else None
+        axes.bar(
+            x, 2 * spread, 0.7, floor - spread, color="#CCCCCC", linewidth=0, label=floor_label
+        )
         axes.errorbar(
             x,
             rows["nmi"],
@@ -57,16 +61,16 @@ def _against_distance(axes: Axes, summary: pl.DataFrame) -> None:
     axes.xaxis.set_major_locator(MaxNLocator(8, integer=True, min_n_ticks=1))
 
 
-def _real_time(axes: Axes, levels: pl.DataFrame) -> pl.DataFrame:
+def _logic_levels(axes: Axes, levels: pl.DataFrame) -> pl.DataFrame:
     lag = np.unique(levels["lag"].to_numpy())
     factor, name = scaled(lag.max(), "s", levels["time_unit"][0])
     parts = []
 
-    def curve(rows: pl.DataFrame, column: str, label: str, colour: str, dashes: str) -> None:
+    def curve(rows: pl.DataFrame, column: str, label: str, colour: str, linestyle: str) -> None:
         values, weights = (rows[key].to_numpy().reshape(-1, len(lag)) for key in (column, "pairs"))
         mean = np.average(values, axis=0, weights=weights)
         text = f"{label} ({weights[:, 0].sum()})"
-        axes.plot(lag / factor, mean, dashes, color=colour, linewidth=1, label=text)
+        axes.plot(lag / factor, mean, linestyle, color=colour, linewidth=1, label=text)
         parts.append(pl.DataFrame({"series": label, "lag": lag, "nmi": mean}))
 
     for label, test, colour in _GROUPS:
@@ -80,13 +84,18 @@ def _real_time(axes: Axes, levels: pl.DataFrame) -> pl.DataFrame:
 
 
 def draw(counts: Table, all_pairs: Table, matrix: Table, levels: Table) -> Drawing:
-    """The figure and its data. `all_pairs` and `matrix` are summaries by distance."""
+    """Return the figure and its data. `all_pairs` and `matrix` are summaries by distance."""
     figure = style.new_figure(5.0)
     axes = dict(zip("abcd", figure.subplots(2, 2).flat, strict=True))
-    titles = ("All pairs", "All pairs, by distance", "Pairs of figure 2(d)", "In real time")
+    titles = (
+        "All pairs",
+        "All pairs, by distance",
+        "Pairs of figure 2(d)",
+        "Logic levels over time",
+    )
     data = {"a": counts, "b": all_pairs.drop_nulls(), "c": matrix.drop_nulls(), "d": levels}
-    no_pair = "No two nodes with enough pulses"
-    no_lattice = no_pair if counts.is_empty() else "The nodes' places in a lattice are unknown"
+    no_pair = "Too few nodes have enough pulses"
+    no_lattice = no_pair if counts.is_empty() else "The nodes' lattice positions are unknown"
     reasons = (no_pair, no_lattice, no_lattice, "No two nodes were captured together")
     for (letter, rows), title, reason in zip(data.items(), titles, reasons, strict=True):
         style.label_panel(axes[letter], letter, title)
@@ -96,7 +105,7 @@ def draw(counts: Table, all_pairs: Table, matrix: Table, levels: Table) -> Drawi
         if letter == "a":
             _histogram(axes[letter], rows, all_pairs)
         elif letter == "d":
-            data[letter] = _real_time(axes[letter], rows)
+            data[letter] = _logic_levels(axes[letter], rows)
         else:
             _against_distance(axes[letter], rows)
         axes[letter].legend(loc="upper right", ncols=2, columnspacing=1, handlelength=1.5)

@@ -1,4 +1,4 @@
-"""The tests for chaos: the signal beside its surrogates."""
+"""Draw the results of the tests for chaos, for the signal and its surrogates."""
 
 import numpy as np
 import polars as pl
@@ -21,12 +21,12 @@ _MEASURES = {
     "noise_limit_percent": ("Titration", "Noise limit (%)"),
     "correlation_dimension": ("Dimension", "Slope on the plateau"),
     "zero_one_k": ("0-1 test", "K"),
-    "permutation_entropy_bits": ("0-1 gate", "Entropy (bits)"),
+    "permutation_entropy_bits": ("Entropy", "Permutation entropy (bits)"),
 }
 
 
 def draw(tests: Table, curves: Table) -> Drawing:
-    """The figure, and its data in long form."""
+    """Return the figure, and its data in long form."""
     if tests.is_empty():
         figure = new_figure(1.2)
         leave_empty(figure.subplots(), "Too few pulses or points to test for chaos")
@@ -36,10 +36,10 @@ def draw(tests: Table, curves: Table) -> Drawing:
     rows = figure.add_gridspec(3, height_ratios=[2, 3, 2.6])
     for row, letters in enumerate(["a", "bc", "defg"]):
         cells = rows[row].subgridspec(1, len(letters))
-        panels |= {letter: figure.add_subplot(cells[at]) for at, letter in enumerate(letters)}
+        panels |= {letter: figure.add_subplot(cells[index]) for index, letter in enumerate(letters)}
 
     _draw_excerpt(panels["a"], curves.filter(curve="volts"))
-    label_panel(panels["a"], "a", f"Node {tests['node'][0]}, as the tests see it")
+    label_panel(panels["a"], "a", f"Node {tests['node'][0]}: the input of the tests")
     panels["c"].sharey(panels["b"])
     panels["c"].sharex(panels["b"])
     for number, (letter, name) in enumerate([("b", "the signal"), ("c", "one surrogate")]):
@@ -65,12 +65,12 @@ def draw(tests: Table, curves: Table) -> Drawing:
 
 
 def _draw_excerpt(axes: Axes, volts: pl.DataFrame) -> None:
-    keys: list[Line2D] = []
+    handles: list[Line2D] = []
     for number, label, colour, style in ((1, "Surrogate", GREY, "--"), (0, "Signal", RED, "-")):
-        own = volts.filter(surrogate=number)
-        keys += axes.plot(own["x"], own["y"], style, color=colour, linewidth=1, label=label)
-    axes.set(xlabel="Point of the thinned waveform", ylabel="Voltage (V)", xmargin=0)
-    axes.legend(handles=keys[::-1], loc="lower right", bbox_to_anchor=(1, 0.95), ncols=2)
+        rows = volts.filter(surrogate=number)
+        handles += axes.plot(rows["x"], rows["y"], style, color=colour, linewidth=1, label=label)
+    axes.set(xlabel="Point of the downsampled waveform", ylabel="Voltage (V)", xmargin=0)
+    axes.legend(handles=handles[::-1], loc="lower right", bbox_to_anchor=(1, 0.95), ncols=2)
 
 
 def _draw_slopes(axes: Axes, slopes: pl.DataFrame) -> None:
@@ -87,14 +87,14 @@ def _draw_measure(axes: Axes, values: list[float | None], label: str) -> None:
     if all(value is None for value in values):
         leave_empty(axes, "No plateau in\nthe signal or in\nany surrogate")
         return
-    own, *others = (np.nan if value is None else value for value in values)
-    spread = np.linspace(0.75, 1.25, len(others) + 2)[1:-1]
-    axes.plot([0], [own], "D", color=RED)
-    axes.plot(spread, others, "o", color=GREY, markersize=3)
-    if np.isnan(own):
+    signal, *surrogates = (np.nan if value is None else value for value in values)
+    positions = np.linspace(0.75, 1.25, len(surrogates) + 2)[1:-1]
+    axes.plot([0], [signal], "D", color=RED)
+    axes.plot(positions, surrogates, "o", color=GREY, markersize=3)
+    if np.isnan(signal):
         axes.text(0, 0.5, "no\nplateau", ha="center", transform=axes.get_xaxis_transform())
     else:
-        axes.axhline(own, color=RED, linewidth=0.6, linestyle=":")
+        axes.axhline(signal, color=RED, linewidth=0.6, linestyle=":")
     axes.set_xticks([0, 1], ["Signal", "Surrogates"])
     axes.set(xlim=(-0.5, 1.5), ylabel=label, ymargin=0.1)
     axes.ticklabel_format(axis="y", useOffset=False)

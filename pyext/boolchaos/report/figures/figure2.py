@@ -18,8 +18,8 @@ from boolchaos.report.style import Drawing
 from boolchaos.waveforms.traces import read_traces
 from boolchaos.waveforms.waveform import Waveform
 
-_WINDOW = 100e-9
-_PULSES_SHOWN = 50  # where that window would hold far fewer or far more
+_WINDOW_SECONDS = 100e-9
+_PULSES_SHOWN = 50  # used instead if that window would show too few or too many pulses
 _MAX_POINTS = 20_000
 
 
@@ -27,13 +27,15 @@ def _trace(axes: Axes, waveform: Waveform, train: PulseTrain) -> pl.DataFrame:
     dt, unit = time_base(train.dt)
     frame = waveform.frames[0]
     width = float(train.widths.mean()) if len(train.widths) else len(frame)
-    span = _WINDOW / dt if 10 <= _WINDOW / dt / width <= 200 else _PULSES_SHOWN * width
-    # A record may lie idle for long before its first pulse.
+    span = _WINDOW_SECONDS / dt
+    if not 10 <= span / width <= 200:
+        span = _PULSES_SHOWN * width
+    # Start just before the first pulse, because a record may be idle for a long time before it.
     first = int(max(0, train.frames[0].start - width)) if train.frames[0].pulses else 0
     shown = np.arange(first, min(first + round(span) + 1, len(frame)))
     shown = shown[:: len(shown) // _MAX_POINTS + 1]
     volts = frame[shown].astype(np.float64) * waveform.gain + waveform.offset
-    factor, name = scaled(len(frame) * dt if span > len(frame) else span * dt, "s", unit)
+    factor, name = scaled(min(span, len(frame)) * dt, "s", unit)
     axes.plot(shown * dt / factor, volts, color="black", linewidth=0.6)
     axes.axhline(train.threshold, color=style.ORANGE, linestyle="--", label="threshold")
     axes.set(xlabel=f"Time ({name})", ylabel="Voltage (V)")
@@ -44,29 +46,30 @@ def _trace(axes: Axes, waveform: Waveform, train: PulseTrain) -> pl.DataFrame:
 
 def _widths(axes: Axes, train: PulseTrain, log: bool) -> pl.DataFrame:
     if not len(train.widths):
-        style.leave_empty(axes, "No whole pulse")
+        style.leave_empty(axes, "No complete pulse")
         return pl.DataFrame()
     dt, unit = time_base(train.dt)
     if log:
-        found = log_histogram(train, 6)
-        edges = np.log2(found.edges * (1 if train.dt is None else dt * 1e9))
+        histogram = log_histogram(train, 6)
+        edges = np.log2(histogram.edges * (1 if train.dt is None else dt * 1e9))
         factor, name = 1.0, "sample" if train.dt is None else "ns"
         axes.set(xlabel=f"T = log₂(ΔT / {name})", ylabel="Pulses per unit of T")
     else:
-        found = linear_histogram(train, 80)
-        edges = found.edges * dt
+        histogram = linear_histogram(train, 80)
+        edges = histogram.edges * dt
         factor, name = scaled(edges[-1], "s", unit)
         axes.set(xlabel=f"Pulse width ΔT ({name})", ylabel="Pulses per bin")
-    # Bins of whole samples are of unequal extent in T.
-    extent = np.diff(edges) if log else 1.0
+    # The bins hold whole numbers of samples, so their widths in T differ.
+    bin_widths = np.diff(edges) if log else 1.0
     both, high, low = (
-        counts / extent for counts in (found.high + found.low, found.high, found.low)
+        counts / bin_widths
+        for counts in (histogram.high + histogram.low, histogram.high, histogram.low)
     )
     axes.stairs(both, edges / factor, fill=True, color="#BBBBBB", linewidth=0, label="both")
     axes.stairs(high, edges / factor, color=style.RED, linewidth=1, label="high")
     axes.stairs(low, edges / factor, color=style.BLUE, linewidth=1, linestyle="--", label="low")
-    beyond = len(train.widths) - found.high.sum() - found.low.sum()
-    title = f"{beyond} longer not shown" if beyond else None
+    not_shown = len(train.widths) - histogram.high.sum() - histogram.low.sum()
+    title = f"{not_shown} longer pulses not shown" if not_shown else None
     axes.legend(loc="upper left" if log else "upper right", title=title)
     heights = {"both": both, "high": high, "low": low}
     bins = {"x": edges[:-1], "x_to": edges[1:]}
@@ -77,17 +80,22 @@ def _matrix(axes: Axes, pairs: pl.DataFrame) -> pl.DataFrame:
     pairs = pairs.drop_nulls(["nmi", "shuffled"])
     if pairs.is_empty():
         style.label_panel(axes, "d", "NMI between nodes")
-        style.leave_empty(axes, "No two nodes with enough pulses")
+        style.leave_empty(axes, "Too few nodes have enough pulses")
         return pl.DataFrame()
     together = pairs["together"]
-    how = "" if together.min() else "not all " if together.max() else "not "
-    style.label_panel(axes, "d", f"NMI, {how}captured together")
-    nodes, places = np.unique(pairs.select("node_a", "node_b").to_numpy(), return_inverse=True)
-    a, b = places.reshape(-1, 2).T
-    found, floor = pairs["nmi"].to_numpy(), pairs["shuffled"].to_numpy().mean()
+    if together.min():
+        title = "NMI, captured together"
+    elif together.max():
+        title = "NMI, not all captured together"
+    else:
+        title = "NMI, not captured together"
+    style.label_panel(axes, "d", title)
+    nodes, indices = np.unique(pairs.select("node_a", "node_b").to_numpy(), return_inverse=True)
+    a, b = indices.reshape(-1, 2).T
+    nmi, floor = pairs["nmi"].to_numpy(), pairs["shuffled"].to_numpy().mean()
     matrix = np.full((len(nodes), len(nodes)), np.nan)
-    matrix[a, b] = matrix[b, a] = found
-    image = axes.imshow(matrix, cmap=style.SEQUENTIAL, vmin=0, vmax=1.25 * max(found.max(), floor))
+    matrix[a, b] = matrix[b, a] = nmi
+    image = axes.imshow(matrix, cmap=style.SEQUENTIAL, vmin=0, vmax=1.25 * max(nmi.max(), floor))
     bar = axes.figure.colorbar(image, cax=axes.inset_axes((1.04, 0, 0.06, 1)))
     bar.ax.axhline(floor, color="black", linewidth=1.5)
     bar.set_label(f"NMI (line: shuffled floor, {floor:.2g})")
@@ -101,9 +109,9 @@ def _matrix(axes: Axes, pairs: pl.DataFrame) -> pl.DataFrame:
 
 
 def draw(traces: list[Path], pulses: list[Path], pairs: Table, node: int) -> Drawing:
-    """Show `node`, or the node with the most pulses if `node` is missing or has none.
+    """Draw `node`. If it is missing or has no pulses, draw the node with the most pulses.
 
-    Times in the data are in seconds, or in samples if the waveform has no time base.
+    Times in the returned data are in seconds, or in samples if the waveform has no time base.
     """
     counts = pulse_counts(pulses)
     if not counts.get(node):

@@ -1,10 +1,10 @@
-"""The data of a figure of several panels, as one table."""
+"""Combine the data of a figure's panels into one table."""
 
 import polars as pl
 
 
 def join_panels(panels: dict[str, pl.DataFrame]) -> pl.DataFrame:
-    """The panels' rows under their letters. A column that a panel lacks is left empty."""
+    """Stack the panels' rows, with a `panel` column. Columns that a panel lacks are left empty."""
     parts = [
         data.select(pl.lit(letter).alias("panel"), pl.exclude("source"))
         for letter, data in panels.items()

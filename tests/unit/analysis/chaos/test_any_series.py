@@ -1,4 +1,4 @@
-"""What all three tests do with what users pass them."""
+"""How all three tests for chaos handle their arguments."""
 
 import numpy as np
 import pytest
@@ -24,8 +24,18 @@ def test_layout_and_unit_do_not_matter(measure):
     np.testing.assert_array_equal(SERIES, henon(1500))
 
 
+def test_results_have_a_short_repr():
+    titration = noise_titration(SERIES, trials=2)
+    dimension = correlation_dimension(SERIES)
+    zero_one = zero_one_test(SERIES, surrogates=5, frequencies=9)
+    assert f"noise_limit={titration.noise_limit:.1f}" in repr(titration)
+    assert f"dimension={dimension.dimension:.3f}" in repr(dimension)
+    assert f"k={zero_one.k:.4f}" in repr(zero_one)
+    assert max(len(repr(result)) for result in (titration, dimension, zero_one)) < 100
+
+
 @pytest.mark.parametrize("name", ["titration", "0-1"])
-def test_the_seed_chooses_the_random_numbers(name):
+def test_the_seed_determines_the_result(name):
     first, again, other = (MEASURES[name](SERIES, seed=seed) for seed in (1, 1, 2))
     assert first == again != other
 

@@ -24,7 +24,7 @@ def test_lorenz(start):
     assert found.plateau.radii[1] >= 4 * found.plateau.radii[0]
 
 
-def test_a_limit_cycle_is_a_line():
+def test_a_limit_cycle_has_dimension_1():
     cycle = np.sin(0.3 * np.arange(5000))
     assert correlation_dimension(cycle).dimension == pytest.approx(1, abs=0.1)
 
@@ -41,7 +41,7 @@ def test_a_limit_cycle_is_a_line():
     ],
     ids=["white", "coloured", "quantised", "period 4", "shuffled Hénon", "random telegraph"],
 )
-def test_what_has_no_attractor_has_no_plateau(series):
+def test_a_series_without_an_attractor_has_no_plateau(series):
     found = correlation_dimension(series)
     assert (found.dimension, found.plateau) == (None, None)
 
@@ -84,7 +84,7 @@ def test_100000_points_need_under_500_mb(tmp_path):
         "print(boolchaos.correlation_dimension(numpy.load('henon.npy')).dimension)\n"
         "print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)"
     )
-    # Through a shell, since a direct child starts with this process's peak as its own.
+    # Run through a shell, because a direct child inherits the peak memory of this process.
     command = f"{shlex.join([sys.executable, '-c', code])}; exit $?"
     done = subprocess.run(command, shell=True, cwd=tmp_path, capture_output=True, check=True)
     dimension, peak = map(float, done.stdout.split())

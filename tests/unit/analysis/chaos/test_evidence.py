@@ -4,13 +4,13 @@ from itertools import islice
 import numpy as np
 import pytest
 
-from boolchaos.analysis.chaos.evidence import gather_evidence, stands_apart
+from boolchaos.analysis.chaos.evidence import gather_evidence, is_outside_surrogates
 from boolchaos.analysis.chaos.surrogates import amplitude_adjusted, shuffled_cycles, shuffled_pulses
 from boolchaos.analysis.pulses import pulse_widths
 from boolchaos.analysis.settings import PulseSettings
 from boolchaos.core.source import Source
 from boolchaos.errors import InputError
-from boolchaos.findings.chaos_tests import judge
+from boolchaos.findings.chaos_tests import chaos_findings
 from boolchaos.waveforms.waveform import Waveform
 from support.systems import coloured, logistic, random_widths, telegraph
 
@@ -37,7 +37,7 @@ def test_shuffled_pulses_keep_every_sample_and_width_and_lose_their_order():
 
 @pytest.mark.parametrize("kind", [amplitude_adjusted, shuffled_cycles])
 @pytest.mark.parametrize("points", [2000, 2001])
-def test_the_gates_surrogates_keep_the_values_and_the_short_memory(kind, points):
+def test_entropy_surrogates_keep_the_values_and_the_autocorrelation(kind, points):
     series = coloured(points)
     surrogate = next(kind(series, np.random.default_rng(0)))
     np.testing.assert_array_equal(np.sort(surrogate), np.sort(series))
@@ -53,23 +53,23 @@ def test_a_random_signal_fools_the_tests_and_its_surrogates_show_it():
         limit = surrogate.titration.noise_limit
         assert limit == pytest.approx(found.signal.titration.noise_limit, abs=12)
         assert surrogate.zero_one.k > 0.9
-    findings = judge(found, 1, Source.FILES)
+    findings = chaos_findings(found, 1, Source.FILES)
     dimension = findings.claims["correlation_dimension"]
     assert (dimension.value, dimension.contradicts) == (None, True)
-    assert dimension.note.startswith("no plateau, like its random surrogates")
-    assert any("dimension does not tell" in remark for remark in findings.remarks)
+    assert dimension.note.startswith("no plateau, similar to its random surrogates")
+    assert any("dimension does not distinguish" in remark for remark in findings.remarks)
 
 
-def test_order_in_the_pulses_is_told_from_the_surrogates():
+def test_order_in_the_pulses_is_distinguished_from_the_surrogates():
     found = evidence_of(telegraph(np.tile([20, 45, 70, 31, 64, 50], 40)), surrogates=19)
-    few = judge(replace(found, surrogates=found.surrogates[:4]), 1, Source.LAB)
-    assert not any(" tells the signal from its" in remark for remark in few.remarks)
-    findings = judge(found, 1, Source.LAB)
-    assert findings.claims["zero_one_k"].note.startswith("unlike its random surrogates")
-    assert any("0-1 test tells the signal" in remark for remark in findings.remarks)
+    few = chaos_findings(replace(found, surrogates=found.surrogates[:4]), 1, Source.LAB)
+    assert not any(" distinguishes the signal from its" in remark for remark in few.remarks)
+    findings = chaos_findings(found, 1, Source.LAB)
+    assert findings.claims["zero_one_k"].note.startswith("different from its random surrogates")
+    assert any("0-1 test distinguishes the signal" in remark for remark in findings.remarks)
 
 
-def test_the_fullest_frame_is_tested_from_its_first_whole_pulse():
+def test_the_frame_with_most_pulses_is_tested_from_its_first_complete_pulse():
     short, long = (telegraph(random_widths(pulses)) for pulses in (10, 200))
     found = evidence_of(short, long, surrogates=1, threshold=0.5, interpolate=True)
     start = np.flatnonzero(np.diff(long > 0.5))[0] + 1
@@ -80,14 +80,14 @@ def test_the_fullest_frame_is_tested_from_its_first_whole_pulse():
 
 @pytest.mark.parametrize("signal", [np.zeros(5000), telegraph(random_widths(12))])
 def test_too_few_pulses_are_refused(signal):
-    with pytest.raises(InputError, match="too few to reorder"):
+    with pytest.raises(InputError, match="too few to shuffle"):
         evidence_of(signal)
 
 
 @pytest.mark.parametrize(
-    ("signal", "surrogates", "apart"),
+    ("signal", "surrogates", "outside"),
     [(3, [1, 2], True), (0, [1, 2], True), (0, [0, 0], False), (1.5, [1, 2], False),
      (1.2, [None], True), (None, [None, 1], False), (2, [1, None], False)],
 )  # fmt: skip
-def test_a_value_stands_apart_only_beyond_all_surrogates(signal, surrogates, apart):
-    assert stands_apart(signal, surrogates) is apart
+def test_a_value_is_outside_only_if_it_is_beyond_all_surrogates(signal, surrogates, outside):
+    assert is_outside_surrogates(signal, surrogates) is outside

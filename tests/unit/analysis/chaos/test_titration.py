@@ -26,7 +26,7 @@ def test_weak_chaos_has_a_low_limit():
     [logistic(3.5, 1000), logistic(3.565, 1000), white(5000), coloured(5000), torus(1000)],
     ids=["period 4", "period 16", "white", "coloured", "torus"],
 )
-def test_regular_and_linear_series_have_none(series):
+def test_regular_and_linear_series_have_a_limit_of_zero(series):
     found = noise_titration(series)
     assert (found.noise_limit, found.nonlinear) == (0, False)
 
@@ -43,14 +43,14 @@ def test_a_flat_stretch_counts_as_linear():
 
 
 def plain_detector(values, memory, degree):
-    """Every model fitted on its own by least squares."""
+    """Decide as the detector does, but fit each model separately by least squares."""
 
-    def terms(reach):
-        lags = range(1, reach + 1)
+    def terms(max_lag):
+        lags = range(1, max_lag + 1)
         return [t for d in range(degree + 1) for t in combinations_with_replacement(lags, d)]
 
-    most = len(terms(memory))
-    times = np.arange(most - 1, len(values))
+    max_terms = len(terms(memory))
+    times = np.arange(max_terms - 1, len(values))
 
     def fit(model):
         design = np.array(
@@ -59,13 +59,15 @@ def plain_detector(values, memory, degree):
         error = np.linalg.lstsq(design, values[times], rcond=None)[1][0] / len(times)
         return np.log(np.sqrt(error)) + len(model) / len(times), error, len(times) - len(model)
 
-    linear = min(fit([(), *((lag,) for lag in range(1, size))]) for size in range(1, most + 1))
-    curved = min(
-        fit(terms(reach)[:size])
-        for reach in range(1, memory + 1)
-        for size in range(reach + 2, len(terms(reach)) + 1)
+    linear = min(fit([(), *((lag,) for lag in range(1, size))]) for size in range(1, max_terms + 1))
+    polynomial = min(
+        fit(terms(max_lag)[:size])
+        for max_lag in range(1, memory + 1)
+        for size in range(max_lag + 2, len(terms(max_lag)) + 1)
     )
-    return curved[0] < linear[0] and linear[1] / curved[1] > stats.f.isf(0.01, linear[2], curved[2])
+    return polynomial[0] < linear[0] and linear[1] / polynomial[1] > stats.f.isf(
+        0.01, linear[2], polynomial[2]
+    )
 
 
 def test_the_detector_decides_as_plain_least_squares_does():

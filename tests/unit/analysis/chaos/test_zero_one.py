@@ -25,7 +25,7 @@ def test_chaos_survives_measurement_noise():
     assert zero_one_test(series + 0.2 * series.std() * white(3000)).verdict == "chaotic"
 
 
-def test_an_oversampled_flow_is_thinned_first():
+def test_an_oversampled_flow_is_downsampled_first():
     found = zero_one_test(lorenz(20_000, dt=0.02), surrogates=20)
     assert found.verdict == "chaotic"
     assert found.stride >= 4
@@ -43,7 +43,7 @@ def test_regular_series_have_k_near_0(series):
 
 
 @pytest.mark.parametrize("series", [white(3000), coloured(3000)], ids=["white", "coloured"])
-def test_noise_has_a_high_k_and_is_caught_by_the_gate(series):
+def test_noise_has_a_high_k_and_is_classified_as_stochastic(series):
     found = zero_one_test(series)
     assert found.k > 0.95
     assert found.verdict == "stochastic"
