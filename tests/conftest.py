@@ -14,6 +14,14 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Mark the tests that need the sample files, so that `-m "not samples"` leaves them out."""
+    for item in items:
+        if "samples" in item.fixturenames:
+            item.add_marker("samples")
+
+
 def unavailable(what):
     """Skip on a laptop that lacks something; in CI, where nothing may be skipped, fail."""
     if os.environ.get("CI"):
