@@ -20,54 +20,54 @@ bench:
     channels: [1, 2] # scope channels of the board's outputs A and B
     trigger_channel: 3
     scale: 0.125 # volts per division; the screen has ten divisions
-    offset: 0.4 # V at mid-screen
-    trigger_level: 0.25 # V
+    offset: 0.4 # the voltage at the centre of the screen
+    trigger_level: 0.25 # volts
   board:
-    port: null # such as /dev/ttyUSB0, or a pyserial URL
+    port: null # the serial port, such as /dev/ttyUSB0, or a pyserial URL
     program: true # build and load each design; false if you load it by hand
-    timeout: 0.5 # s for a reply
+    timeout: 0.5 # seconds to wait for a reply
   scope:
-    host: null # name or IPv4 address
+    host: null # the scope's host name or IPv4 address
     scpi_port: 4000 # port of the scope's socket server for commands; null uses VXI-11
     data_port: 5000 # port of TekHSI, Tektronix's high-speed interface for samples
     certificate: null # the scope's PEM file, if TekHSI uses TLS
     username: Tektronix # the password, if any, goes in $BOOLCHAOS_SCOPE_PASSWORD
-    timeout: 10 # s for an answer or a trigger
+    timeout: 10 # seconds to wait for a reply or a trigger
   attempts: 4 # maximum number of attempts per acquisition
   watch: # acquire repeatedly, to detect whether the lattice stops oscillating
     enabled: false
-    duration: 3600 # s
+    duration: 3600 # seconds
     interval: 5 # seconds between acquisitions
   virtual_bits: 8 # bits per sample of the simulated scope: 8 or 16
 
 files: # for bench.kind: files
   path: null # a folder, or a sample sheet with the columns node, file and channel
-  dt: null # s between samples, for files with no time base
+  dt: null # seconds between samples, for files with no time base
 
 fpga:
   board: de2-115 # or ice40-hx8k, or the path of a .toml board file
-  pins: # the outputs to the scope, where they differ from the board file's
+  pins: # the pins of the outputs to the scope; null uses the board file's pin
     out_a: null
     out_b: null
     trigger: null
   quartus: null # Quartus's folder, if it is not on PATH or in QUARTUS_ROOTDIR
   prebuilt: null # a project built elsewhere, to check instead of building
-  cable: null # which programmer, as quartus_pgm -c or iceprog -d names it
-  build_timeout: 7200 # s for each tool
+  cable: null # the programming cable, by the name that quartus_pgm -c or iceprog -d takes
+  build_timeout: 7200 # time limit per tool, in seconds
 
 twin: # the simulation behind bench.kind: virtual
   gate_lag: 0.3e-9 # mean time constant of a gate, in seconds
   gate_spread: 0.1 # maximum relative deviation of a time constant from its mean
   shortest_delay: 0.1e-9 # minimum wire delay, in seconds
-  longest_delay: 0.4e-9
+  longest_delay: 0.4e-9 # maximum wire delay, in seconds
   lag_noise: 0 # relative RMS noise on the time constants; 0 makes the gates deterministic
   readout_stages: 11 # number of multiplexer stages between a node and its output pad
   readout_lag: 0.236e-9 # time constant of one such stage; `boolchaos calibrate` fits it
   output_lag: 0.214e-9 # time constant of the pad; `boolchaos calibrate` fits it
-  pad_voltage: 2.5 # V
-  attenuation: 10 # dB
-  offset: 0 # V, logic low at the scope
-  scope_noise: 0.004 # V RMS
+  pad_voltage: 2.5 # the logic-high voltage of the output pad
+  attenuation: 10 # between the pad and the scope, in dB
+  offset: 0 # the logic-low voltage at the scope
+  scope_noise: 0.004 # RMS noise of the scope, in volts
   engine: auto # event (exact), step (fast), or auto: event up to 64 nodes
   step: 20e-12 # time step of the step engine, in seconds
   warm_up: 0.2e-6 # seconds that are simulated before a record starts
@@ -111,12 +111,12 @@ chaos:
   points_per_pulse: 16 # the waveform is downsampled to about this many points per pulse
   surrogates: 19 # waveforms with the same pulses in a random order
   nudges: 32 # pairs of slightly different twin runs, for the Lyapunov exponent
-  horizon: 30e-9 # s that each pair is followed
+  horizon: 30e-9 # seconds for which each pair of runs is compared
 
 fixed_points: # twins of small lattices, with and without a fixed point
   sides: [2, 3, 4, 5, 6] # lattice sizes, in cells per side
   starts: 4 # random start states per lattice, in addition to the all-low state
-  duration: 5e-6 # s given to settle
+  duration: 5e-6 # seconds that each lattice is given to settle
 
 # ---- Bandits ----------------------------------------------------------------------------------
 
@@ -133,8 +133,8 @@ bandit:
     large: { low: 0.5, high: 0.9, step: 0.01 }
     large_from: 64 # the large range applies from this number of arms
   # The numbers of arms below are rounded to the nearest entry of bandit.arms.
-  example: { arms: 64, plays: 1000 } # figure 3
-  entropy_arms: [16, 128] # figure 4 (e) and (f)
+  example: { arms: 64, plays: 1000 } # the run that figure 3 shows
+  entropy_arms: [16, 128] # the sizes in figure 4(e) and 4(f)
   controls: # the same study on shuffled and pseudo-random signals
     arms: [16, 64, 256]
     runs: 2000

@@ -1,1 +1,1 @@
-"""Each kernel beside its fastest peer: `make bench`."""
+"""Each kernel beside its fastest peer: `make benchmarks`."""

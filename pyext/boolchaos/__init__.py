@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from boolchaos.twin.lyapunov import lyapunov_exponent as lyapunov_exponent
     from boolchaos.waveforms.read import read_waveform as read_waveform
 
-# Loaded on first use: every job imports this package, and most need none of these.
+# Each export is loaded on first use, because every job imports this package and few need them.
 _EXPORTS = {
     "BoolchaosError": "errors",
     "TugOfWar": "bandits.live",

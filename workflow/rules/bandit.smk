@@ -13,7 +13,7 @@ TUG_OF_WAR = dict(
 )
 # A signal takes four bytes per sample and a choice takes two bytes. The factors are larger, because
 # a record can be longer than a run.
-BANDIT_MB = 1500 + BANDIT.longest_run * (6 * BANDIT.most_arms + 4 * BANDIT.runs) // 10**6
+BANDIT_MB = 1500 + BANDIT.longest_run * (6 * BANDIT.max_arms + 4 * BANDIT.runs) // 10**6
 
 
 rule bandit_baselines:

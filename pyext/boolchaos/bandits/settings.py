@@ -133,14 +133,14 @@ class BanditSettings(Section):
     )
 
     @property
-    def most_arms(self) -> int:
+    def max_arms(self) -> int:
         """The maximum number of arms, which is the number of nodes that the study needs."""
         return max(*self.arms, len(self.probabilities))
 
     @property
     def longest_run(self) -> int:
         """The maximum number of plays per run, which is the number of pulses needed per node."""
-        return max(self.plays, self.plays_per_arm * self.most_arms)
+        return max(self.plays, self.plays_per_arm * self.max_arms)
 
     @field_validator("arms")
     @classmethod

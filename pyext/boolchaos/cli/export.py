@@ -108,7 +108,8 @@ def _from_run(results: Path, recording: str | None, nodes: list[int] | None) -> 
     nodes = sorted(shard_of) if nodes is None else nodes
     if missing := set(nodes) - shard_of.keys():
         raise InputError(
-            f"the {recording} recording does not have {name_nodes(missing)}; it has {name_nodes(shard_of)}"
+            f"the {recording} recording does not have {name_nodes(missing)}; "
+            f"it has {name_nodes(shard_of)}"
         )
     used = [shard for shard in shards if any(shard_of[node] == shard for node in nodes)]
     sources = {_source(results, shard) for shard in used}

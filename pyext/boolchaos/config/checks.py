@@ -43,10 +43,10 @@ def _check_fit(config: Config, designs: Collection[str]) -> None:
 
 def _check_bandits(config: Config) -> None:
     bandit, nodes, window = config.bandit, config.lattice.nodes, config.capture.bandit
-    if bandit.most_arms > nodes:
-        key = "bandit.arms" if bandit.most_arms in bandit.arms else "bandit.probabilities"
+    if bandit.max_arms > nodes:
+        key = "bandit.arms" if bandit.max_arms in bandit.arms else "bandit.probabilities"
         raise InputError(
-            f"{key} asks for {bandit.most_arms} arms, but each arm needs a node and the "
+            f"{key} asks for {bandit.max_arms} arms, but each arm needs a node and the "
             f"{config.lattice} lattice has {nodes}; ask for {nodes} at most, "
             "or raise lattice.rows and lattice.cols"
         )

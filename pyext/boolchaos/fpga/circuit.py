@@ -65,7 +65,7 @@ def stage_count(nodes: int) -> int:
 def cell_count(nodes: int) -> int:
     """Return the number of LUTs that `build_cells` makes for this number of nodes."""
     stages = stage_count(nodes)
-    tree = sum(ceil(nodes / 2**stage) for stage in range(1, stages + 1)) + stages % 2
+    tree = sum(ceil(nodes / (1 << stage)) for stage in range(1, stages + 1)) + stages % 2
     return nodes + len(TREES) * tree
 
 

@@ -115,7 +115,7 @@ def test_simulated_pulses_never_take_the_source_of_newer_traces(folder):
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
-        ("out.bin --node 7", "does not have node 7; it has nodes 1, 2, 3"),
+        ("out.bin --node 7", "does not have node 7; it has nodes 1–3"),
         ("out.bin --node 1 --node 1", "each node once"),
         ("out.bin --recording pairs", "the run only has bandit, characterize"),
         ("out.bin -d results", "holds no pulses"),

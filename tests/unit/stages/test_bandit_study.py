@@ -346,4 +346,4 @@ def test_the_sweep_covers_the_papers_ranges_and_the_own_problem_needs_nodes():
     ).bandit
     assert bandit.sweep.values(32) == [n / 100 for n in range(10, 71)]
     assert bandit.sweep.values(64) == [n / 100 for n in range(50, 91)]
-    assert bandit.most_arms == 5
+    assert bandit.max_arms == 5

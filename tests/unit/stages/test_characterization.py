@@ -189,9 +189,9 @@ def test_mixed_traces_are_analysed_as_far_as_possible(tmp_path, caplog):
     assert "node 3: the signal is bipolar" in caplog.text
     assert "set pulses.threshold to midpoint" in caplog.text
     assert run.table("nodes")["node"].to_list() == [2, 3, 7, 10, 11, 40]
-    for said in ("no time base: node 7.", "too short: nodes 10, 11.", "of pulses: node 3."):
+    for said in ("no time base: node 7.", "too short: nodes 10–11.", "of pulses: node 3."):
         assert said in run.remarks()
-    for said in ("pulses: nodes 10, 11.", "nmi.max_nodes: node 40.", "distances are unknown"):
+    for said in ("pulses: nodes 10–11.", "nmi.max_nodes: node 40.", "distances are unknown"):
         assert said in run.remarks("all_")
     assert run.table("all_pairs")["distance"].null_count() == 3
     assert run.panels() == ["abcd", "abcdefg", "a"]
