@@ -179,5 +179,4 @@ if BANDIT.probabilities:
         shell:
             STAGE
 
-
     TARGETS["bandit"] += [*rules.bandit_own.output, *rules.bandit_own_baselines.output]

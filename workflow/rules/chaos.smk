@@ -88,9 +88,9 @@ if cfg.bench.kind != "files":
 
 rule chaos_figures:
     input:
+        **TWIN_TABLES,
         tests=rules.chaos_tests.output.table,
         curves=rules.chaos_tests.output.curves,
-        **TWIN_TABLES,
     output:
         figures=figure_files("Chaos", CHAOS_FIGURES),
     log:

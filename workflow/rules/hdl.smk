@@ -51,7 +51,6 @@ rule read_hdl:
 if cfg.bench.kind != "files":
     LATTICE_FIGURES = ["figure1", "floor_plan"]
 
-
     rule lattice_figures:
         output:
             figures=figure_files("Lattice", LATTICE_FIGURES),
@@ -61,6 +60,5 @@ if cfg.bench.kind != "files":
             **figure_stage(LATTICE_FIGURES, lattice=cfg.lattice, board=BOARD),
         shell:
             STAGE
-
 
     TARGETS["hdl"] += rules.lattice_figures.output
