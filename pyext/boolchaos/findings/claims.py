@@ -19,6 +19,8 @@ _COLUMNS = {
     "source": pl.String,
     "verdict": pl.String,
     "note": pl.String,
+    "low": pl.Float64,
+    "high": pl.Float64,
 }
 _ROUNDING = 1e-9  # Allows for floating-point error, so that 0.25 is within 0.1 of 0.15.
 
@@ -38,6 +40,8 @@ def accepted(claim: Claim) -> tuple[float, float, str]:
             return -float("inf"), value, "at most"
         case "at least":
             return value, float("inf"), "at least"
+        case "scatter":
+            return value, value, "within the procedure's 95% range"
         case _:
             assert_never(claim.test)
 
@@ -47,11 +51,17 @@ def verdict(claim: Claim, finding: Finding) -> str | None:
     on_twin = claim.on_twin if finding.source == Source.VIRTUAL else None
     if on_twin == "needs hardware":
         return on_twin
-    if finding.value is None:
+    if finding.inconclusive:
+        return "inconclusive"
+    if finding.interval is None:
         return "differs" if finding.contradicts else None
-    low, high, _ = accepted(claim)
-    if not low - _ROUNDING <= finding.value <= high + _ROUNDING:
+    low, high = finding.interval
+    least, most, _ = accepted(claim)
+    least, most = least - _ROUNDING, most + _ROUNDING
+    if not (low <= most and least <= high):
         return "differs"
+    if claim.test != "scatter" and not (least <= low and high <= most):
+        return "inconclusive"
     return "agrees" if on_twin is None else on_twin
 
 
@@ -70,5 +80,6 @@ def claims_table(found: dict[str, Finding]) -> pl.DataFrame:
         claim = CLAIMS[key]
         if judged := verdict(claim, ours):
             numbers = (claim.value, ours.value, claim.unit or None, accepted(claim)[2])
-            rows.append((key, claim.text, *numbers, ours.source.value, judged, ours.note or None))
+            outcome = (ours.source.value, judged, ours.note or None, ours.low, ours.high)
+            rows.append((key, claim.text, *numbers, *outcome))
     return pl.DataFrame(rows, schema=_COLUMNS, orient="row")

@@ -7,11 +7,14 @@ are far less certain. Where the paper gives its own bound or error bar, that is 
 
 from typing import Literal, NamedTuple
 
-Test = Literal["relative", "absolute", "factor", "at most", "at least"]
+Test = Literal["relative", "absolute", "factor", "at most", "at least", "scatter"]
 
 
 class Claim(NamedTuple):
     """A value that the paper states, and the test that our value must pass to agree with it.
+
+    The test "scatter" has no tolerance. It is for a value that varies widely between repeats of the
+    paper's own procedure, and it passes if the paper's value lies within our interval.
 
     `on_twin` is set if a simulation cannot be evidence for the claim. It is the verdict to use when
     the data come from the twin.

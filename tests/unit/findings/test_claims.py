@@ -31,6 +31,39 @@ def test_verdicts(claim, value, source, expected):
     assert verdict(claim, Finding(value=value, source=source)) == expected
 
 
+@pytest.mark.parametrize(
+    ("claim", "low", "high", "expected"),
+    [
+        (FITTED, 90, 110, "calibrated"),
+        (FITTED, 95, 111, "inconclusive"),
+        (FITTED, 80, 120, "inconclusive"),
+        (FITTED, 110.1, 120, "differs"),
+        (FITTED, 70, 89, "differs"),
+        (PHYSICAL, 10, 1000, "needs hardware"),
+        (Claim("", 0.01, "", "at most"), 0.009, 0.011, "inconclusive"),
+        (Claim("", 1, "", "at least"), 1, float("inf"), "agrees"),
+        (Claim("", 0.6, "", "scatter"), 0.2, 0.6, "agrees"),
+        (Claim("", 0.6, "", "scatter"), 0.2, 0.59, "differs"),
+    ],
+)
+def test_a_verdict_holds_for_the_whole_interval(claim, low, high, expected):
+    finding = Finding(value=low, low=low, high=high, source=Source.VIRTUAL)
+    stored = Findings.from_json(Findings(claims={"x": finding}).to_json().encode(), "x")
+    assert verdict(claim, stored.claims["x"]) == expected
+
+
+@pytest.mark.parametrize("value", [100, 500, None])
+def test_a_finding_can_be_inconclusive_whatever_its_value(value):
+    finding = Finding(value=value, source=Source.LAB, inconclusive=True)
+    assert verdict(FITTED, finding) == "inconclusive"
+
+
+def test_findings_without_intervals_and_headlines_still_open():
+    text = b"""{"version": 1, "remarks": [], "claims":
+        {"rate": {"value": 95, "source": "lab (measured)", "note": "", "contradicts": false}}}"""
+    assert verdict(FITTED, Findings.from_json(text, "x").claims["rate"]) == "agrees"
+
+
 def test_an_untested_claim_gets_no_row_but_a_contradicted_one_does():
     no_plateau = Finding(value=None, source=Source.LAB, contradicts=True)
     found = gather([Findings(claims={"correlation_dimension": no_plateau})], Source.LAB)
