@@ -1,18 +1,22 @@
-# From a lattice description to the paper's figures. `boolchaos run --help` lists the options.
+# The workflow from a lattice description to the paper's figures. Run it with `boolchaos run`, or
+# use it as a module of your own Snakefile. docs/running.md describes both.
 
-from boolchaos.config.checks import check_feasible
-from boolchaos.pipeline.settings import plain_errors, refuse_untracked_results, workflow_config
+from boolchaos.pipeline.dag import extend_dag
+from boolchaos.pipeline.instance import load_instance
 from boolchaos.pipeline.summary import summarise
 
-refuse_untracked_results()
-cfg = workflow_config(workflow)
-config["source"] = cfg.source.value
+extend_dag()
+INSTANCE = load_instance(workflow)
+cfg = INSTANCE.config
 
-# `boolchaos verify --rerun` supplies archived waveforms, and must leave the bench alone.
+# `boolchaos verify --rerun` supplies archived waveforms, and must not use the bench.
 REPLAY = "replay" in config
 
+# A module leaves the config and the text of Snakemake's own report to the Snakefile that uses it.
+if not INSTANCE.is_module:
+    config["source"] = cfg.source.value
 
-report: "workflow/report/workflow.rst"
+    report: "workflow/report/workflow.rst"
 
 
 include: "workflow/rules/common.smk"
@@ -31,11 +35,6 @@ include: "workflow/rules/characterize.smk"
 include: "workflow/rules/chaos.smk"
 include: "workflow/rules/bandit.smk"
 include: "workflow/rules/report.smk"
-
-
-onstart:
-    with plain_errors():
-        check_feasible(cfg, workflow.dag_settings.targets)
 
 
 onsuccess:

@@ -37,10 +37,10 @@ def folder(finished, tmp_path):
     return shutil.copytree(finished, tmp_path / "run")
 
 
-def test_results_are_not_trusted_without_snakemakes_metadata(cli, folder):
+def test_without_snakemakes_metadata_the_job_records_decide_what_reruns(cli, folder):
     shutil.rmtree(folder / ".snakemake")
-    refusal = cli("run", TABLE, "--set", "nmi.bins=8", cwd=folder, status=1).stderr
-    assert ".snakemake/ is gone" in refusal
+    plan = cli("run", "-n", TABLE, "--set", "nmi.bins=8", cwd=folder).stdout.splitlines()
+    assert plan == ["all_pairs: bins changed from 32 to 8", "Dry run: 1 job(s) would run."]
 
 
 def test_a_result_with_no_record_is_not_archived(folder):

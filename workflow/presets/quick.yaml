@@ -1,4 +1,4 @@
-# The whole chain in under a minute: too small to judge the paper by.
+# The whole pipeline on small lattices, to try things out. It is too small to test the paper's claims.
 lattice: { rows: 4, cols: 4 }
 twin: { engine: step }
 capture:

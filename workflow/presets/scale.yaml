@@ -1,4 +1,4 @@
-# Beyond the paper: up to 5120 arms, from its 10 × 512-node lattice. See docs/bandits.md.
+# Beyond the paper: up to 5120 arms, from its array of ten lattices with 512 nodes each. See docs/bandits.md.
 lattice: { rows: 16, cols: 16, copies: 10 }
 capture:
   characterize: { duration: 4e-6 }
@@ -7,5 +7,5 @@ pairs: { enabled: false }
 array: { enabled: false }
 bandit:
   arms: [4, 8, 16, 32, 64, 128, 256, 512, 1024, 2048, 4096, 5120]
-  # R_f stays at play 18,000, but the largest sizes need far longer to reach N95.
+  # The final regret is still measured at play 18,000, but large problems reach N95 much later.
   plays_per_arm: 22

@@ -2,7 +2,6 @@
 
 from pathlib import Path
 
-from boolchaos.fpga.results import candidates, folder_of
 from boolchaos.fpga.toolchains import TOOLCHAINS
 
 BITSTREAM = "results/bitstream/{design}/build.json"
@@ -14,20 +13,14 @@ BITSTREAM_FILE = "results/bitstream/{design}/{design}" + (
 # The other designs are built when a lab capture needs them, or when requested by file name.
 TARGETS["bitstream"] += expand([BITSTREAM, BITSTREAM_FILE], design="main")
 
-
-def prebuilt_files(wildcards):
-    """Return the files of a build from another machine. The stage reports any missing ones."""
-    if cfg.fpga.prebuilt is None:
-        return []
-    found = candidates(folder_of(cfg.fpga.prebuilt, wildcards.design), BOARD)
-    return [str(path) for paths in found.values() for path in paths]
+PREBUILT = {design: prebuilt_files(design) for design in DESIGNS}
 
 
 rule build_bitstream:
     input:
         project=PROJECT,
         design=DESIGN,
-        prebuilt_files=prebuilt_files,
+        prebuilt_files=lambda w: PREBUILT[w.design],
     output:
         record=BITSTREAM,
         bitstream=BITSTREAM_FILE,

@@ -2,23 +2,6 @@
 # output of any rule, because Snakemake deletes a job's outputs before it runs the job.
 
 
-def design_file(pattern, recording):
-    """Return the path of a file of the design that a recording uses."""
-    return pattern.format(design=RECORDINGS[recording].design)
-
-
-def build_of(recording):
-    """Return the build record to load, or an empty list if the user programs the board."""
-    return [design_file(BITSTREAM, recording)] if cfg.bench.board.program else []
-
-
-def capture_memory(wildcards):
-    """Estimate the MB for a few copies of an acquisition, plus the twin's edges if it is used."""
-    recording = RECORDINGS[wildcards.recording]
-    edges = simulation_memory(wildcards) if cfg.bench.kind == "virtual" else 400
-    return edges + recording.window.samples // 100_000
-
-
 if cfg.bench.kind == "virtual":
 
     rule capture_virtual:

@@ -1,12 +1,6 @@
 # The tests for chaos, the Lyapunov exponent and the fixed-point experiment.
 
 
-def lattice_physics(*extra):
-    """Return only the gate and wire settings, so that changing the readout reruns nothing here."""
-    fields = {"gate_lag", "gate_spread", "shortest_delay", "longest_delay", "lag_noise", *extra}
-    return {**cfg.twin.model_dump(include=fields), "engine": "event"}
-
-
 rule chaos_tests:
     input:
         traces=shards(TRACES, "characterize"),

@@ -1,11 +1,16 @@
-# What the rule files share: how to call a stage, and the paths that pass between stages.
+# The names that all .smk files share. Functions that only a few of them use are in functions/.
 
 from collections import defaultdict
 
-from boolchaos.pipeline.call import PYTHON, STAGE, stage
 from boolchaos.core.source import Source
+from boolchaos.pipeline.call import STAGE, stage
 
-# Each rule file adds its outputs to the named targets, and its findings to the claims.
+# Paths in settings start at the working folder, which is a module's prefix. Read such files inside
+# a top-level `with working_folder()`, and declare them as inputs through `user_file`.
+working_folder = INSTANCE.working_folder
+user_file = INSTANCE.user_file
+
+# Each .smk file adds its outputs to the named targets, and its findings to the claims.
 TARGETS = defaultdict(list)
 FINDINGS = []
 
@@ -25,14 +30,14 @@ wildcard_constraints:
 
 
 def shards(pattern, recording):
-    """Every shard's file of a recording. Imported files stand in for each recording."""
+    """Return a recording's file for every shard. Imported files replace every recording."""
     if cfg.bench.kind == "files":
         recording = "files"
     return expand(pattern, recording=recording, shard=range(1, SHARDS + 1))
 
 
 def figure_files(category, names):
-    """The outputs of a figure job. They join the `figures` target and Snakemake's own report."""
+    """Return a figure job's outputs, and add them to `figures` and to Snakemake's report."""
     files = []
     for name in names:
         png, pdf, data = (f"results/figures/{name}.{suffix}" for suffix in ("png", "pdf", "csv"))
@@ -42,12 +47,23 @@ def figure_files(category, names):
 
 
 def figure_stage(names, **settings):
-    """The params of a job that draws the figures with these names."""
+    """Return the params of a job that draws the figures with these names."""
     modules = tuple(f"boolchaos.report.figures.{name}" for name in names)
     return stage("figures", modules=modules, source=cfg.source, **settings)
 
 
 def findings(name):
-    """The output in which a rule states what it found, for the claims and the report."""
+    """Return the output in which a job states its findings, for the claims and the report."""
     FINDINGS.append(f"results/findings/{name}.json")
     return FINDINGS[-1]
+
+
+def lattice_physics(*extra):
+    """Return only the gate and wire settings, so that changing the readout reruns nothing here."""
+    fields = {"gate_lag", "gate_spread", "shortest_delay", "longest_delay", "lag_noise", *extra}
+    return {**cfg.twin.model_dump(include=fields), "engine": "event"}
+
+
+include: "functions/fpga.smk"
+include: "functions/capture.smk"
+include: "functions/files.smk"

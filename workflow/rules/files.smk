@@ -1,7 +1,6 @@
 # Import waveforms from a folder or a sample sheet. The user's files are never changed.
 
 if cfg.bench.kind == "files" and cfg.files.path is not None:
-    from functools import cache
     from pathlib import Path
 
     from boolchaos.waveforms.copies import checksums
@@ -10,30 +9,8 @@ if cfg.bench.kind == "files" and cfg.files.path is not None:
     # The copies are not declared as outputs, so a rerun keeps them and parses only changed files.
     COPIES = "results/traces/files/samples-{shard}"
 
-    with plain_errors():
+    with working_folder():
         LISTING = list_files(cfg.files.path, own=[Path("results"), Path("config.yaml")])
-
-    def user_files(shard):
-        """Return the path of each file in a shard, keyed by its name in the listing."""
-        return {name: LISTING.folder / name for name in LISTING.shard(int(shard), SHARDS)}
-
-    @cache
-    def user_checksums(shard):
-        """Return checksums, because Snakemake does not notice when an older file replaces one."""
-        files = user_files(shard)
-        return dict(zip(files, checksums(files.values(), Path(COPIES.format(shard=shard)))))
-
-    def declared_files(wildcards):
-        """Return the input files, except those with braces, which Snakemake reads as wildcards.
-
-        The checksums still track those files.
-        """
-        return [path for path in map(str, user_files(wildcards.shard).values()) if "{" not in path]
-
-    def import_memory(wildcards):
-        """Estimate the memory in MB. A sample takes 8 bytes, but as few as 2 in a text file."""
-        sizes = [path.stat().st_size for path in user_files(wildcards.shard).values()]
-        return 500 + 4 * max(sizes, default=0) // 2**20
 
     rule import_files:
         input:

@@ -2,7 +2,7 @@
 
 from boolchaos.fpga.toolchains import project_files, sources
 
-with plain_errors():
+with working_folder():
     BOARD = cfg.fpga.load_board()
 
 PROJECT = [f"results/hdl/{{design}}/{name}" for name in project_files(BOARD)]
@@ -10,10 +10,6 @@ DESIGN = "results/hdl/{design}/design.json"
 HDL_ASSETS = ("hdl/rtl/*.v", "hdl/templates/**/*.j2")
 
 TARGETS["hdl"] += expand([*PROJECT, NETWORK, DESIGN], design=DESIGNS)
-
-
-def lattice_of(wildcards):
-    return DESIGNS[wildcards.design]
 
 
 rule write_hdl:

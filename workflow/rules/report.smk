@@ -7,7 +7,7 @@ if REPLAY:
             FINDINGS.append(str(path))
 
 STAGES = ["capture", "characterize", "bandit", "figures", *(["hdl"] if RECORDINGS else [])]
-RESULTS = list(dict.fromkeys(str(path) for name in STAGES for path in TARGETS[name]))
+RESULTS = list(dict.fromkeys(INSTANCE.without_prefix(p) for name in STAGES for p in TARGETS[name]))
 
 
 rule compare_claims:

@@ -3,12 +3,6 @@
 EDGES = "results/twin/{recording}.npz"
 
 
-def simulation_memory(wildcards):
-    """Estimate the memory in MB. Edges take under 1 kB per node per µs, and writing copies them."""
-    recording = RECORDINGS[wildcards.recording]
-    return 400 + round(2000 * recording.lattice.nodes * recording.window.duration)
-
-
 rule simulate:
     input:
         network=lambda w: NETWORK.format(design=RECORDINGS[w.recording].design),

@@ -1,4 +1,4 @@
-"""The `boolchaos` command. Each subcommand has a module, and imports what is slow when called."""
+"""The `boolchaos` command. Each subcommand has a module, which delays its slow imports."""
 
 import logging
 import sys
@@ -57,7 +57,7 @@ def _options(
 
 
 def main() -> None:
-    """Run the command line, showing a user's mistake as one message."""
+    """Run the command line, and show a user's mistake as one message."""
     log, terminal = logging.getLogger("boolchaos"), logging.StreamHandler()
     terminal.setFormatter(TerminalFormat())
     log.addHandler(terminal)

@@ -14,22 +14,22 @@ Directory = Annotated[
 ]
 ConfigFile = Annotated[
     Path | None,
-    typer.Option("--config", metavar="FILE", help="Instead of config.yaml in the working folder."),
+    typer.Option("--config", metavar="FILE", help="Read this instead of DIR/config.yaml."),
 ]
 Presets = Annotated[
     list[str] | None,
-    typer.Option("--preset", metavar="NAME", help="An overlay on the config: quick, lab, scale."),
+    typer.Option("--preset", metavar="NAME", help="Apply a preset: quick, lab or scale."),
 ]
 Assignments = Annotated[
     list[str] | None,
-    typer.Option("--set", metavar="KEY=VALUE", help="One setting, such as bandit.runs=50."),
+    typer.Option("--set", metavar="KEY=VALUE", help="Change one setting, such as bandit.runs=50."),
 ]
 
 
 def chosen_config(
     directory: Path, file: Path | None, presets: list[str] | None, assignments: list[str] | None
 ) -> "Config":
-    """The config that these options spell."""
+    """Return the config that these options describe."""
     from boolchaos.config import load_config
 
     if file is None and (directory / "config.yaml").exists():

@@ -10,7 +10,7 @@ from boolchaos.cli.options import Assignments, ConfigFile, Directory, Presets, c
 
 
 class RunCommand(TyperCommand):
-    """Keeps what follows `--` apart from the targets."""
+    """Separates the arguments after `--` from the targets."""
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         """Put Snakemake's flags in `ctx.obj`."""

@@ -1,4 +1,4 @@
-"""The config: one typed model, and the loader that fills it."""
+"""The config: its typed model, and the functions that load it."""
 
 from boolchaos.config.load import load_config
 from boolchaos.config.model import Config

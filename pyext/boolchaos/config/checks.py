@@ -1,4 +1,4 @@
-"""Combinations of settings that no run could finish, refused before any job starts."""
+"""Refuse combinations of settings with which a run could not finish, before any job starts."""
 
 import re
 from collections.abc import Collection
@@ -11,7 +11,7 @@ _CHIP_TARGET = re.compile(r"hdl|bitstream|results/(hdl|bitstream)/.*")
 
 
 def check_feasible(config: Config, targets: Collection[str]) -> None:
-    """Raise if `targets` (none means all) cannot be made with `config` in the current folder."""
+    """Raise an error if `targets` cannot be made in the current folder. No target means all."""
     analyses = {target for target in targets or ["all"] if not _CHIP_TARGET.fullmatch(target)}
     if analyses and config.bench.kind == "lab":
         config.bench.require_addresses()
@@ -47,7 +47,7 @@ def _check_bandits(config: Config) -> None:
         key = "bandit.arms" if bandit.max_arms in bandit.arms else "bandit.probabilities"
         raise InputError(
             f"{key} asks for {bandit.max_arms} arms, but each arm needs a node and the "
-            f"{config.lattice} lattice has {nodes}; ask for {nodes} at most, "
+            f"{config.lattice} lattice has {nodes}; ask for at most {nodes}, "
             "or raise lattice.rows and lattice.cols"
         )
     rate, plays = min(config.capture.expected_pulse_rate, window.sample_rate), bandit.longest_run
@@ -55,6 +55,6 @@ def _check_bandits(config: Config) -> None:
         key = "bandit.plays" if plays == bandit.plays else "bandit.plays_per_arm"
         raise InputError(
             f"capture.bandit.duration is {window.duration:g} s, about "
-            f"{window.duration * rate:,.0f} pulses a node, but a run takes {plays:,}; "
+            f"{window.duration * rate:,.0f} pulses per node, but a run needs {plays:,}; "
             f"raise it to {1.01 * plays / rate:.3g} s, or lower {key}"
         )

@@ -1,4 +1,4 @@
-"""Layers of settings, merged in order: defaults, the file, presets, then `--set`."""
+"""Merge layers of settings in order: the defaults, the file, the presets, and then `--set`."""
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -15,32 +15,32 @@ from boolchaos.core.paths import WORKFLOW
 from boolchaos.core.text import decode
 from boolchaos.errors import InputError
 
-_LARGEST_FILE = 1 << 20
+_MAX_FILE_BYTES = 1 << 20
 
 Layer = tuple[str, Mapping[Any, Any]]
-"""Where some settings came from, and the settings."""
+"""The origin of some settings, for error messages, and the settings themselves."""
 
 
 def presets() -> list[str]:
-    """The names that `--preset` takes."""
+    """Return the names that `--preset` takes."""
     return sorted(path.stem for path in (WORKFLOW / "presets").glob("*.yaml"))
 
 
 def file_layer(path: Path) -> Layer:
-    """The settings in a YAML file."""
+    """Return the settings in a YAML file."""
     if not path.is_file():
         raise InputError(f"{path}: no such config file; `boolchaos init` writes one")
     with path.open("rb") as file:
-        return text_layer(file.read(_LARGEST_FILE + 1), str(path))
+        return text_layer(file.read(_MAX_FILE_BYTES + 1), str(path))
 
 
 def text_layer(data: bytes, origin: str) -> Layer:
-    """The settings in the bytes of a YAML file."""
-    if len(data) > _LARGEST_FILE:
+    """Return the settings in the bytes of a YAML file."""
+    if len(data) > _MAX_FILE_BYTES:
         raise InputError(f"{origin}: over 1 MB, too large to be a config file")
-    # Editors and web pages slip in no-break spaces, which YAML would take as part of a key.
+    # Editors and web pages insert no-break spaces, which YAML would take as part of a key.
     text = decode(data).replace("\u00a0", " ")
-    # YAML forbids tabs, but what they mean is plain unless other lines are indented with spaces.
+    # YAML forbids tabs, but their meaning is clear unless other lines are indented with spaces.
     if not re.search(r"(?m)^\t* +[^\s#]", text):
         text = re.sub(r"(?m)^\t+", lambda tabs: "  " * len(tabs[0]), text)
     settings = yaml.parse(text, origin)
@@ -49,7 +49,8 @@ def text_layer(data: bytes, origin: str) -> Layer:
     return origin, settings or {}
 
 
-def _preset_layer(name: str) -> Layer:
+def preset_layer(name: str) -> Layer:
+    """Return the settings of a preset."""
     if name not in presets():
         raise InputError(f"no preset '{name}'; choose from {', '.join(presets())}")
     return f"preset {name}", file_layer(WORKFLOW / "presets" / f"{name}.yaml")[1]
@@ -102,16 +103,14 @@ def _nearest(key: str) -> str:
 
 
 def _origin(location: Sequence[str], layers: Sequence[Layer]) -> str:
-    """The last layer that reaches furthest towards a key."""
+    """Name the last layer that sets a key, or else the one that sets its closest parent."""
 
     def depth(layer: Layer) -> int:
         settings: Any = layer[1]
         for reached, part in enumerate(location):
-            named = (
-                {str(k).lower(): v for k, v in settings.items()}
-                if isinstance(settings, dict)
-                else {}
-            )
+            if not isinstance(settings, dict):
+                return reached
+            named = {str(key).lower(): value for key, value in settings.items()}
             if part not in named:
                 return reached
             settings = named[part]
@@ -142,7 +141,7 @@ def _explain(error: ErrorDetails, layers: Sequence[Layer]) -> str:
 
 
 def resolve(layers: Sequence[Layer]) -> Config:
-    """The defaults with `layers` laid over them, each in turn."""
+    """Return the config that results from applying each layer in turn to the defaults."""
     merged = Config().model_dump(mode="json")
     for _, settings in layers:
         merged = _merge(merged, settings)
@@ -156,6 +155,6 @@ def resolve(layers: Sequence[Layer]) -> Config:
 def load_config(
     path: Path | None = None, presets: Sequence[str] = (), assignments: Sequence[str] = ()
 ) -> Config:
-    """The config from a file, preset names and `a.b=VALUE` assignments; later ones win."""
+    """Load a config from a file, preset names and `a.b=VALUE` assignments. Later ones win."""
     layers = [] if path is None else [file_layer(path)]
-    return resolve([*layers, *map(_preset_layer, presets), *_set_layers(assignments)])
+    return resolve([*layers, *map(preset_layer, presets), *_set_layers(assignments)])

@@ -1,4 +1,4 @@
-"""The whole config. Each domain package defines its own sections; the defaults are the paper's."""
+"""The whole config. Each domain package defines its own sections. The defaults are the paper's."""
 
 from typing import Literal
 
@@ -19,7 +19,7 @@ from boolchaos.waveforms.settings import FilesSettings
 
 
 class Config(Section):
-    """One experiment."""
+    """The settings of one experiment."""
 
     version: Literal[1] = 1
     seed: int = Field(default=1, ge=0, lt=2**63)
@@ -41,12 +41,12 @@ class Config(Section):
 
     @property
     def source(self) -> Source:
-        """What feeds this experiment's analyses."""
+        """The source of the waveforms that this experiment analyses."""
         return Source.of_bench(self.bench.kind)
 
     @property
     def recordings(self) -> dict[str, Recording]:
-        """The data sets to capture, by name; none when waveforms come from files."""
+        """The data sets to capture, by name. There are none if waveforms come from files."""
         if self.bench.kind == "files":
             return {}
         found = [

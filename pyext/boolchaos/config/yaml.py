@@ -1,4 +1,4 @@
-"""YAML 1.2, in which `25e9` is a number, `off` is a word and a key stands once."""
+"""YAML 1.2, in which `25e9` is a number, `off` is a word, and a key may appear only once."""
 
 import io
 import warnings
@@ -34,7 +34,7 @@ def _refuse_repeats(node: Node, origin: str, prefix: str = "") -> None:
 
 
 def parse(text: str, origin: str) -> Any:
-    """The value that `text` spells; `origin` names it in errors."""
+    """Return the value in `text`. Error messages name the text by `origin`."""
     yaml = YAML(typ="safe", pure=True)
     yaml.Constructor = _Constructor
     try:
@@ -50,7 +50,7 @@ def parse(text: str, origin: str) -> Any:
 
 
 def dump(settings: dict[str, Any]) -> str:
-    """YAML that `parse` reads back as `settings`."""
+    """Return YAML that `parse` reads back as `settings`."""
     yaml, text = YAML(typ="safe", pure=True), io.StringIO()
     yaml.default_flow_style = None
     yaml.representer.sort_base_mapping_type_on_output = False

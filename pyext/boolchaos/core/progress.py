@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator
 from datetime import timedelta
 from typing import TypeVar
 
-# Jobs show this level and above on the terminal; INFO goes to their log alone.
+# Jobs show this level and above on the terminal; INFO goes only to their log.
 NOTICE = logging.INFO + 5
 logging.addLevelName(NOTICE, "NOTICE")
 
@@ -17,16 +17,16 @@ T = TypeVar("T")
 
 
 class TerminalFormat(logging.Formatter):
-    """Progress as it is, and a warning or an error behind that word. Never a traceback."""
+    """Puts "warning:" or "error:" before such messages, and leaves out tracebacks."""
 
     def format(self, record: logging.LogRecord) -> str:
-        """The line that a user sees."""
+        """Return the line that a user sees."""
         level = "" if record.levelno == NOTICE else f"{record.levelname.lower()}: "
         return level + record.getMessage()
 
 
 def track(items: Collection[T], what: str) -> Iterator[T]:
-    """Yield `items`, saying every few seconds how many are done and how long is left."""
+    """Yield `items`, and report every few seconds how many are done and how much time is left."""
     start = shown = time.monotonic()
     for done, item in enumerate(items):
         now = time.monotonic()

@@ -1,4 +1,4 @@
-"""The base of every section of the config."""
+"""The base class of every section of the config."""
 
 from collections.abc import Iterator
 from typing import Any, get_args
@@ -7,14 +7,14 @@ from pydantic import BaseModel, ConfigDict, ValidationInfo, field_validator
 
 
 def _parts(annotation: Any) -> Iterator[Any]:
-    """An annotation, and every type and literal value within it."""
+    """Yield an annotation, and every type and literal value within it."""
     yield annotation
     for part in get_args(annotation):
         yield from _parts(part)
 
 
 class Section(BaseModel):
-    """Settings that cannot change, with no unknown key, NaN or infinity."""
+    """Immutable settings. Unknown keys, NaN and infinity are refused."""
 
     model_config = ConfigDict(
         frozen=True, extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True
@@ -23,9 +23,11 @@ class Section(BaseModel):
     @field_validator("*", mode="before")
     @classmethod
     def _read_as_typed(cls, value: Any, info: ValidationInfo) -> Any:
-        takes = list(_parts(cls.model_fields[str(info.field_name)].annotation))
+        allowed = list(_parts(cls.model_fields[str(info.field_name)].annotation))
         # pydantic would read `runs: true` as one run.
         items = value if isinstance(value, list | tuple) else [value]
-        if bool not in takes and any(isinstance(item, bool) for item in items):
-            raise ValueError("takes no true or false")
-        return value.lower() if isinstance(value, str) and value.lower() in takes else value
+        if bool not in allowed and any(isinstance(item, bool) for item in items):
+            raise ValueError("cannot be true or false")
+        if isinstance(value, str) and value.lower() in allowed:
+            return value.lower()
+        return value

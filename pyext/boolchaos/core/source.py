@@ -1,4 +1,4 @@
-"""What fed a result. Every table and figure carries one of these."""
+"""The data source of a result. Every table and figure names one."""
 
 from enum import StrEnum
 
@@ -13,5 +13,5 @@ class Source(StrEnum):
 
     @classmethod
     def of_bench(cls, kind: str) -> "Source":
-        """The source that goes with a `bench.kind`."""
+        """Return the source for a value of `bench.kind`."""
         return cls[kind.upper()]

@@ -5,7 +5,7 @@ import json
 import os
 import secrets
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import ClassVar, Self
 
@@ -16,7 +16,7 @@ from boolchaos.errors import InputError
 
 @contextmanager
 def atomic(path: Path) -> Iterator[Path]:
-    """Yield a scratch path with the same suffix; it becomes `path` if the block ends well."""
+    """Yield a temporary path with the same suffix. It replaces `path` if the block succeeds."""
     path.parent.mkdir(parents=True, exist_ok=True)
     scratch = path.with_name(f".part-{secrets.token_hex(4)}-{path.name}")
     try:
@@ -30,6 +30,19 @@ def atomic(path: Path) -> Iterator[Path]:
         scratch.unlink(missing_ok=True)
 
 
+@contextmanager
+def temporary_folders(path: Path) -> Iterator[None]:
+    """Create a folder and its parents. Afterwards, remove those that are new and still empty."""
+    new = [folder for folder in (path, *path.parents) if not folder.exists()]
+    path.mkdir(parents=True, exist_ok=True)
+    try:
+        yield
+    finally:
+        for folder in new:
+            with suppress(OSError):
+                folder.rmdir()
+
+
 def write_text(path: Path, text: str) -> None:
     """Write UTF-8 text with LF line ends, atomically."""
     with atomic(path) as scratch:
@@ -37,19 +50,19 @@ def write_text(path: Path, text: str) -> None:
 
 
 def sha256(path: Path) -> str:
-    """The file's SHA-256, in hex."""
+    """Return the file's SHA-256 in hexadecimal."""
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 class Record(BaseModel):
-    """A JSON file of ours. `VERSION` rises when older releases could no longer read it."""
+    """A JSON file that boolchaos writes. Raise `VERSION` if older releases cannot read it."""
 
     VERSION: ClassVar[int] = 1
     model_config = ConfigDict(frozen=True)
 
     def to_json(self) -> str:
-        """The file's text."""
+        """Return the file's text."""
         fields = {"version": self.VERSION, **self.model_dump(mode="json")}
         return json.dumps(fields, ensure_ascii=False, indent=1) + "\n"
 
@@ -59,7 +72,7 @@ class Record(BaseModel):
 
     @classmethod
     def from_json(cls, text: bytes, origin: str | Path) -> Self:
-        """Parse a stored record; `origin` names it in errors."""
+        """Parse a stored record. Error messages name it by `origin`."""
         try:
             fields = json.loads(text)
         except (ValueError, RecursionError) as error:

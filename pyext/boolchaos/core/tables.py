@@ -10,7 +10,7 @@ from pydantic import BeforeValidator
 from boolchaos.core.source import Source
 from boolchaos.core.storage import atomic
 
-# Enough for any figure here, and few enough to hide the last bit of a platform's libm.
+# Enough digits for any result, but few enough to hide rounding differences between platforms.
 _DIGITS = 9
 
 

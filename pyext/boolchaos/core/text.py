@@ -1,4 +1,4 @@
-"""Decoding text as editors, spreadsheets and instruments save it."""
+"""Decode text in the encodings that editors, spreadsheets and instruments use."""
 
 import codecs
 import io
@@ -6,7 +6,7 @@ import unicodedata
 from pathlib import Path
 from typing import TextIO
 
-# UTF-32 first: its little-endian mark starts with UTF-16's.
+# Byte order marks. UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -42,21 +42,21 @@ def _encoding(head: bytes) -> str:
 
 
 def decode(data: bytes) -> str:
-    """The text in `data`, with LF line ends. Bytes that are not UTF-8 count as Windows-1252."""
+    """Return the text in `data` with LF line ends. Invalid UTF-8 is read as Windows-1252."""
     text = io.TextIOWrapper(io.BytesIO(data), _encoding(data[:_HEAD]), _FALLBACK).read()
-    # A second mark comes of saving twice; Ctrl-Z ends files from DOS programs.
+    # Saving a file twice can add a second byte order mark. DOS programs end files with Ctrl-Z.
     return text.lstrip("\ufeff").rstrip("\x1a")
 
 
 def open_text(path: Path) -> TextIO:
-    """A file that may be too large to `decode` at once, in the same encodings."""
+    """Open a file that may be too large to `decode` at once. The same encodings are accepted."""
     with path.open("rb") as file:
         head = file.read(_HEAD)
     return path.open(encoding=_encoding(head), errors=_FALLBACK)
 
 
 def misreadings(text: str) -> set[str]:
-    """What `decode` makes of `text` if it was saved in another code page, which no file marks."""
+    """Return what `decode` would give if `text` had been saved in other code pages."""
     if text.isascii():
         return set()
     composed = unicodedata.normalize("NFC", text)

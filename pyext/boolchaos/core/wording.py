@@ -11,7 +11,7 @@ _PREFIXES = ("p", "n", "µ", "m", "", "k", "M", "G", "T")
 
 
 def time_base(dt: float | None) -> tuple[float, TimeUnit]:
-    """The length of a sample, and its unit."""
+    """Return the duration of a sample, and its unit."""
     return (1.0, "sample") if dt is None else (dt, "s")
 
 
@@ -34,12 +34,12 @@ def name_nodes(nodes: Iterable[int], max_ranges: int = 12) -> str:
 
 
 def counted(count: int, noun: str) -> str:
-    """Such as "1 pair" or "662,976 pairs"."""
+    """Return a phrase such as "1 pair" or "662,976 pairs"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def scaled(typical: float, unit: str, time_unit: str = "s") -> tuple[float, str]:
-    """What to divide values near `typical` by, and the unit that leaves: (1e6, "MHz") for "Hz".
+    """Return a divisor for values near `typical` and the resulting unit, such as (1e6, "MHz").
 
     Without a time base, a time ("s") is in samples and anything else is per sample.
     """
@@ -50,12 +50,12 @@ def scaled(typical: float, unit: str, time_unit: str = "s") -> tuple[float, str]
 
 
 def quantity(value: float, unit: str, time_unit: str = "s", spread: float | None = None) -> str:
-    """Such as "555 MHz" or "555 ± 16.8 MHz"."""
+    """Return a phrase such as "555 MHz" or "555 ± 16.8 MHz"."""
     factor, name = scaled(value, unit, time_unit)
     error = "" if spread is None else f" ± {spread / factor:.3g}"
     return f"{value / factor:.4g}{error} {name}"
 
 
 def main_unit(units: Iterable[str]) -> TimeUnit:
-    """The unit in which nodes are compared: seconds, unless none of them has a time base."""
+    """Return the unit in which nodes are compared: seconds, unless no node has a time base."""
     return "sample" if set(units) == {"sample"} else "s"

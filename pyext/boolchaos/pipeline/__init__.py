@@ -1,1 +1,1 @@
-"""The glue between Snakemake and the stages."""
+"""Connects Snakemake to the stages."""

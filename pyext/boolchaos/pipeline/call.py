@@ -1,8 +1,9 @@
 """How a rule calls its stage.
 
-Snakemake reruns a job when a plain param changes, and for little else. So a rule passes the
-settings that its stage reads and the digests of the code that it runs as sorted JSON. The stage
-gets no other settings, so it cannot depend on one that is not tracked.
+Snakemake reruns a job when one of its plain params changes, but it does not notice changes to the
+config or to imported code. So a rule passes the settings that its stage reads, and the digests of
+the code that it runs, as sorted JSON. The stage gets no other settings, so it cannot depend on one
+that is not tracked.
 """
 
 import json
@@ -17,13 +18,9 @@ from pydantic_core import to_jsonable_python
 from boolchaos.core.paths import ASSETS
 from boolchaos.pipeline.digest import asset_digests, module_digests
 
-# Rules name this in their command and Snakemake tracks the command unexpanded, so moving the
-# environment reruns nothing. -P keeps a user's `random.py` from shadowing the real one.
-PYTHON = f"{shlex.quote(sys.executable)} -P"
-
 # `exec` makes Snakemake the job's parent, so that the job notices if Snakemake is killed.
 STAGE = (
-    "exec {PYTHON} -m boolchaos.stages {params.stage} {rule} {threads} {log:q} "
+    "exec {params.program} {params.stage} {threads} {log:q} "
     "<<< [{params.settings:q},{params.code:q},{params.files:q}]"
 )
 
@@ -34,20 +31,27 @@ def _sorted_json(value: Any) -> str:
     return json.dumps(to_jsonable_python(value), sort_keys=True)
 
 
+# Snakemake does not track a param that is a function of `input` or `output`, like the next two.
+def _program(wildcards: Any, output: Any) -> str:
+    """Return the start of the command. It is not tracked, so that the environment can be moved."""
+    # -P keeps a user's `random.py` from hiding the standard module.
+    return f"{shlex.quote(sys.executable)} -P -m boolchaos.stages"
+
+
 def _files(wildcards: Any, input: Any, output: Any) -> str:
-    """Snakemake does not track a function of `input`, and tracks the files themselves."""
+    """Return the job's named files. Snakemake tracks the files themselves."""
     return json.dumps({"inputs": dict(input.items()), "outputs": dict(output.items())})
 
 
 def stage(
     name: str, /, assets: tuple[str, ...] = (), modules: tuple[str, ...] = (), **settings: Any
 ) -> dict[str, str | Callable[..., str]]:
-    """The params of a rule that runs `boolchaos.stages.<name>.main`.
+    """Return the params of a rule that runs `boolchaos.stages.<name>.main`.
 
-    `main` takes the rule's named inputs and outputs, `settings`, and `threads` if it wants them.
-    A setting may be a function of the wildcards. `assets` are patterns of the non-Python files
-    that the stage reads, such as `hdl/rtl/*.v`. `modules` are those that it imports by name
-    while it runs, which the digest of its code could not find by itself.
+    `main` takes the rule's named inputs and outputs, `settings`, and `threads` if it has such a
+    parameter. A setting may be a function of the wildcards. `assets` are patterns of the other
+    files that the stage reads, such as `hdl/rtl/*.v`. `modules` are the modules that it imports by
+    name while it runs, which the digest of its code could not find by itself.
     """
 
     def values(wildcards: Any) -> str:
@@ -59,11 +63,11 @@ def stage(
             digests |= module_digests(module)
         return _sorted_json({part: digest[:_DIGEST_LENGTH] for part, digest in digests.items()})
 
-    return {"stage": name, "settings": values, "code": code, "files": _files}
+    return {"program": _program, "stage": name, "settings": values, "code": code, "files": _files}
 
 
 def parse_command(command: str) -> tuple[Path, dict[str, Any], dict[str, str]]:
-    """The log, settings and code digests in an expanded `STAGE`."""
+    """Return the log, the settings and the code digests in an expanded `STAGE` command."""
     *_, log, _, call = shlex.split(command)
     settings, code, _ = json.loads(call)
     return Path(log), settings, code

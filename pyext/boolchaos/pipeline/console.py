@@ -1,4 +1,4 @@
-"""Snakemake's events as a line a job. Its own, fuller log stays in .snakemake/log."""
+"""Show Snakemake's events as one line per job. Its full log stays in .snakemake/log."""
 
 import logging
 import os
@@ -11,7 +11,7 @@ from snakemake_interface_logger_plugins.common import LogEvent
 
 from boolchaos.pipeline.explain import explain
 
-# A failed stage has given its cause already; these only bury it.
+# A failed stage has reported the cause already, and these messages would only hide it.
 _NOISE = (
     "RuleException:\nCalledProcessError",
     "Shutting down",
@@ -21,7 +21,7 @@ _NOISE = (
 
 
 class Console(LogHandlerBase):
-    """Says what starts, finishes and fails; in a dry run, what would run and why."""
+    """Reports which jobs finish or fail. In a dry run, it reports what would run and why."""
 
     writes_to_stream = True
     writes_to_file = False
@@ -50,7 +50,7 @@ class Console(LogHandlerBase):
                 self._fail(fields)
             case _ if message.startswith("Terminating processes on user request"):
                 self.interrupted = True
-                _say("Interrupted. Repeat the command to go on from here.", file=sys.stderr)
+                _say("Interrupted. Repeat the command to continue.", file=sys.stderr)
             case _ if message.startswith("Nothing to be done"):
                 _say("Nothing to be done: every result is up to date.")
             case _ if message.startswith("This was a dry-run"):
@@ -88,5 +88,5 @@ class Console(LogHandlerBase):
 def _say(line: str, file: Any = None) -> None:
     try:
         print(line, file=file, flush=True)
-    except BrokenPipeError:  # as under `| head`; the run goes on unheard
+    except BrokenPipeError:  # for example with `| head`; the run continues without output
         os.dup2(os.open(os.devnull, os.O_WRONLY), (file or sys.stdout).fileno())

@@ -1,4 +1,4 @@
-"""A digest of just the code that a stage runs, so that an edit elsewhere reruns nothing."""
+"""Digest only the code that a stage runs, so that an edit elsewhere reruns nothing."""
 
 import ast
 import hashlib
@@ -18,7 +18,7 @@ def _file_of(module: str) -> Path | None:
 
 @cache
 def _read(module: str) -> tuple[str, frozenset[str]]:
-    """A module's own digest, and the modules of ours that it imports, at any depth of its code."""
+    """Return a module's own digest, and the boolchaos modules that it imports anywhere."""
     if module.startswith(f"{_NATIVE}."):
         return import_module(module).SOURCE_DIGEST, frozenset()
     path = _file_of(module)
@@ -33,13 +33,13 @@ def _read(module: str) -> tuple[str, frozenset[str]]:
             names.update((node.module, *(f"{node.module}.{alias.name}" for alias in node.names)))
     ours = {name for name in names if name.startswith("boolchaos.")}
     native = {".".join(name.split(".")[:3]) for name in ours if name.startswith(f"{_NATIVE}.")}
-    # Capitals are constants, such as the version; the rest are submodules.
+    # Names in capitals are constants, such as the version. The others are submodules.
     found = {name for name in ours if _file_of(name)} | {name for name in native if name.islower()}
     return hashlib.sha256(source).hexdigest(), frozenset(found)
 
 
 def module_digests(module: str) -> dict[str, str]:
-    """The digest of `module` and of every Python module and Rust crate that it reaches."""
+    """Return the digest of `module`, and of every Python module and Rust crate that it uses."""
     digests: dict[str, str] = {}
     pending = [module]
     while pending:
@@ -51,7 +51,7 @@ def module_digests(module: str) -> dict[str, str]:
 
 
 def asset_digests(root: Path, patterns: tuple[str, ...]) -> dict[str, str]:
-    """The digest of each file under `root` that matches a pattern, by relative path."""
+    """Return the digest of each file under `root` that matches a pattern, by relative path."""
     files = sorted({path for pattern in patterns for path in root.glob(pattern) if path.is_file()})
     return {
         path.relative_to(root).as_posix(): hashlib.sha256(path.read_bytes()).hexdigest()

@@ -10,6 +10,7 @@ from boolchaos.core.provenance import JobRecord, record_path
 from boolchaos.errors import InputError
 from boolchaos.pipeline.call import parse_command
 
+_FORCED = "Forced execution"
 _MISSING_OUTPUT = "Missing output files"
 _PENDING_INPUT = "Input files updated by another job"
 _CHANGED_PARAMS = "Params have changed since last execution"
@@ -17,7 +18,7 @@ _CHANGED_PARAMS = "Params have changed since last execution"
 # The reasons in Snakemake's `Reason.__str__` that we reword. {} stands for the files that a reason
 # lists. Any other reason is shown in Snakemake's own words.
 _REWORDED = {
-    "Forced execution": "it was forced to run",
+    _FORCED: "it was forced to run",
     _MISSING_OUTPUT: "missing output: {}",
     "Incomplete output files": "its last run was interrupted",
     "Updated input files": "the content of {} changed",
@@ -80,8 +81,9 @@ def explain(reason: str, command: str) -> str:
         causes = ["there is no record of an earlier run"]
         redundant = {_MISSING_OUTPUT, _PENDING_INPUT}
     elif causes:
-        # Temporary outputs are always missing, so that is not why the job would run.
-        redundant = {_MISSING_OUTPUT, _CHANGED_PARAMS}
+        # Temporary outputs are always missing, so that is not why the job would run. A job whose
+        # record is out of date may be forced to run because of that.
+        redundant = {_MISSING_OUTPUT, _CHANGED_PARAMS, _FORCED}
     else:
         redundant = set()
 

@@ -1,1 +1,1 @@
-"""One thin entry a rule: read the inputs, call the library, write the outputs."""
+"""One small module per rule. It reads the inputs, calls the library and writes the outputs."""

@@ -1,4 +1,8 @@
-"""Runs one job: `python -m boolchaos.stages STAGE RULE THREADS LOG`, with the call on stdin."""
+"""Run one job: `python -m boolchaos.stages STAGE THREADS LOG`.
+
+The job's settings, code digests and files arrive on stdin, as JSON. The job runs in the working
+folder that holds its log.
+"""
 
 import gc
 import inspect
@@ -15,6 +19,7 @@ from datetime import UTC, datetime
 from importlib import import_module
 from pathlib import Path
 
+from boolchaos.core.paths import folder_of_log, from_folder, job_name
 from boolchaos.core.progress import NOTICE, TerminalFormat
 from boolchaos.errors import BoolchaosError, describe
 
@@ -38,7 +43,7 @@ class _Terminal(logging.Handler):
 
 
 def _die_with_parent() -> None:
-    """An orphaned job would hold the bench and race the next run for its files."""
+    """End the job if Snakemake is killed, or it would keep the bench and disturb the next run."""
     parent = os.getppid()
 
     def watch() -> None:
@@ -51,24 +56,39 @@ def _die_with_parent() -> None:
 
 def _peak_bytes() -> int:
     if sys.platform == "linux":
-        # There, getrusage would count Snakemake's memory from before the exec.
+        # On Linux, getrusage would include Snakemake's memory from before the exec.
         return 1024 * int(re.findall(rb"VmHWM:\s*(\d+)", Path("/proc/self/status").read_bytes())[0])
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (
-        1 if sys.platform == "darwin" else 1024
-    )
+    unit = 1 if sys.platform == "darwin" else 1024
+    return unit * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
 
 
-def _run(stage: str, rule: str, threads: int, log: Path, terminal: _Terminal) -> None:
-    # Slow enough to be interrupted, so imported where that is caught.
+def _in_folder(named: dict[str, str | list[str]], folder: Path) -> dict[str, str | list[str]]:
+    """Convert a rule's named files to paths from the working folder."""
+    return {
+        name: from_folder(paths, folder)
+        if isinstance(paths, str)
+        else [from_folder(path, folder) for path in paths]
+        for name, paths in named.items()
+    }
+
+
+def _run(stage: str, threads: int, log: Path, terminal: _Terminal) -> None:
+    # These imports are slow, so they are made where Ctrl-C is caught.
     from pydantic import validate_call
 
     from boolchaos.core.provenance import JobRecord, checksums, record_path
 
     start = time.monotonic()
     settings, code, files = json.load(sys.stdin)
+    folder = folder_of_log(log)
+    inputs, outputs = _in_folder(files["inputs"], folder), _in_folder(files["outputs"], folder)
+    record = record_path(log).absolute()
+    os.chdir(folder)
+    # If the job is interrupted, its old record must not vouch for outputs that it has replaced.
+    record.unlink(missing_ok=True)
     _log.info("settings: %s", json.dumps(settings))
     entry = import_module(f"boolchaos.stages.{stage}").main
-    arguments = {**settings, **files["inputs"], **files["outputs"], "threads": threads}
+    arguments = {**settings, **inputs, **outputs, "threads": threads}
     # A rule may name a file only to wait for it, or because a tool writes it.
     signature = inspect.getfullargspec(entry)
     if signature.varkw is None:
@@ -76,41 +96,41 @@ def _run(stage: str, rule: str, threads: int, log: Path, terminal: _Terminal) ->
         arguments = {name: value for name, value in arguments.items() if name in wanted}
     validate_call(entry)(**arguments)
     JobRecord(
-        rule=rule,
+        rule=log.name.partition(".")[0],
         settings=settings,
         code=code,
-        inputs=checksums(files["inputs"]),
-        outputs=checksums(files["outputs"]),
+        inputs=checksums(inputs),
+        outputs=checksums(outputs),
         finished=datetime.now(UTC).isoformat(timespec="seconds"),
         seconds=round(time.monotonic() - start, 2),
         peak_memory_mb=round(_peak_bytes() / 1e6),
         threads=threads,
         warnings=tuple(terminal.warnings),
-    ).write(record_path(log))
+    ).write(record)
 
 
-def main(stage: str, rule: str, threads: str, log: str) -> int:
+def main(stage: str, threads: str, log: str) -> int:
     """Run the job and return its exit status."""
     _die_with_parent()
-    # Imports make most of a job's objects, and sweeping them took a fifth of a short job's time.
+    # Imports create most of a job's objects. Collecting them would take a fifth of a short job.
     gc.set_threshold(200_000)
     os.environ.update(dict.fromkeys(_POOL_SIZES, threads), MPLBACKEND="agg")
-    terminal = _Terminal(Path(log).stem)
+    terminal = _Terminal(job_name(Path(log)))
     logging.basicConfig(
         filename=log, filemode="w", encoding="utf-8", format="%(asctime)s %(levelname)s %(message)s"
     )
-    logging.raiseExceptions = False  # on a full disk, the log's own failure is not the news
+    logging.raiseExceptions = False  # on a full disk, report the job's error, not the log's
     logging.captureWarnings(capture=True)
     _log.setLevel(logging.INFO)
     _log.addHandler(terminal)
     try:
-        _run(stage, rule, int(threads), Path(log), terminal)
+        _run(stage, int(threads), Path(log), terminal)
     except (BoolchaosError, OSError) as error:
         _log.error("%s", describe(error))
     except KeyboardInterrupt:
         _log.error("interrupted")
     except Exception as error:
-        _log.exception("a fault in boolchaos, traced in %s: %r", log, error)
+        _log.exception("a fault in boolchaos (the traceback is in %s): %r", log, error)
     else:
         return 0
     return 1
@@ -120,4 +140,4 @@ if __name__ == "__main__":
     status = main(*sys.argv[1:])
     logging.shutdown()
     sys.stdout.flush()
-    os._exit(status)  # taking the interpreter down in good order costs up to half a second
+    os._exit(status)  # a normal exit of the interpreter takes up to half a second

@@ -78,7 +78,7 @@ def test_a_dumped_config_loads_back():
         ("seed: 3\nSEED: 4", "key 'seed' is repeated"),
         ("twin:\n  offset: 0,5", "twin.offset.*decimal point"),
         ("nmi:\n  bins: 8\n  bins: 9", "key 'nmi.bins' is repeated, on lines 2 and 3"),
-        ("bandit: {runs: true}", "bandit.runs: takes no true or false"),
+        ("bandit: {runs: true}", "bandit.runs: cannot be true or false"),
         ("bandit: {runs: 2.5}", "bandit.runs"),
         ("bench: {kind: virtul}", "'virtual'"),
         ("lattice: 24x24", "lattice: should be a section of keys"),

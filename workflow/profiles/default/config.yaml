@@ -1,4 +1,4 @@
-# What `boolchaos run` passes to Snakemake, and what plain `snakemake` finds through ./profiles.
+# The options that `boolchaos run` passes to Snakemake. Plain `snakemake` finds them in ./profiles.
 cores: all
 rerun-incomplete: true
 # Compare inputs by content at any size, so that touching a file reruns nothing.

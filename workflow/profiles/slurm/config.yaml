@@ -1,9 +1,9 @@
-# boolchaos run -- --profile slurm
+# Use it with: boolchaos run -- --profile slurm
 # Lab jobs are local rules, so they stay on this machine.
 executor: slurm
 jobs: 32
 latency-wait: 60
-# A rule states its memory and its time in minutes only where it needs more than this.
+# A rule states its memory and its time in minutes only if it needs more than this.
 default-resources:
   mem_mb: 1000
   runtime: 30

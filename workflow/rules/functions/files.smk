@@ -1,0 +1,31 @@
+# The functions of files.smk.
+
+from functools import cache
+
+
+def user_files(shard):
+    """Return the path of each file in a shard, keyed by its name in the listing."""
+    return {name: LISTING.folder / name for name in LISTING.shard(int(shard), SHARDS)}
+
+
+@cache
+def user_checksums(shard):
+    """Return checksums, because Snakemake does not notice when an older file replaces one."""
+    files = user_files(shard)
+    paths = [INSTANCE.locate(path) for path in files.values()]
+    return dict(zip(files, checksums(paths, INSTANCE.locate(COPIES.format(shard=shard)))))
+
+
+def declared_files(wildcards):
+    """Return the input files, except those with braces, which Snakemake reads as wildcards.
+
+    The checksums still track those files.
+    """
+    paths = user_files(wildcards.shard).values()
+    return [user_file(path) for path in paths if "{" not in str(path)]
+
+
+def import_memory(wildcards):
+    """Estimate the memory in MB. A sample takes 8 bytes, but as few as 2 in a text file."""
+    sizes = [INSTANCE.locate(p).stat().st_size for p in user_files(wildcards.shard).values()]
+    return 500 + 4 * max(sizes, default=0) // 2**20
