@@ -10,6 +10,7 @@ import numpy as np
 
 from boolchaos.core.storage import Record, atomic, sha256
 from boolchaos.errors import InputError
+from boolchaos.waveforms.changes import Changes
 from boolchaos.waveforms.read import read_channels
 from boolchaos.waveforms.traces import FileTrace
 from boolchaos.waveforms.waveform import Waveform
@@ -44,9 +45,13 @@ def checksums(files: Collection[Path], folder: Path) -> list[str]:
 
 
 def _store(waveform: Waveform, path: Path) -> _Copy:
-    frames = waveform.frames
+    first, *others = waveform.frames
+    if isinstance(first, Changes):
+        rows = first.to_rows()
+    else:
+        rows = np.stack([first, *others]) if others else first[np.newaxis]
     with atomic(path) as scratch:
-        np.save(scratch, frames[0][np.newaxis] if len(frames) == 1 else np.stack(frames))
+        np.save(scratch, rows)
     copy = _Copy(
         sha256=sha256(path),
         dt=waveform.dt,

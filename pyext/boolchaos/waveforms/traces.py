@@ -13,6 +13,7 @@ from pydantic import BaseModel
 from boolchaos.core.source import Source
 from boolchaos.core.storage import Record, sha256
 from boolchaos.errors import InputError
+from boolchaos.waveforms.changes import Changes
 from boolchaos.waveforms.waveform import Waveform
 
 REMEDY = "restore it, or delete results/traces and run again to capture what is missing"
@@ -60,8 +61,8 @@ class StoredTrace(Trace, frozen=True):
 class FileTrace(Trace, frozen=True):
     """An imported trace: one `channel` of a user's `file`.
 
-    `path` is an `.npy` copy of the samples, with one row per frame. Analyses read the copy, so the
-    user's file is parsed only once.
+    `path` is an `.npy` copy of the samples, with one row per frame, or one row per change for a
+    list of changes. Analyses read the copy, so the user's file is parsed only once.
     """
 
     file: str
@@ -74,13 +75,14 @@ class FileTrace(Trace, frozen=True):
     def load(self) -> Waveform:
         """Map the samples into memory."""
         try:
-            frames = np.asarray(np.load(Path(self.path), mmap_mode="r"))
+            stored = np.asarray(np.load(Path(self.path), mmap_mode="r"))
         except (FileNotFoundError, ValueError, EOFError):
             raise InputError(
                 f"{self.path}: this copy of {self.file} is missing or damaged; "
                 "delete results/traces and run again"
             ) from None
-        return Waveform(tuple(frames), self.dt, self.gain, self.offset, self.channel, self.notes)
+        frames = (Changes.from_rows(stored),) if stored.dtype.names else tuple(stored)
+        return Waveform(frames, self.dt, self.gain, self.offset, self.channel, self.notes)
 
 
 AnyTrace = StoredTrace | FileTrace

@@ -2,11 +2,32 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+from boolchaos.waveforms.changes import MAX_EXPANDED, Changes
+
+
+@dataclass(frozen=True)
+class Guess:
+    """The reader assumed a unit of 10^`power` seconds or volts. `note` warns of it, if not empty."""
+
+    power: int
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Origin:
+    """What else a file holds, and where a waveform's interval and unit came from."""
+
+    channels: tuple[str, ...] = ()
+    interval: str = "the file's header"
+    unit: str = "the file's header"
+    time_guess: Guess | None = None
+    unit_guess: Guess | None = None
 
 
 @dataclass(frozen=True)
@@ -19,9 +40,11 @@ class Waveform:
     ----------
     frames : tuple of numpy.ndarray
         One 1-D array of int8, int16, float32 or float64 per frame. Most records have one frame.
-        Time is not continuous from one frame to the next.
+        Time is not continuous from one frame to the next. If the file is a list of changes, its
+        one frame is a `Changes`, which has `starts` and `levels` and is indexed like an array.
     dt : float or None
-        The sample interval in seconds, or None if the file has no time base.
+        The sample interval in seconds, or None if the file has no time base. For a list of
+        changes, it is the resolution of the times.
     gain : float
         The volts per unit of the stored samples. It is always positive.
     offset : float
@@ -30,6 +53,10 @@ class Waveform:
         The name of the channel.
     notes : tuple of str
         What the reader had to assume or leave out.
+    unit : str
+        The unit of `volts()`. It is `V` unless the file holds something else, such as logic levels.
+    origin : Origin
+        The file's `channels`, and where the `interval` and the `unit` came from.
     samples : int
         The number of samples in all frames together.
 
@@ -44,12 +71,14 @@ class Waveform:
     [0.0, 1.0, 0.5]
     """
 
-    frames: tuple[NDArray[Any], ...]
+    frames: tuple[NDArray[Any] | Changes, ...]
     dt: float | None
     gain: float = 1.0
     offset: float = 0.0
     channel: str | None = None
     notes: tuple[str, ...] = ()
+    unit: str = "V"
+    origin: Origin = Origin()
 
     def __repr__(self) -> str:
         channel = "" if self.channel is None else f"channel {self.channel}, "
@@ -62,7 +91,7 @@ class Waveform:
         """The number of samples in all frames together."""
         return sum(len(frame) for frame in self.frames)
 
-    def volts(self, frame: int = 0) -> NDArray[np.float64]:
+    def volts(self, frame: int = 0) -> NDArray[np.float64] | Changes:
         """Return the samples of one frame in volts.
 
         Parameters
@@ -73,6 +102,27 @@ class Waveform:
         Returns
         -------
         numpy.ndarray
-            The voltages, as float64.
+            The voltages, as float64. A list of changes that spans more than 2²² samples stays a
+            `Changes`, which `pulse_widths` also accepts.
         """
-        return np.asarray(self.frames[frame], dtype=np.float64) * self.gain + self.offset
+        codes = self.frames[frame]
+        if isinstance(codes, Changes) and len(codes) > MAX_EXPANDED:
+            return replace(codes, levels=codes.levels * self.gain + self.offset)
+        return np.asarray(codes, dtype=np.float64) * self.gain + self.offset
+
+    def sampled(self) -> Waveform:
+        """Return the waveform as arrays of evenly spaced samples, for a spectrum for example.
+
+        Returns
+        -------
+        Waveform
+            The waveform itself, unless it is a list of changes. That is sampled about 32 times
+            per median pulse, over its busiest stretch of at most 2²² samples.
+        """
+        codes = self.frames[0]
+        if not isinstance(codes, Changes):
+            return self
+        excerpt = codes.excerpt()
+        samples = codes[excerpt.start : excerpt.stop : excerpt.step]
+        dt = None if self.dt is None else self.dt * excerpt.step
+        return replace(self, frames=(samples,), dt=dt)
