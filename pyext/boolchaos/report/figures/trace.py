@@ -10,11 +10,32 @@ from boolchaos.analysis.pulses import Pulses
 from boolchaos.core.source import Source
 from boolchaos.core.storage import atomic
 from boolchaos.report import style
+from boolchaos.waveforms.changes import Changes
 from boolchaos.waveforms.waveform import Waveform
 
 _ENVELOPE_COLUMNS = 1500
 _PULSES_IN_DETAIL = 24
 _BINS = 48
+
+
+def _draw_changes(axes: Axes, waveform: Waveform, changes: Changes, start: int, stop: int) -> None:
+    """Draw part of a list of changes as steps, or as an envelope if there are many."""
+    stop, step = min(stop, len(changes)), waveform.dt or 1
+    first, end = np.searchsorted(changes.starts, (start, stop - 1), "right")
+    starts = np.append(start, changes.starts[first:end])
+    volts = changes.levels[first - 1 : end] * waveform.gain + waveform.offset
+    if len(starts) <= 2 * _ENVELOPE_COLUMNS:
+        edges = np.append(starts, stop) * step
+        axes.stairs(volts, edges, baseline=None, color=style.BLUE, linewidth=0.7)
+        return
+    edges = np.linspace(start, stop, _ENVELOPE_COLUMNS + 1)
+    at_edge = np.searchsorted(starts, edges, "right") - 1
+    # A column also holds the level that it hands over to the next one.
+    low, high = (
+        extreme(extreme.reduceat(volts, at_edge[:-1]), volts[at_edge[1:]])
+        for extreme in (np.minimum, np.maximum)
+    )
+    axes.fill_between(edges[:-1] * step, low, high, step="post", color=style.BLUE, linewidth=0.5)
 
 
 def _draw_samples(
@@ -24,7 +45,10 @@ def _draw_samples(
 
     A long part is drawn as an envelope of its minima and maxima.
     """
-    codes = waveform.frames[frame][start:stop]
+    if isinstance(whole := waveform.frames[frame], Changes):
+        _draw_changes(axes, waveform, whole, start, stop)
+        return
+    codes = whole[start:stop]
     step, columns = waveform.dt or 1, max(_ENVELOPE_COLUMNS // len(waveform.frames), 8)
     if len(codes) <= 2 * _ENVELOPE_COLUMNS:
         volts = codes.astype(np.float64) * waveform.gain + waveform.offset
@@ -66,7 +90,9 @@ def _draw_first_pulses(axes: Axes, waveform: Waveform, pulses: Pulses) -> None:
 
 
 def _draw_levels(axes: Axes, waveform: Waveform) -> None:
-    frames = waveform.frames
+    first, *others = waveform.frames
+    weights = first.durations.astype(np.float64) if isinstance(first, Changes) else None
+    frames = [first.levels if isinstance(first, Changes) else first, *map(np.asarray, others)]
     minimum = min(float(frame.min()) for frame in frames)
     maximum = max(float(frame.max()) for frame in frames)
     # Each bin spans a whole number of ADC steps. Otherwise some bins would collect more levels than
@@ -76,7 +102,7 @@ def _draw_levels(axes: Axes, waveform: Waveform) -> None:
     width = step * np.ceil(((maximum - minimum) / step + 1) / _BINS)
     bins = int((maximum - minimum + step / 2) / width) + 1
     ends = (minimum - step / 2, minimum - step / 2 + bins * width)
-    counts = sum(np.histogram(frame, bins, ends)[0] for frame in frames)
+    counts = sum(np.histogram(frame, bins, ends, weights=weights)[0] for frame in frames)
     edges = np.linspace(*ends, bins + 1) * waveform.gain + waveform.offset
     percent = 100 * np.asarray(counts) / waveform.samples
     axes.stairs(percent, edges, orientation="horizontal", fill=True, color=style.BLUE)
@@ -133,9 +159,9 @@ def plot_trace(waveform: Waveform, pulses: Pulses, title: str, path: Path) -> No
     for axes in with_threshold:
         line = axes.axhline(pulses.threshold, color=style.RED, linestyle="--", linewidth=0.9)
     for axes in (record, detail):
-        axes.set_ylabel("Signal (V)")
+        axes.set_ylabel(f"Signal ({waveform.unit})", parse_math=False)
         axes.margins(x=0)
-    label = f"Threshold, {pulses.threshold:.4g} V"
+    label = f"Threshold, {pulses.threshold:.4g}" + (" V" if waveform.unit == "V" else "")
     record.legend([line], [label], loc="lower right", bbox_to_anchor=(1, 1), borderaxespad=0)
     figure.supxlabel(f"Data source: {Source.FILES}", x=0.995, ha="right", fontsize=7)
     with atomic(path) as scratch:
