@@ -4,6 +4,8 @@ Comparing pulse widths by index cannot show this dependence. Two nodes drift apa
 within a microsecond, so pulses with the same index occur at very different times.
 """
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -11,6 +13,29 @@ from boolchaos._native import signal
 from boolchaos.analysis.dependence import shuffle_rng
 from boolchaos.analysis.series import Series
 from boolchaos.analysis.trains import PulseTrain
+
+_MAX_SAMPLES = 2**31  # the kernel counts samples in 32 bits
+
+
+def coarsened(a: PulseTrain, b: PulseTrain, factor: int) -> tuple[PulseTrain, PulseTrain]:
+    """Return two one-frame trains in steps of `factor` samples.
+
+    A list of changes can be too long even then. It is cut to the stretch from its first pulse on.
+    """
+    samples = min(a.samples, b.samples) // factor
+    if factor == 1 and samples <= _MAX_SAMPLES:
+        return a, b
+    skipped = min(a.frames[0].start, b.frames[0].start) // factor if samples > _MAX_SAMPLES else 0
+    a, b = (
+        replace(
+            train,
+            widths=train.widths / factor,
+            samples=min(samples - skipped, _MAX_SAMPLES),
+            frames=(train.frames[0]._replace(start=train.frames[0].start // factor - skipped),),
+        )
+        for train in (a, b)
+    )
+    return a, b
 
 
 def _edges(train: PulseTrain, widths: NDArray[np.float64]) -> NDArray[np.uint32]:

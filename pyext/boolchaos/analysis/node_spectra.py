@@ -38,6 +38,7 @@ class NodeSpectrum(BaseModel, frozen=True):
     @classmethod
     def of(cls, node: int, waveform: Waveform, settings: SpectrumSettings) -> Self:
         """Analyse one trace."""
+        waveform = waveform.sampled()
         dt, unit = time_base(waveform.dt)
         frames = [as_series(frame, f"node {node}") for frame in waveform.frames]
         levels = {level for frame in frames for level in value_range(frame, f"node {node}") or ()}

@@ -13,7 +13,7 @@ import polars as pl
 
 from boolchaos.analysis import dependence
 from boolchaos.analysis.geometry import distances
-from boolchaos.analysis.levels import level_nmi
+from boolchaos.analysis.levels import coarsened, level_nmi
 from boolchaos.analysis.trains import PulseTrain
 from boolchaos.core.progress import track
 from boolchaos.core.wording import time_base
@@ -25,6 +25,7 @@ _DECIMALS = 6  # much finer than any floor; rounding keeps the long table of all
 _HISTOGRAM_BINS = 80
 _MAX_LAG_IN_WIDTHS = 5  # the maximum lag between logic levels, in mean pulse widths
 _MAX_LAG_STEPS = 500  # in each direction
+_MAX_STEPS_PER_WIDTH = 2048  # finer times only cost memory
 _DISTANCE_OR_NULL = pl.when(pl.col("distance") >= 0).then("distance")
 
 
@@ -136,9 +137,11 @@ def levels_table(pairs: Sequence[Pair], links: Sequence[int | None], seed: int) 
         return parts[0]
     dt = Counter(a.dt for a, _, _ in usable).most_common(1)[0][0]
     usable = [(a, b, distance) for a, b, distance in usable if a.dt == dt]
-    trains = [train for a, b, _ in usable for train in (a, b)]
-    width = float(np.median([train.widths.mean() for train in trains]))
-    max_lag = min(round(_MAX_LAG_IN_WIDTHS * width), min(train.samples for train in trains) // 4)
+    width = float(np.median([train.typical_width() for a, b, _ in usable for train in (a, b)]))
+    factor = int(width // _MAX_STEPS_PER_WIDTH) + 1
+    usable = [(*coarsened(a, b, factor), distance) for a, b, distance in usable]
+    shortest = min(train.samples for a, b, _ in usable for train in (a, b))
+    max_lag = min(round(_MAX_LAG_IN_WIDTHS * width / factor), shortest // 4)
     step = max_lag // _MAX_LAG_STEPS + 1
     max_lag -= max_lag % step
     curves = defaultdict(list)
@@ -149,7 +152,7 @@ def levels_table(pairs: Sequence[Pair], links: Sequence[int | None], seed: int) 
     interval, unit = time_base(dt)
     for distance, group in curves.items():
         mean, maximum = np.mean(group, axis=0), np.max(group, axis=0)
-        lag = np.arange(-max_lag, max_lag + 1, step) * interval
+        lag = np.arange(-max_lag, max_lag + 1, step) * (factor * interval)
         values = (distance, len(group), lag, mean[0], maximum[0], mean[1], maximum[1], unit)
         parts.append(
             pl.DataFrame(dict(zip(parts[0].columns, values, strict=True)), parts[0].schema)

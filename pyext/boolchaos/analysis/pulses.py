@@ -15,6 +15,7 @@ from boolchaos.analysis.series import value_range
 from boolchaos.analysis.settings import PulseSettings, Threshold
 from boolchaos.core.arguments import as_interval, as_real, as_series
 from boolchaos.errors import InputError
+from boolchaos.waveforms.changes import Changes
 from boolchaos.waveforms.waveform import Waveform
 
 # Half of the maximum ADC code is often a code itself. Samples within this fraction of the range
@@ -50,8 +51,8 @@ def is_high(frames: Sequence[Frame]) -> NDArray[np.bool_]:
 class Pulses:
     """The complete pulses of a waveform, frame after frame.
 
-    `widths` are in samples. They are uint32, or float64 if interpolated. `threshold`, `minimum` and
-    `maximum` are in volts.
+    `widths` are in samples. They are uint32, uint64 for a list of changes, or float64 if
+    interpolated. `threshold`, `minimum` and `maximum` are in volts.
     """
 
     widths: NDArray[Any]
@@ -77,6 +78,20 @@ def _threshold_level(threshold: Threshold, minimum: float, maximum: float) -> fl
     raise InputError(f"threshold must be a number, 'half-max' or 'midpoint', not {threshold!r}")
 
 
+def _values(samples: ArrayLike, name: str) -> NDArray[Any]:
+    """Return the samples as one series, or the levels if they are a list of changes."""
+    return samples.levels if isinstance(samples, Changes) else as_series(samples, name)
+
+
+def _cut_changes(changes: Changes, lower: float, upper: float) -> tuple[NDArray[Any], int, bool]:
+    """Return the exact widths, the first pulse's start, and whether that pulse is high."""
+    counts, first, first_high = signal.whole_widths(changes.levels, lower, upper)
+    # Without any crossing, `first` is the end of the levels.
+    times = np.append(changes.starts, len(changes))
+    crossings = times[np.cumsum(np.append(first, counts), dtype=np.int64)]
+    return np.diff(crossings).astype(np.uint64), int(crossings[0]), first_high
+
+
 def pulse_widths(
     samples: ArrayLike,
     dt: float,
@@ -93,7 +108,7 @@ def pulse_widths(
     ----------
     samples : array_like
         The signal, as one series of real numbers. Contiguous int8, int16, float32 and float64
-        arrays are not copied.
+        arrays are not copied. A list of changes from `read_waveform` is not expanded.
     dt : float
         The time between samples, in seconds.
     threshold : float, "half-max" or "midpoint", optional
@@ -123,7 +138,7 @@ def pulse_widths(
     >>> boolchaos.pulse_widths([0, 9, 9, 0, 0, 0, 9, 0], dt=0.5).tolist()
     [1.0, 1.5, 0.5]
     """
-    series, dt = as_series(samples, "samples"), as_interval(dt)
+    series, dt = _values(samples, "samples"), as_interval(dt)
     if (hysteresis := as_real(hysteresis, "hysteresis")) < 0:
         raise InputError(f"hysteresis must be zero or more, not {hysteresis}")
     threshold = "half-max" if threshold is None else threshold
@@ -134,13 +149,15 @@ def pulse_widths(
         minimum, maximum = value_range(series, "samples") or (0.0, 0.0)
     level = _threshold_level(threshold, minimum, maximum)
     lower, upper = level - hysteresis / 2, level + hysteresis / 2
+    if isinstance(samples, Changes):
+        return _cut_changes(samples, lower, upper)[0].astype(np.float64) * dt
     widths, _, _ = signal.scaled_widths(series, lower, upper, dt, bool(interpolate))
     return widths
 
 
 def extract(waveform: Waveform, settings: PulseSettings) -> Pulses:
     """Extract the pulses of all frames, using one common threshold. No pulse spans two frames."""
-    series = [as_series(frame, "the waveform") for frame in waveform.frames]
+    series = [_values(frame, "the waveform") for frame in waveform.frames]
     ranges = [found for frame in series if (found := value_range(frame, "the waveform"))]
     if not ranges:
         raise InputError("the waveform has no samples")
@@ -152,7 +169,10 @@ def extract(waveform: Waveform, settings: PulseSettings) -> Pulses:
     lower = (level - settings.hysteresis / 2) / gain
     upper = (level + settings.hysteresis / 2) / gain
     cuts: list[tuple[NDArray[Any], int, bool]]
-    if settings.interpolate:
+    if isinstance(changes := waveform.frames[0], Changes):
+        # The times of the changes are exact, so there is nothing to interpolate.
+        cuts = [_cut_changes(changes, lower, upper)]
+    elif settings.interpolate:
         cuts = [signal.scaled_widths(frame, lower, upper, 1.0, True) for frame in series]
     else:
         cuts = [signal.whole_widths(frame, lower, upper) for frame in series]

@@ -44,6 +44,10 @@ class PulseTrain:
         """Whether each pulse is high."""
         return is_high(self.frames)
 
+    def typical_width(self) -> float:
+        """Return the mean width, limited so that a few long idle stretches cannot dominate it."""
+        return float(min(self.widths.mean(), 10 * np.median(self.widths)))
+
     def log_widths(self) -> NDArray[np.float64]:
         """Return T = log₂(width in ns). Without a time base, the width is in samples."""
         unit = 1.0 if self.dt is None else self.dt * 1e9
@@ -87,7 +91,8 @@ def write_trains(trains: Iterable[PulseTrain], path: Path) -> None:
             short[long] = 0
             _write_array(archive, str(number), short)
             if len(long):
-                _write_array(archive, f"{number}-long", train.widths[long].astype("<u4"))
+                dtype = "<u4" if train.widths.max() < 2**32 else "<u8"
+                _write_array(archive, f"{number}-long", train.widths[long].astype(dtype))
         archive.writestr(zipfile.ZipInfo(_INDEX), _Index(trains=tuple(entries)).to_json())
 
 
@@ -109,7 +114,7 @@ def _read_widths(archive: zipfile.ZipFile, number: int) -> NDArray[Any]:
     if stored.all():
         return stored.astype(np.uint16)
     long = _read_array(archive, f"{number}-long")
-    widths = stored.astype(np.uint16 if long.max() < 2**16 else np.uint32)
+    widths = stored.astype(np.uint16 if long.max() < 2**16 else long.dtype)
     widths[stored == 0] = long
     return widths
 

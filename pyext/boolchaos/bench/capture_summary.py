@@ -52,7 +52,7 @@ def capture_summary(traces: Iterable[StoredTrace]) -> tuple[Summary, dict[int, C
     counts: dict[int, Counter[str]] = {}
     records: dict[str, Acquisition] = {}
     for trace in track(list(traces), "checking quality"):
-        codes = trace.load().frames[0]
+        codes = trace.load().frames[0][:]
         if trace.path not in records:
             path = Path(trace.path).with_suffix(".json")
             records[trace.path] = Acquisition.from_json(_read_record(path), path)

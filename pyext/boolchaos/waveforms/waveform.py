@@ -13,7 +13,7 @@ from boolchaos.waveforms.changes import MAX_EXPANDED, Changes
 
 @dataclass(frozen=True)
 class Guess:
-    """The reader assumed a unit of 10^`power` seconds or volts. `note` warns of it, if not empty."""
+    """An assumed unit of 10^`power` seconds or volts. `note` warns of it, if it is doubtful."""
 
     power: int
     note: str = ""

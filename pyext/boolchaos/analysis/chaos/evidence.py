@@ -58,6 +58,7 @@ def gather_evidence(
     threads: int = 1,
 ) -> Evidence:
     """Test the start of the frame with the most pulses. Raise InputError if it is too short."""
+    waveform = waveform.sampled()
     extracted = extract(waveform, pulses.model_copy(update={"interpolate": False}))
     counts = [frame.pulses for frame in extracted.frames]
     frame = int(np.argmax(counts))

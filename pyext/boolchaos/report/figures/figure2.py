@@ -26,14 +26,14 @@ _MAX_POINTS = 20_000
 def _trace(axes: Axes, waveform: Waveform, train: PulseTrain) -> pl.DataFrame:
     dt, unit = time_base(train.dt)
     frame = waveform.frames[0]
-    width = float(train.widths.mean()) if len(train.widths) else len(frame)
+    width = train.typical_width() if len(train.widths) else len(frame)
     span = _WINDOW_SECONDS / dt
     if not 10 <= span / width <= 200:
         span = _PULSES_SHOWN * width
     # Start just before the first pulse, because a record may be idle for a long time before it.
     first = int(max(0, train.frames[0].start - width)) if train.frames[0].pulses else 0
-    shown = np.arange(first, min(first + round(span) + 1, len(frame)))
-    shown = shown[:: len(shown) // _MAX_POINTS + 1]
+    stop = min(first + round(span) + 1, len(frame))
+    shown = np.arange(first, stop, (stop - first) // _MAX_POINTS + 1)
     volts = frame[shown].astype(np.float64) * waveform.gain + waveform.offset
     factor, name = scaled(min(span, len(frame)) * dt, "s", unit)
     axes.plot(shown * dt / factor, volts, color="black", linewidth=0.6)
