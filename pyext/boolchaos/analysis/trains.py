@@ -122,7 +122,7 @@ def _read_widths(archive: zipfile.ZipFile, number: int) -> NDArray[Any]:
 def read_trains(paths: Iterable[Path], nodes: Collection[int] | None = None) -> list[PulseTrain]:
     """Read the trains of several shards, sorted by acquisition and then by node.
 
-    If `nodes` is given, only those nodes are read. A train's widths are uint16, or uint32 if one of
+    If `nodes` is given, only those nodes are read. A train's widths are uint16, or wider if one of
     them is too large for that. Interpolated widths are float32.
     """
     wanted = None if nodes is None else set(nodes)

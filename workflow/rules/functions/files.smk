@@ -17,12 +17,13 @@ def user_checksums(shard):
 
 
 def declared_files(wildcards):
-    """Return the input files, except those with braces, which Snakemake reads as wildcards.
+    """Return the input files, except those whose paths Snakemake would not take literally.
 
-    The checksums still track those files.
+    It reads `{x}` as a wildcard and `<x>` as a path variable, and it warns of outer spaces. The
+    checksums still track those files.
     """
-    paths = user_files(wildcards.shard).values()
-    return [user_file(path) for path in paths if "{" not in str(path)]
+    paths = map(str, user_files(wildcards.shard).values())
+    return [user_file(p) for p in paths if p == p.strip() and set("{}<>").isdisjoint(p)]
 
 
 def import_memory(wildcards):
