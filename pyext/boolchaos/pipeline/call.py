@@ -31,20 +31,20 @@ def _sorted_json(value: Any) -> str:
     return json.dumps(to_jsonable_python(value), sort_keys=True)
 
 
-# Snakemake does not track a param that is a function of `input` or `output`, like the next two.
+# Snakemake does not track a param that is a function of `input` or `output`.
 def _program(wildcards: Any, output: Any) -> str:
     """Return the start of the command. It is not tracked, so that the environment can be moved."""
     # -P keeps a user's `random.py` from hiding the standard module.
     return f"{shlex.quote(sys.executable)} -P -m boolchaos.stages"
 
 
-def _files(wildcards: Any, input: Any, output: Any) -> str:
-    """Return the job's named files. Snakemake tracks the files themselves."""
-    return json.dumps({"inputs": dict(input.items()), "outputs": dict(output.items())})
-
-
 def stage(
-    name: str, /, assets: tuple[str, ...] = (), modules: tuple[str, ...] = (), **settings: Any
+    name: str,
+    /,
+    assets: tuple[str, ...] = (),
+    modules: tuple[str, ...] = (),
+    untracked: Callable[[Any], dict[str, Any]] | None = None,
+    **settings: Any,
 ) -> dict[str, str | Callable[..., str]]:
     """Return the params of a rule that runs `boolchaos.stages.<name>.main`.
 
@@ -52,6 +52,9 @@ def stage(
     parameter. A setting may be a function of the wildcards. `assets` are patterns of the other
     files that the stage reads, such as `hdl/rtl/*.v`. `modules` are the modules that it imports by
     name while it runs, which the digest of its code could not find by itself.
+
+    `untracked` is a function of the job's inputs that gives more arguments for `main`. They are
+    neither tracked nor recorded, so they must follow from the inputs and the settings.
     """
 
     def values(wildcards: Any) -> str:
@@ -63,7 +66,12 @@ def stage(
             digests |= module_digests(module)
         return _sorted_json({part: digest[:_DIGEST_LENGTH] for part, digest in digests.items()})
 
-    return {"program": _program, "stage": name, "settings": values, "code": code, "files": _files}
+    def files(wildcards: Any, input: Any, output: Any) -> str:
+        named = {"inputs": dict(input.items()), "outputs": dict(output.items())}
+        more = to_jsonable_python(untracked(input)) if untracked else {}
+        return json.dumps({**named, "untracked": more})
+
+    return {"program": _program, "stage": name, "settings": values, "code": code, "files": files}
 
 
 def parse_command(command: str) -> tuple[Path, dict[str, Any], dict[str, str]]:

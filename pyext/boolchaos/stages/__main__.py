@@ -88,7 +88,7 @@ def _run(stage: str, threads: int, log: Path, terminal: _Terminal) -> None:
     record.unlink(missing_ok=True)
     _log.info("settings: %s", json.dumps(settings))
     entry = import_module(f"boolchaos.stages.{stage}").main
-    arguments = {**settings, **inputs, **outputs, "threads": threads}
+    arguments = {**settings, **inputs, **outputs, **files["untracked"], "threads": threads}
     # A rule may name a file only to wait for it, or because a tool writes it.
     signature = inspect.getfullargspec(entry)
     if signature.varkw is None:
