@@ -38,7 +38,7 @@ include: "workflow/rules/report.smk"
 
 
 onsuccess:
-    print(summarise(cfg.source, workflow.dag_settings.targets))
+    print(summarise(cfg.source, workflow.dag_settings.targets, FINDINGS))
 
 
 rule all:

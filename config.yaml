@@ -110,6 +110,7 @@ chaos:
   points: 8000 # maximum number of points per test
   points_per_pulse: 16 # the waveform is downsampled to about this many points per pulse
   surrogates: 19 # waveforms with the same pulses in a random order
+  other_nodes: 7 # further nodes that are tested, to see how much the results vary between nodes
   nudges: 32 # pairs of slightly different twin runs, for the Lyapunov exponent
   horizon: 30e-9 # seconds for which each pair of runs is compared
 

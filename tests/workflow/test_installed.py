@@ -38,6 +38,7 @@ def folder(installed, tmp_path_factory):
     installed.boolchaos("init", folder)
     summary = installed.boolchaos("run", "-d", folder, *QUICK)
     assert "virtual (simulated)" in summary
+    assert "too small to judge the paper by" in summary
     assert str(folder / "results/report.html") in summary
     return folder
 
@@ -81,6 +82,7 @@ def test_every_table_and_figure_names_its_source(folder):
 def test_the_report_stands_alone_and_keeps_text_as_text(folder):
     page = (folder / "results/report.html").read_text()
     assert page.index("Data source: virtual (simulated)") < page.index("<h2")
+    assert page.index("too small to judge the paper by") < page.index("<h2")
     assert page.count("<figcaption>") == len(list(folder.glob("results/figures/*.png")))
     assert all(url.startswith(("data:", "#")) for url in re.findall(r'(?:src|href)="(.*?)"', page))
     assert "&lt;script&gt;" in page

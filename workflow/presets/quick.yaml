@@ -10,7 +10,7 @@ pairs:
   window: { duration: 2e-6 }
 array:
   lattice: { rows: 4, cols: 4, copies: 2 }
-chaos: { points: 2000, surrogates: 4, nudges: 8 }
+chaos: { points: 2000, surrogates: 4, other_nodes: 0, nudges: 8 }
 fixed_points: { sides: [3, 4], starts: 2, duration: 1e-6 }
 bandit:
   arms: [4, 8, 16, 32]

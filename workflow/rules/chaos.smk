@@ -7,6 +7,7 @@ rule chaos_tests:
     output:
         table="results/characterize/chaos_tests.csv",
         curves="results/characterize/chaos_curves.csv",
+        by_node="results/characterize/chaos_nodes.csv",
         findings=findings("chaos_tests"),
     log:
         "results/logs/chaos_tests.log",
@@ -17,6 +18,7 @@ rule chaos_tests:
             points=cfg.chaos.points,
             points_per_pulse=cfg.chaos.points_per_pulse,
             surrogates=cfg.chaos.surrogates,
+            other_nodes=cfg.chaos.other_nodes,
             pulses=cfg.pulses,
             seed=cfg.seed,
             source=cfg.source,

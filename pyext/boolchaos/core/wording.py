@@ -38,6 +38,12 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def listed(items: Iterable[object]) -> str:
+    """Join one or more items, as in "a, b and c"."""
+    *others, last = map(str, items)
+    return f"{', '.join(others)} and {last}" if others else last
+
+
 def scaled(typical: float, unit: str, time_unit: str = "s") -> tuple[float, str]:
     """Return a divisor for values near `typical` and the resulting unit, such as (1e6, "MHz").
 

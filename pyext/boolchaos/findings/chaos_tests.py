@@ -8,7 +8,8 @@ import polars as pl
 from boolchaos.analysis.chaos.evidence import Evidence, Outcome, is_outside_surrogates
 from boolchaos.analysis.series import Series
 from boolchaos.core.source import Source
-from boolchaos.core.wording import counted
+from boolchaos.core.wording import counted, listed
+from boolchaos.findings.intervals import prediction_interval
 from boolchaos.findings.model import Finding, Findings
 
 TESTS_SCHEMA = {
@@ -30,6 +31,11 @@ CURVES_SCHEMA = {
 _EXCERPT_POINTS = 400
 # With fewer surrogates, a signal lies outside their range by chance more than 10% of the time.
 _MIN_SURROGATES = 19
+# If six nodes all lack a plateau, then so do most nodes (sign test, two-sided, 5%).
+_MIN_NODES = 6
+# K approaches its limit from below as a series grows, and a plateau needs many pairs of points.
+_MIN_PULSES = 250
+_MAX_K = 1 - 1e-9
 
 # For each claim id: its column, its name in a sentence, and the format of its values.
 _MEASURES = {
@@ -41,8 +47,18 @@ _MEASURES = {
 
 def tests_table(evidence: Evidence) -> pl.DataFrame:
     """Return a table with one row per series. Surrogate 0 is the signal itself."""
+    return _results(_outcomes(evidence))
+
+
+def nodes_table(evidence: Evidence, node: int) -> pl.DataFrame:
+    """Return a table with one row per node that was tested. The first is `node`, the signal."""
+    results = _results([evidence.signal, *evidence.others.values()]).drop("surrogate")
+    return results.insert_column(0, pl.Series("node", [node, *evidence.others]))
+
+
+def _results(outcomes: Sequence[Outcome]) -> pl.DataFrame:
     rows = []
-    for number, (_, titration, correlation, test) in enumerate(_outcomes(evidence)):
+    for number, (_, titration, correlation, test) in enumerate(outcomes):
         slope, spread = correlation.plateau[:2] if correlation.plateau else (None, None)
         limit = titration.noise_limit
         rows.append((number, limit, slope, spread, test.k, test.entropy, test.verdict))
@@ -72,7 +88,8 @@ def _outcomes(evidence: Evidence) -> tuple[Outcome, ...]:
 def chaos_findings(evidence: Evidence, node: int, source: Source) -> Findings:
     """Return the three claims, and say whether each test separates signal and surrogates."""
     table, count = tests_table(evidence), len(evidence.surrogates)
-    claims = {}
+    by_node = nodes_table(evidence, node)
+    claims, distinguishing = {}, []
     remarks = [
         f"Node {node} was tested on {len(evidence.signal.series):,} points, taken from "
         f"{evidence.pulses:,} pulses at a stride of {counted(evidence.stride, 'sample')}. The "
@@ -91,11 +108,13 @@ def chaos_findings(evidence: Evidence, node: int, source: Source) -> Findings:
             comparison = "different, possibly by chance, from"
         else:
             conclusion, comparison = "distinguishes the signal from", "different from"
+            distinguishing.append(name.replace("The ", "the "))
         surrogate_range = _describe_range(others, template)
         note = f"{comparison} its random surrogates ({surrogate_range})"
         if value is None:
             note = f"no plateau, {note}"
-        claims[key] = Finding(value=value, source=source, note=note, contradicts=value is None)
+        finding = Finding(value=value, source=source, note=note, contradicts=value is None)
+        claims[key] = _with_scatter(key, finding, by_node[column].to_list(), evidence.pulses)
         remarks.append(
             f"{name} {conclusion} its surrogates: the signal gives "
             f"{_describe_range([value], template)}, and the surrogates give {surrogate_range}."
@@ -105,7 +124,55 @@ def chaos_findings(evidence: Evidence, node: int, source: Source) -> Findings:
         f"The full 0-1 test, which also checks the permutation entropy, classifies the signal as "
         f"{verdict}, and {verdicts.count('chaotic')} of the {count} surrogates as chaotic."
     )
-    return Findings(claims=claims, remarks=(*remarks, *_caveats(evidence)))
+    if evidence.others:
+        limits, dimensions, ks = (
+            _describe_range(by_node[column].to_list(), template)
+            for column, _, template in _MEASURES.values()
+        )
+        remarks.append(
+            f"Node {node} and {counted(len(evidence.others), 'other node')} give {limits} for the "
+            f"noise limit, {dimensions} for the dimension, and {ks} for K."
+        )
+    return Findings(
+        claims=claims,
+        remarks=(*remarks, *_caveats(evidence)),
+        headlines=(_headline(distinguishing, node, count),) if count >= _MIN_SURROGATES else (),
+    )
+
+
+def _headline(distinguishing: Sequence[str], node: int, count: int) -> str:
+    surrogates = f"{count} surrogates, which have the same pulses in a random order"
+    if distinguishing:
+        return (
+            f"The signal of node {node} differs in {listed(distinguishing)} from {surrogates}. "
+            f"Each of the three tests does so by chance up to {2 / (count + 1):.0%} of the time."
+        )
+    return (
+        f"None of the paper's three tests for chaos distinguishes the signal of node {node} from "
+        f"{surrogates}."
+    )
+
+
+def _with_scatter(
+    key: str, finding: Finding, by_node: Sequence[float | None], pulses: int
+) -> Finding:
+    """Give one node's result the range that 95% of nodes would show, or say why there is none."""
+    if key != "noise_limit" and pulses < _MIN_PULSES:
+        return finding.undecided(f"{pulses} pulses are too few for this test")
+    if len(by_node) < _MIN_NODES:
+        return finding.undecided(f"fewer than {_MIN_NODES} nodes were tested")
+    values = np.array([value for value in by_node if value is not None])
+    if not len(values):
+        return finding
+    if len(values) < len(by_node):
+        return finding.undecided(f"{len(values)} of {len(by_node)} nodes have a plateau")
+    if key == "zero_one_k":
+        # K is a correlation coefficient, so it is nearly normal after Fisher's transformation.
+        low, high = np.tanh(prediction_interval(np.arctanh(values.clip(-_MAX_K, _MAX_K))))
+    else:
+        low, high = np.maximum(prediction_interval(values), 0)
+    ends = {"low": float(min(low, values[0])), "high": float(max(high, values[0]))}
+    return finding.model_copy(update=ends)
 
 
 def _caveats(evidence: Evidence) -> Iterator[str]:

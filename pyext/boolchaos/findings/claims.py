@@ -47,7 +47,11 @@ def accepted(claim: Claim) -> tuple[float, float, str]:
 
 
 def verdict(claim: Claim, finding: Finding) -> str | None:
-    """Return the verdict on a claim, or None if the run did not test it."""
+    """Return the verdict on a claim, or None if the run did not test it.
+
+    A claim agrees if the finding's whole interval is within the tolerance, and differs if none of
+    it is.
+    """
     on_twin = claim.on_twin if finding.source == Source.VIRTUAL else None
     if on_twin == "needs hardware":
         return on_twin

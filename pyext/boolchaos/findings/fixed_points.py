@@ -8,14 +8,25 @@ from boolchaos.core.source import Source
 from boolchaos.findings.model import Finding, Findings
 from boolchaos.twin.fixed_point_experiment import Case
 
+# After this many runs with no exception, fewer than 10% of runs are exceptions (95% confidence).
+_MIN_RUNS = 29
+_MIN_DURATION = 1e-6  # seconds, which is some thousands of gate delays
+
 
 def fixed_point_findings(cases: Sequence[Case], runs: pl.DataFrame, duration: float) -> Findings:
     """Return the findings for the paper's three claims on fixed points, with remarks."""
     within = f"within {duration * 1e6:g} µs"
+    settles, sustained = _hexagonal_settles(runs, within), _sustained(runs, within)
+    if duration < _MIN_DURATION:
+        # A run that has not settled might have settled later.
+        if not settles.value:
+            settles = settles.undecided("the runs are too short")
+        if sustained.value:
+            sustained = sustained.undecided("the runs are too short")
     claims = {
         "no_fixed_point": _no_fixed_point(cases),
-        "hexagonal_settles": _hexagonal_settles(runs, within),
-        "sustained_without_fixed_point": _sustained(runs, within),
+        "hexagonal_settles": settles,
+        "sustained_without_fixed_point": sustained,
     }
     return Findings(claims=claims, remarks=_remarks(runs, within))
 
@@ -42,7 +53,7 @@ def _hexagonal_settles(runs: pl.DataFrame, within: str) -> Finding:
         f"random starts that settled {within}: {_count_settled(tried)}; "
         "the all-low start is already a fixed point"
     )
-    return Finding(value=tried["settled"].all(), source=Source.VIRTUAL, note=note)
+    return _in_every_run(tried["settled"], note)
 
 
 def _sustained(runs: pl.DataFrame, within: str) -> Finding:
@@ -51,7 +62,15 @@ def _sustained(runs: pl.DataFrame, within: str) -> Finding:
         f"{settled.sum()} of {len(settled)} runs settled {within}; "
         "a periodic orbit also counts as sustained"
     )
-    return Finding(value=not settled.any(), source=Source.VIRTUAL, note=note)
+    return _in_every_run(~settled, note)
+
+
+def _in_every_run(holds: pl.Series, note: str) -> Finding:
+    """Return whether something holds in every run. One exception is enough to say no."""
+    finding = Finding(value=holds.all(), source=Source.VIRTUAL, note=note)
+    if finding.value and len(holds) < _MIN_RUNS:
+        return finding.undecided(f"fewer than {_MIN_RUNS} runs could miss an exception")
+    return finding
 
 
 def _count_settled(runs: pl.DataFrame) -> str:

@@ -17,7 +17,17 @@ def lyapunov_findings(outcomes: Mapping[str, Outcome]) -> Findings:
         "These exponents always come from the simulation, whichever bench is used. "
         "They are not measurements of a chip."
     )
-    return Findings(claims={}, remarks=tuple(remarks))
+    headlines: tuple[str, ...] = ()
+    if isinstance(lattice := outcomes.get("lattice"), Divergence):
+        headlines = (_headline(lattice),)
+    return Findings(claims={}, remarks=tuple(remarks), headlines=headlines)
+
+
+def _headline(lattice: Divergence) -> str:
+    return (
+        f"The simulated lattice is {'chaotic' if lattice.diverges else 'not chaotic'}: its largest "
+        f"Lyapunov exponent is {lattice.exponent:z.2f} ± {lattice.uncertainty:.2f} per ns."
+    )
 
 
 def _remark(name: str, outcome: Outcome) -> str:

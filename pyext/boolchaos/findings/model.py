@@ -1,9 +1,13 @@
 """The format in which a stage stores its findings for comparison with the paper."""
 
+from collections.abc import Iterable
+from typing import Self
+
 from pydantic import BaseModel
 
 from boolchaos.core.source import Source
 from boolchaos.core.storage import Record
+from boolchaos.core.wording import listed
 
 
 class Finding(BaseModel, frozen=True):
@@ -37,13 +41,29 @@ class Finding(BaseModel, frozen=True):
             self.value if self.high is None else self.high,
         )
 
+    def undecided(self, reason: str) -> Self:
+        """Return this finding as an inconclusive one, with `reason` at the start of its note."""
+        note = f"{reason}; {self.note}" if self.note else reason
+        return self.model_copy(update={"inconclusive": True, "note": note})
+
 
 class Findings(Record):
     """One stage's findings by claim id, and sentences for the report.
 
     `headlines` go at the top of the report, and `remarks` go beside the stage's figures.
+    `shortfalls` are phrases such as "32 nodes instead of 1,152". A stage gives one for each size of
+    its data that is less than half of the paper's. The run is then too small to judge the paper by.
     """
 
     claims: dict[str, Finding]
     remarks: tuple[str, ...] = ()
     headlines: tuple[str, ...] = ()
+    shortfalls: tuple[str, ...] = ()
+
+
+def too_small(findings: Iterable[Findings]) -> str | None:
+    """Return sentences that say why the run is too small to judge the paper by, if it is."""
+    shortfalls = dict.fromkeys(phrase for one in findings for phrase in one.shortfalls)
+    if not shortfalls:
+        return None
+    return f"This run is too small to judge the paper by. It has {listed(shortfalls)}."

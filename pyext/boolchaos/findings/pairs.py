@@ -1,5 +1,6 @@
 """Claims and remarks about the dependence between pairs of nodes."""
 
+import math
 from collections.abc import Sequence
 
 import polars as pl
@@ -7,9 +8,11 @@ import polars as pl
 from boolchaos.analysis.dependence import MIN_PULSES
 from boolchaos.core.source import Source
 from boolchaos.core.wording import counted, name_nodes, quantity
+from boolchaos.findings.intervals import maximum_nmi
 from boolchaos.findings.model import Finding, Findings
 from boolchaos.lattice.settings import LatticeSettings
 
+_PAPER_PAIRS = math.comb(32, 2)
 _NO_PAIR = (
     f"There is no NMI between nodes, because fewer than two nodes have at least {MIN_PULSES} "
     "pulses of varying width."
@@ -82,12 +85,15 @@ def pair_findings(
         which = "not all pairs"
     else:
         which = "no pair"
-    note = (
-        f"shuffled floor {pairs['shuffled'].to_numpy().max():.4f}; "
-        f"{counted(len(_nodes(pairs)), 'node')}, {which} captured together"
+    finding = maximum_nmi(
+        pairs["nmi"].to_numpy(),
+        pairs["shuffled"].to_numpy(),
+        expected=_PAPER_PAIRS,
+        note=f"{counted(len(_nodes(pairs)), 'node')}, {which} captured together",
+        source=source,
     )
     return Findings(
-        claims={"pair_nmi": Finding(value=pairs["nmi"].to_numpy().max(), source=source, note=note)},
+        claims={"pair_nmi": finding},
         remarks=(*_overview(pairs, nodes), *_neighbours(pairs), _logic_levels(levels)),
     )
 

@@ -48,9 +48,10 @@ def write_watch(watch: Watch, others: Sequence[Watch], table: Path, findings: Pa
         remarks.append(
             f"{len(collapsed)} of {len(others)} other watches with this label saw a collapse."
         )
-    if watch.source is Source.LAB and watch.seconds >= _HOUR:
+    if watch.source is Source.LAB and (watch.collapses or watch.seconds >= _HOUR):
         value, note = float(not watch.collapses), description.rstrip(".")
     else:
         value, note = None, "this needs a watch of a full hour in the lab"
-    claim = Finding(value=value, source=watch.source, note=note)
+    too_short = value is None and watch.source is Source.LAB
+    claim = Finding(value=value, source=watch.source, note=note, inconclusive=too_short)
     Findings(claims={"one_hour": claim}, remarks=tuple(remarks)).write(findings)

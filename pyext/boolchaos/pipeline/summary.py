@@ -2,10 +2,11 @@
 
 import csv
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from pathlib import Path
 
 from boolchaos.core.source import Source
+from boolchaos.findings.model import Findings, too_small
 
 _PLACES = {
     "hdl": ("results/hdl", "FPGA projects"),
@@ -20,8 +21,11 @@ _PLACES = {
 _WHOLE_RUN = ("report", "figures", "archive")
 
 
-def summarise(source: Source, targets: Collection[str]) -> str:
-    """The summary of a run that made `targets` (none means all) in the current folder."""
+def summarise(source: Source, targets: Collection[str], findings: Iterable[str]) -> str:
+    """Return the summary of a run that made `targets` (none means all) in the current folder.
+
+    `findings` are the files in which its stages state their findings.
+    """
     asked = _WHOLE_RUN if "all" in targets or not targets else sorted(targets)
     only_chip = set(asked) <= {"hdl", "bitstream"}
     lines = ["", "Done." if only_chip else f"Done. Data source: {source}."]
@@ -30,6 +34,8 @@ def summarise(source: Source, targets: Collection[str]) -> str:
             verdicts = Counter(row["verdict"] for row in csv.DictReader(file))
         tally = ", ".join(f"{verdict}: {count}" for verdict, count in sorted(verdicts.items()))
         lines.append(f"The paper's claims, by verdict: {tally}.")
+        if warning := too_small(Findings.read(Path(path)) for path in findings):
+            lines.append(warning)
     places = [_PLACES.get(target, (target, "")) for target in asked]
     lines += [f"  {Path(path).resolve()}  {what and f'({what})'}".rstrip() for path, what in places]
     return "\n".join(lines)

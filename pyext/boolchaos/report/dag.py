@@ -1,4 +1,4 @@
-"""Lays out the graph of rules from left to right, for the report to draw without Graphviz."""
+"""Lay out the graph of rules from left to right, so that the report needs no Graphviz."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -6,14 +6,15 @@ from graphlib import TopologicalSorter
 from itertools import pairwise
 from statistics import fmean
 
-_BOX_HEIGHT, _ROW, _GAP = 22, 32, 30
-_LETTER, _PADDING = 6.7, 14
+# Sizes are in pixels.
+_BOX_HEIGHT, _ROW_HEIGHT, _COLUMN_GAP = 22, 32, 30
+_LETTER_WIDTH, _PADDING = 6.7, 14
 _ORDERING_SWEEPS = 4
 
 
 @dataclass(frozen=True)
 class Box:
-    """A rule's place, in pixels; `y` is its middle."""
+    """A rectangle, in pixels. `x` is its left edge and `y` is its vertical centre."""
 
     x: float
     y: float
@@ -23,7 +24,11 @@ class Box:
 
 @dataclass(frozen=True)
 class Drawing:
-    """Boxes by rule, lanes that carry a link through a column, and the links that join them."""
+    """The layout of the graph.
+
+    Each rule has a box. A link that crosses a column gets an empty box there, called a lane.
+    `links` join the boxes and lanes of neighbouring columns.
+    """
 
     boxes: dict[str, Box]
     lanes: list[Box]
@@ -33,7 +38,7 @@ class Drawing:
 
 
 def direct_parents(parents: Mapping[str, set[str]]) -> dict[str, set[str]]:
-    """Drop each link that a longer path implies. The result is in topological order."""
+    """Return the rules in topological order, without the links that a longer path implies."""
     ancestors: dict[str, set[str]] = {}
     direct = {}
     in_order = {rule: sorted(parents[rule]) for rule in sorted(parents)}
@@ -45,7 +50,10 @@ def direct_parents(parents: Mapping[str, set[str]]) -> dict[str, set[str]]:
 
 
 def _columns(direct: Mapping[str, set[str]]) -> dict[str, int]:
-    """A rule goes right of its last parent; one with no parent, just left of its first child."""
+    """Return the column of each rule, which is the one after its rightmost parent.
+
+    A rule with no parent goes in the column before its leftmost child.
+    """
     column: dict[str, int] = {}
     for rule, before in direct.items():
         column[rule] = max((column[parent] + 1 for parent in before), default=0)
@@ -55,7 +63,7 @@ def _columns(direct: Mapping[str, set[str]]) -> dict[str, int]:
 
 
 def lay_out(parents: Mapping[str, set[str]]) -> Drawing:
-    """Place the rules in columns, each near its neighbours, with a lane for each passing link."""
+    """Place the rules in columns, and order each column so that linked boxes are close."""
     direct = direct_parents(parents)
     column = _columns(direct)
     steps: set[tuple[str, str]] = set()
@@ -67,7 +75,7 @@ def lay_out(parents: Mapping[str, set[str]]) -> Drawing:
     columns = [sorted(k for k in column if column[k] == n) for n in sorted(set(column.values()))]
     near = {key: {end for step in steps if key in step for end in step} | {key} for key in column}
 
-    height = _ROW * max(map(len, columns), default=1)
+    height = _ROW_HEIGHT * max(map(len, columns), default=1)
     y = dict.fromkeys(column, height / 2)
     for keys in columns * _ORDERING_SWEEPS:
         keys.sort(key=lambda key: fmean(sorted(y[other] for other in near[key] - {key} or {key})))
@@ -75,13 +83,13 @@ def lay_out(parents: Mapping[str, set[str]]) -> Drawing:
 
     places, x = {}, 1.0
     for keys in columns:
-        width = _LETTER * max(len(key) for key in keys if key in direct) + _PADDING
+        width = _LETTER_WIDTH * max(len(key) for key in keys if key in direct) + _PADDING
         places.update({key: Box(x, y[key], width) for key in keys})
-        x += width + _GAP
+        x += width + _COLUMN_GAP
     return Drawing(
         boxes={rule: places[rule] for rule in direct},
         lanes=[place for key, place in places.items() if key not in direct],
         links=[(places[left], places[right]) for left, right in sorted(steps)],
-        width=x - _GAP + 1,
+        width=x - _COLUMN_GAP + 1,
         height=height,
     )

@@ -1,8 +1,8 @@
-"""The report: one HTML file with nothing to fetch."""
+"""Write the report as one HTML file that needs no other file and no network."""
 
 import base64
 import re
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,16 +12,15 @@ import jinja2
 
 from boolchaos.core.provenance import JobRecord
 from boolchaos.core.source import Source
-from boolchaos.findings.claims import claims_table
-from boolchaos.findings.model import Finding
+from boolchaos.core.wording import counted
+from boolchaos.findings.claims import gather
+from boolchaos.findings.model import Findings, too_small
 from boolchaos.findings.paper import CLAIMS
+from boolchaos.report import verdicts
 from boolchaos.report.dag import lay_out
 
-
-def readable(name: str) -> str:
-    """`pair_nmi` as "Pair NMI"."""
-    words = name.replace("_", " ").capitalize()
-    return re.sub(r"\b[Nn]mi\b", "NMI", words)
+# The report opens with the first of these that the run has drawn.
+_MAIN_FIGURES = ("Figure 4", "Figure 2")
 
 
 @dataclass(frozen=True)
@@ -33,27 +32,25 @@ class Picture:
 
     @property
     def data_url(self) -> str:
-        """The image itself, to embed."""
+        """The image as a URL that contains its data."""
         return "data:image/png;base64," + base64.b64encode(self.png.read_bytes()).decode()
 
 
+def _heading(name: str) -> str:
+    """Turn a file's name into a heading, such as `pair_nmi` into "Pair NMI"."""
+    words = name.replace("_", " ").capitalize()
+    return re.sub(r"\b[Nn]mi\b", "NMI", words)
+
+
 def _numbered(pictures: Sequence[Picture]) -> dict[str, Picture]:
-    """The paper's figures under its numbers, then the supplementary ones."""
+    """Return the figures by title: first those of the paper, then the supplementary ones."""
     named = {picture.png.stem: picture for picture in pictures}
     papers = sorted(name for name in named if name.startswith("figure"))
     titled = {f"Figure {name.removeprefix('figure')}": named.pop(name) for name in papers}
     return titled | {f"Figure S{n}": picture for n, picture in enumerate(named.values(), start=1)}
 
 
-def _number(value: float | None, unit: str | None) -> str:
-    if value is None:
-        return "none"
-    if unit == "yes/no":
-        return "yes" if value else "no"
-    return f"{value:.{5 if abs(value) >= 10 else 3}g} {unit or ''}".rstrip()
-
-
-def _by_rule(jobs: Mapping[str, JobRecord]) -> list[dict[str, Any]]:
+def _time_by_rule(jobs: Mapping[str, JobRecord]) -> list[dict[str, Any]]:
     grouped = defaultdict(list)
     for job in jobs.values():
         grouped[job.rule].append(job)
@@ -70,25 +67,29 @@ def _by_rule(jobs: Mapping[str, JobRecord]) -> list[dict[str, Any]]:
 
 
 def _rule_parents(jobs: Mapping[str, JobRecord]) -> dict[str, set[str]]:
-    maker = {path: job.rule for job in jobs.values() for path in job.outputs}
+    """Return, for each rule, the rules that wrote its inputs."""
+    writer = {path: job.rule for job in jobs.values() for path in job.outputs}
     parents: dict[str, set[str]] = {job.rule: set() for job in jobs.values()}
     for job in jobs.values():
-        parents[job.rule] |= {maker[path] for path in job.inputs if path in maker} - {job.rule}
+        parents[job.rule] |= {writer[path] for path in job.inputs if path in writer} - {job.rule}
     return parents
 
 
 def render(
     *,
     source: Source,
-    found: dict[str, Finding],
-    remarks: Mapping[str, Sequence[str]],
+    findings: Mapping[str, Findings],
     pictures: Sequence[Picture],
     jobs: Mapping[str, JobRecord],
     versions: Mapping[str, str],
     config: str,
     changed: Mapping[str, str],
 ) -> str:
-    """The page. `changed` holds the settings that differ from the paper's experiment."""
+    """Return the report's HTML.
+
+    `findings` holds each stage's findings by the name of their file. `changed` holds the settings
+    that differ from the paper's experiment.
+    """
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("boolchaos.report"),
         autoescape=True,
@@ -96,19 +97,23 @@ def render(
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters["number"] = _number
-    claims = claims_table(found)
-    tested = set(claims["id"])
+    environment.filters.update(counted=counted, tally=verdicts.tally)
+    found = gather(findings.values(), source)
+    rows, titled = verdicts.judged(found), _numbered(pictures)
     return environment.get_template("report.html").render(
         source=source,
-        claims=claims.to_dicts(),
-        tally=sorted(Counter(claims["verdict"]).items()),
-        untested=[(CLAIMS[key].text, found[key].note) for key in found if key not in tested],
-        remarks=remarks,
+        too_small=too_small(findings.values()),
+        opening=verdicts.opening(rows),
+        headlines=[one.headlines for one in findings.values() if one.headlines],
+        main_figure=next((title for title in _MAIN_FIGURES if title in titled), None),
+        rows=list(rows.values()),
+        sections=verdicts.sections(rows),
+        untested=[(CLAIMS[key].text, found[key].note) for key in found if key not in rows],
+        remarks={_heading(name): one.remarks for name, one in findings.items() if one.remarks},
         warnings=sorted({text for job in jobs.values() for text in job.warnings}),
-        pictures=_numbered(pictures),
+        pictures=titled,
         dag=lay_out(_rule_parents(jobs)),
-        rules=_by_rule(jobs),
+        rules=_time_by_rule(jobs),
         finished=max(job.finished for job in jobs.values()),
         versions=versions,
         config=config,

@@ -15,6 +15,7 @@ from boolchaos.findings.chaos_tests import (
     TESTS_SCHEMA,
     chaos_findings,
     curves_table,
+    nodes_table,
     note_other_node,
     tests_table,
     untested_findings,
@@ -29,11 +30,13 @@ def main(
     traces: list[Path],
     table: Path,
     curves: Path,
+    by_node: Path,
     findings: Path,
     node: int,
     points: int,
     points_per_pulse: float,
     surrogates: int,
+    other_nodes: int,
     pulses: PulseSettings,
     seed: int,
     source: Source,
@@ -44,6 +47,12 @@ def main(
     if not present:
         raise InputError("there is no waveform to test for chaos")
     trace = min(present, key=lambda one: (one.node != node, one.node, one.acquisition))
+    rest = sorted(present, key=lambda one: (one.node, one.acquisition))
+    rest = [one for one in rest if one.node != trace.node]
+    # The other nodes are spread evenly over the chip.
+    count = min(other_nodes, len(rest))
+    chosen = [rest[(number + 1) * len(rest) // count - 1] for number in range(count)]
+    others = [(one.node, one.load()) for one in chosen]
     waveform = trace.load()
     try:
         evidence = gather_evidence(
@@ -53,18 +62,22 @@ def main(
             points_per_pulse=points_per_pulse,
             surrogates=surrogates,
             seed=seed,
+            others=others,
             threads=threads,
         )
     except InputError as error:
         tests, curve_points = pl.DataFrame(schema=TESTS_SCHEMA), pl.DataFrame(schema=CURVES_SCHEMA)
+        nodes = tests.rename({"surrogate": "node"})
         found = untested_findings(trace.node, error, source)
         _log.warning("%s", found.remarks[0])
     else:
         tests, curve_points = tests_table(evidence), curves_table(evidence)
+        nodes = nodes_table(evidence, trace.node)
         found = chaos_findings(evidence, trace.node, source)
     if trace.node != node:
         found = note_other_node(found, node, trace.node)
         _log.warning("%s", found.remarks[0])
     write_table(tests.select(pl.lit(trace.node).alias("node"), pl.all()), table, source)
     write_table(curve_points, curves, source)
+    write_table(nodes, by_node, source)
     found.write(findings)

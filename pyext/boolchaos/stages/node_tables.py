@@ -33,4 +33,4 @@ def main(
         write_table(table, path, source)
     overall = summarise(tables.nodes, main_unit(tables.nodes["time_unit"]))
     write_table(overall, summary, source)
-    node_findings(tables, overall, source).write(findings)
+    node_findings(tables, source).write(findings)

@@ -1,4 +1,4 @@
-"""The HTML report."""
+"""Write the HTML report."""
 
 import json
 from pathlib import Path
@@ -10,11 +10,10 @@ from boolchaos.core.paths import WORKFLOW
 from boolchaos.core.provenance import lineage
 from boolchaos.core.source import Source
 from boolchaos.core.storage import write_text
-from boolchaos.findings.claims import gather
 from boolchaos.findings.model import Findings
 from boolchaos.pipeline.versions import versions
 from boolchaos.report.equipment import equipment
-from boolchaos.report.page import Picture, readable, render
+from boolchaos.report.page import Picture, render
 
 
 def _caption(png: Path) -> str:
@@ -30,14 +29,12 @@ def main(
     config: dict[str, Any],
     source: Source,
 ) -> None:
-    """Write the report."""
-    stated = {path.stem: Findings.read(path) for path in findings}
+    """Write the report from the stages' findings, the figures in `results` and the job records."""
     jobs = lineage([*results, *findings], logs)
     defaults = Config().model_dump(mode="json", include=set(config))
     html = render(
         source=source,
-        found=gather(stated.values(), source),
-        remarks={readable(name): one.remarks for name, one in stated.items() if one.remarks},
+        findings={path.stem: Findings.read(path) for path in findings},
         pictures=[Picture(path, _caption(path)) for path in results if path.suffix == ".png"],
         jobs=jobs,
         versions=versions() | equipment(jobs.values()),

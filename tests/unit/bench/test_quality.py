@@ -179,10 +179,13 @@ def test_a_reset_ends_the_watch_unfinished(tmp_path):
         (Source.LAB, 3600, (Flag.CLIPPED,), 1),
         (Source.LAB, 3600, (Flag.PERIODIC,), 0),
         (Source.LAB, 3599, (), None),
+        (Source.LAB, 60, (Flag.FLAT,), 0),
         (Source.VIRTUAL, 3600, (), None),
     ],
 )
-def test_only_a_full_hour_in_the_lab_judges_the_claim(source, seconds, last, value, tmp_path):
+def test_only_a_full_hour_or_a_collapse_in_the_lab_judges_the_claim(
+    source, seconds, last, value, tmp_path
+):
     seen = Watch(
         source=source, finished=True, looks=(Observation(0, 1, ()), Observation(seconds, 2, last))
     )

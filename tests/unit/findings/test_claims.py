@@ -2,9 +2,9 @@ import pytest
 
 from boolchaos.core.source import Source
 from boolchaos.findings.claims import claims_table, gather, verdict
-from boolchaos.findings.model import Finding, Findings
-from boolchaos.findings.paper import Claim
-from boolchaos.report.dag import lay_out
+from boolchaos.findings.model import Finding, Findings, too_small
+from boolchaos.findings.paper import CLAIMS, Claim
+from boolchaos.findings.topics import SECTIONS
 
 FITTED = Claim("", 100, "", "relative", 0.1, "calibrated")
 PHYSICAL = Claim("", 100, "", "factor", 2, "needs hardware")
@@ -78,17 +78,12 @@ def test_a_finding_for_no_claim_is_a_fault():
         gather([stray], Source.LAB)
 
 
-def test_the_dag_runs_left_to_right_without_implied_links():
-    drawing = lay_out({"a": set(), "b": {"a"}, "c": {"a"}, "d": {"a", "b", "c"}})
-    a, b, c, d = (drawing.boxes[rule] for rule in "abcd")
-    assert set(drawing.links) == {(a, b), (a, c), (b, d), (c, d)}
-    assert a.x + a.width < b.x == c.x < d.x
-    assert abs(b.y - c.y) >= b.height
+def test_every_claim_has_exactly_one_topic():
+    grouped = [key for topics in SECTIONS.values() for keys in topics.values() for key in keys]
+    assert sorted(grouped) == sorted(CLAIMS)
 
 
-def test_a_long_link_passes_beside_the_boxes_in_its_way():
-    drawing = lay_out({"a": set(), "b": {"a"}, "c": {"b"}, "d": {"a"}, "e": {"c", "d"}})
-    (lane,), c = drawing.lanes, drawing.boxes["c"]
-    assert {(drawing.boxes["d"], lane), (lane, drawing.boxes["e"])} <= set(drawing.links)
-    assert lane.x == c.x
-    assert abs(lane.y - c.y) >= c.height
+def test_a_run_is_too_small_if_any_stage_says_so():
+    stages = [Findings(claims={}, shortfalls=one) for one in ((), ("a", "b"), ("b", "c"))]
+    assert too_small(stages[:1]) is None
+    assert too_small(stages) == "This run is too small to judge the paper by. It has a, b and c."

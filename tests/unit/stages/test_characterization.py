@@ -12,7 +12,9 @@ from boolchaos.analysis.trains import write_trains
 from boolchaos.core.source import Source
 from boolchaos.core.storage import sha256
 from boolchaos.core.tables import read_table
+from boolchaos.findings.claims import verdict
 from boolchaos.findings.model import Findings
+from boolchaos.findings.paper import CLAIMS
 from boolchaos.lattice.settings import LatticeSettings
 from boolchaos.stages import (
     all_pairs,
@@ -125,6 +127,14 @@ def test_node_statistics_equal_a_plain_reference(whole):
     assert lags["shuffled"].mean() == pytest.approx(lags["nmi"].mean(), rel=0.03)
     counts = whole.table("widths").filter(node=5)
     assert counts["high"].sum() + counts["low"].sum() == len(logs)
+
+
+def test_a_small_run_says_so_and_leaves_its_nmi_undecided(whole):
+    found = whole.findings()
+    assert found.shortfalls == ("8 nodes instead of 1,152",)
+    assert verdict(CLAIMS["lag_nmi"], found.claims["lag_nmi"]) == "inconclusive"
+    assert verdict(CLAIMS["rate"], found.claims["rate"]) == "differs"
+    assert verdict(CLAIMS["log_reduces_skew"], found.claims["log_reduces_skew"]) == "agrees"
 
 
 def test_a_copy_stands_out_above_the_floor_and_pairs_apart_are_labelled(whole):

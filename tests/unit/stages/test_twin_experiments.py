@@ -55,6 +55,8 @@ def test_only_lattices_with_a_fixed_point_settle_and_they_settle_on_one(tmp_path
         "hexagonal_settles": 1,
         "sustained_without_fixed_point": 1,
     }
+    # Six random starts all settled, but that is too few to say that every start does.
+    assert found.claims["hexagonal_settles"].inconclusive
     assert found.claims["no_fixed_point"].source == Source.COMPUTED
     assert "of 72 at 6×6" in found.claims["no_fixed_point"].note
     assert "no lattice without one was simulated" in found.remarks[1]
@@ -64,6 +66,7 @@ def test_a_start_at_rest_does_not_count_as_settling(tmp_path):
     runs, found = experiment(tmp_path, sides=(5,))
     assert runs.filter(topology="hexagonal", settled=True)["start"].to_list() == ["all low"]
     assert found.claims["hexagonal_settles"].value == 0
+    assert not found.claims["hexagonal_settles"].inconclusive
     assert "0 of 3 at 5×5" in found.claims["hexagonal_settles"].note
 
 

@@ -1,11 +1,12 @@
 """Apply the three tests for chaos to a two-level waveform and to its surrogates."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from boolchaos.analysis.chaos.dimension import CorrelationDimension, correlation_dimension
 from boolchaos.analysis.chaos.surrogates import shuffled_pulses
@@ -34,7 +35,7 @@ class Outcome(NamedTuple):
 
 @dataclass(frozen=True)
 class Evidence:
-    """The test results for a signal and its surrogates.
+    """The test results for a signal, for its surrogates, and for the signals of other nodes.
 
     Each series consists of every `stride`-th sample of a segment with `pulses` pulses. `limits`
     gives the signal's noise limit at several strides, because that test depends most on the stride.
@@ -42,22 +43,24 @@ class Evidence:
 
     signal: Outcome
     surrogates: tuple[Outcome, ...]
+    others: dict[int, Outcome]
     stride: int
     pulses: int
     limits: dict[int, float]
 
 
-def gather_evidence(
-    waveform: Waveform,
-    pulses: PulseSettings,
-    *,
-    points: int,
-    points_per_pulse: float,
-    surrogates: int,
-    seed: int,
-    threads: int = 1,
-) -> Evidence:
-    """Test the start of the frame with the most pulses. Raise InputError if it is too short."""
+class _Excerpt(NamedTuple):
+    """The part of a waveform that is tested. Its pulses start at the indices `cuts`."""
+
+    volts: Series
+    cuts: NDArray[np.intp]
+    stride: int
+
+
+def _excerpt(
+    waveform: Waveform, pulses: PulseSettings, points: int, points_per_pulse: float
+) -> _Excerpt:
+    """Return the start of the frame with the most pulses. Raise InputError if it is too short."""
     waveform = waveform.sampled()
     extracted = extract(waveform, pulses.model_copy(update={"interpolate": False}))
     counts = [frame.pulses for frame in extracted.frames]
@@ -72,31 +75,64 @@ def gather_evidence(
             f"{len(cuts) - 1} pulses are too few to shuffle; at least {_MIN_PULSES} are needed"
         )
     codes = waveform.frames[frame][extracted.frames[frame].start :][: cuts[-1]]
-    volts = codes.astype(np.float64) * waveform.gain + waveform.offset
+    return _Excerpt(codes.astype(np.float64) * waveform.gain + waveform.offset, cuts, stride)
+
+
+def _test(series: Series, seed: int, threads: int, delay: int | None = None) -> Outcome:
+    series = series.copy()
+    return Outcome(
+        series,
+        noise_titration(series, seed=seed),
+        correlation_dimension(series, delay=delay, seed=seed, threads=threads),
+        zero_one_test(series, seed=seed),
+    )
+
+
+def gather_evidence(
+    waveform: Waveform,
+    pulses: PulseSettings,
+    *,
+    points: int,
+    points_per_pulse: float,
+    surrogates: int,
+    seed: int,
+    others: Iterable[tuple[int, Waveform]] = (),
+    threads: int = 1,
+) -> Evidence:
+    """Test a waveform, its surrogates, and those of `others` that have enough pulses.
+
+    `others` are pairs of a node and its waveform. Raise InputError if `waveform` has too few
+    pulses.
+    """
+    volts, cuts, stride = _excerpt(waveform, pulses, points, points_per_pulse)
     test_seed = derive(seed, "chaos tests")
-
-    def outcome(samples: Series, delay: int | None = None) -> Outcome:
-        series = samples[::stride].copy()
-        return Outcome(
-            series,
-            noise_titration(series, seed=test_seed),
-            correlation_dimension(series, delay=delay, seed=test_seed, threads=threads),
-            zero_one_test(series, seed=test_seed),
-        )
-
-    signal = outcome(volts)
+    signal = _test(volts[::stride], test_seed, threads)
     reordered = shuffled_pulses(volts, cuts, np.random.default_rng(derive(seed, "surrogates")))
     surrogate_outcomes = tuple(
-        outcome(next(reordered), signal.correlation.delay)
+        _test(next(reordered)[::stride], test_seed, threads, signal.correlation.delay)
         for _ in track(range(surrogates), "testing surrogates")
     )
+    other_outcomes = {}
+    for node, other in others:
+        with suppress(InputError):  # this waveform has too few pulses
+            excerpt = _excerpt(other, pulses, points, points_per_pulse)
+            # Each has its own seed, so that their scatter includes the tests' own randomness.
+            own_seed = derive(test_seed, node)
+            other_outcomes[node] = _test(excerpt.volts[:: excerpt.stride], own_seed, threads)
     limits = {stride: signal.titration.noise_limit}
     for other_stride in {1, _COARSE_STRIDE_FACTOR * stride} - {stride}:
         with suppress(InputError):  # this stride leaves too few points
             limits[other_stride] = noise_titration(
                 volts[::other_stride], seed=test_seed
             ).noise_limit
-    return Evidence(signal, surrogate_outcomes, stride, len(cuts) - 1, dict(sorted(limits.items())))
+    return Evidence(
+        signal=signal,
+        surrogates=surrogate_outcomes,
+        others=other_outcomes,
+        stride=stride,
+        pulses=len(cuts) - 1,
+        limits=dict(sorted(limits.items())),
+    )
 
 
 def is_outside_surrogates(signal: float | None, surrogates: Sequence[float | None]) -> bool:

@@ -27,6 +27,12 @@ class ChaosSettings(Section):
         le=999,
         description="number of surrogates, which have the same pulses in a random order",
     )
+    other_nodes: int = Field(
+        default=7,
+        ge=0,
+        le=999,
+        description="number of further nodes that are tested, to see how much the results vary",
+    )
     nudges: int = Field(
         default=32,
         ge=8,

@@ -10,13 +10,15 @@ from boolchaos.analysis.pulses import pulse_widths
 from boolchaos.analysis.settings import PulseSettings
 from boolchaos.core.source import Source
 from boolchaos.errors import InputError
-from boolchaos.findings.chaos_tests import chaos_findings
+from boolchaos.findings.chaos_tests import chaos_findings, nodes_table
+from boolchaos.findings.claims import verdict
+from boolchaos.findings.paper import CLAIMS
 from boolchaos.waveforms.waveform import Waveform
 from support.systems import coloured, logistic, random_widths, telegraph
 
 
-def evidence_of(*frames, surrogates=3, **pulses):
-    sizes = {"points": 2000, "points_per_pulse": 16, "surrogates": surrogates}
+def evidence_of(*frames, surrogates=3, points=2000, others=(), **pulses):
+    sizes = {"points": points, "points_per_pulse": 16, "surrogates": surrogates, "others": others}
     return gather_evidence(Waveform(frames, None), PulseSettings(**pulses), seed=1, **sizes)
 
 
@@ -56,7 +58,9 @@ def test_a_random_signal_fools_the_tests_and_its_surrogates_show_it():
     findings = chaos_findings(found, 1, Source.FILES)
     dimension = findings.claims["correlation_dimension"]
     assert (dimension.value, dimension.contradicts) == (None, True)
-    assert dimension.note.startswith("no plateau, similar to its random surrogates")
+    assert dimension.inconclusive
+    assert "too few for this test; no plateau, similar to its random surrogates" in dimension.note
+    assert findings.headlines == ()
     assert any("dimension does not distinguish" in remark for remark in findings.remarks)
 
 
@@ -65,8 +69,31 @@ def test_order_in_the_pulses_is_distinguished_from_the_surrogates():
     few = chaos_findings(replace(found, surrogates=found.surrogates[:4]), 1, Source.LAB)
     assert not any(" distinguishes the signal from its" in remark for remark in few.remarks)
     findings = chaos_findings(found, 1, Source.LAB)
-    assert findings.claims["zero_one_k"].note.startswith("different from its random surrogates")
+    assert "different from its random surrogates" in findings.claims["zero_one_k"].note
+    assert "K of the 0-1 test from 19 surrogates" in findings.headlines[0]
     assert any("0-1 test distinguishes the signal" in remark for remark in findings.remarks)
+
+
+def test_one_nodes_results_are_judged_by_the_scatter_between_nodes():
+    def verdicts(evidence):
+        claims = chaos_findings(evidence, 1, Source.LAB).claims
+        return [
+            verdict(CLAIMS[key], claims[key]) for key in ("noise_limit", "correlation_dimension")
+        ]
+
+    first, *rest = map(telegraph, random_widths(6 * 300).reshape(6, -1))
+    others = enumerate((Waveform((one,), None) for one in [*rest, np.zeros(99)]), start=2)
+    found = evidence_of(first, surrogates=1, points=4800, others=others)
+    by_node = nodes_table(found, 1)
+    assert by_node["node"].to_list() == [1, 2, 3, 4, 5, 6]
+    low, high = chaos_findings(found, 1, Source.LAB).claims["noise_limit"].interval
+    assert low < by_node["noise_limit_percent"].min() < by_node["noise_limit_percent"].max() < high
+    assert verdicts(replace(found, others={2: found.others[2]})) == ["inconclusive"] * 2
+    # One of these random signals has a plateau by chance.
+    assert by_node["correlation_dimension"].count() == 1
+    assert verdicts(found) == ["differs", "inconclusive"]
+    no_plateau = dict.fromkeys(found.others, found.signal)
+    assert verdicts(replace(found, others=no_plateau)) == ["differs", "differs"]
 
 
 def test_the_frame_with_most_pulses_is_tested_from_its_first_complete_pulse():
