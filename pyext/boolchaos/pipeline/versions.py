@@ -7,7 +7,7 @@ from importlib import metadata
 from boolchaos._native import BUILT_FROM, RUSTC, VERSION
 from boolchaos.core.paths import PACKAGE
 
-_SHOWN = ("snakemake", "numpy", "scipy", "polars", "galois", "pyslang", "tekhsi", "seaborn")
+_SHOWN = ("snakemake", "numpy", "scipy", "polars", "galois", "pyslang", "tekhsi", "matplotlib")
 _CHECKOUT = PACKAGE.resolve().parents[1]
 
 

@@ -9,8 +9,7 @@ from matplotlib.axis import Axis
 from matplotlib.ticker import LogLocator, NullLocator, StrMethodFormatter
 
 from boolchaos.findings.policy_looks import LOOKS
-from boolchaos.report.figures.panels import join_panels
-from boolchaos.report.style import BLUE, ORANGE, RED
+from boolchaos.report.style import BLUE, ORANGE, RED, join_panels
 
 NOT_PLAYED = "Too few nodes or pulses\nto play tug-of-war"
 

@@ -8,7 +8,6 @@ from matplotlib.ticker import MaxNLocator
 from boolchaos.core.tables import Table
 from boolchaos.core.wording import counted, scaled
 from boolchaos.report import style
-from boolchaos.report.figures.panels import join_panels
 from boolchaos.report.style import Drawing
 
 _LINKS = pl.col("distance")
@@ -109,4 +108,4 @@ def draw(counts: Table, all_pairs: Table, matrix: Table, levels: Table) -> Drawi
         else:
             _against_distance(axes[letter], rows)
         axes[letter].legend(loc="upper right", ncols=2, columnspacing=1, handlelength=1.5)
-    return figure, join_panels(data)
+    return figure, style.join_panels(data)

@@ -2,7 +2,6 @@
 
 import numpy as np
 import polars as pl
-import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
@@ -10,11 +9,11 @@ from boolchaos.core.tables import Table
 from boolchaos.report.style import (
     GREY,
     RED,
-    SEQUENTIAL,
     Drawing,
     label_panel,
     leave_empty,
     new_figure,
+    sequential,
 )
 
 _MEASURES = {
@@ -78,7 +77,7 @@ def _draw_slopes(axes: Axes, slopes: pl.DataFrame) -> None:
         leave_empty(axes, "No radius has both enough\npairs and enough resolution")
         return
     curves = slopes.partition_by("embedding")
-    for curve, colour in zip(curves, sns.color_palette(SEQUENTIAL, len(curves)), strict=True):
+    for curve, colour in zip(curves, sequential(len(curves)), strict=True):
         axes.semilogx(curve["x"], curve["y"], color=colour, label=str(curve["embedding"][0]))
     axes.set(xlabel="Radius (V)", ylabel="Local slope")
 

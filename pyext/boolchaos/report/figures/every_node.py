@@ -12,7 +12,6 @@ from boolchaos.core.tables import Table
 from boolchaos.core.wording import counted, main_unit, scaled
 from boolchaos.lattice.settings import LatticeSettings
 from boolchaos.report import style
-from boolchaos.report.figures.panels import join_panels
 from boolchaos.report.style import Drawing
 
 _MAX_POINTS = 400
@@ -167,4 +166,4 @@ def draw(
             factor, name = scaled(values["value"].fill_null(0).to_numpy().max(), symbol, unit)
             values, title = values.with_columns(pl.col("value") / factor), f"{title} ({name})"
         data[letter] = _by_node(axes[letter], values, title, known_lattice)
-    return figure, join_panels(data)
+    return figure, style.join_panels(data)

@@ -4,7 +4,6 @@ from pathlib import Path
 
 import numpy as np
 import polars as pl
-import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
@@ -13,7 +12,6 @@ from boolchaos.analysis.widths import linear_histogram, log_histogram
 from boolchaos.core.tables import Table
 from boolchaos.core.wording import scaled, time_base
 from boolchaos.report import style
-from boolchaos.report.figures.panels import join_panels
 from boolchaos.report.style import Drawing
 from boolchaos.waveforms.traces import read_traces
 from boolchaos.waveforms.waveform import Waveform
@@ -104,7 +102,7 @@ def _matrix(axes: Axes, pairs: pl.DataFrame) -> pl.DataFrame:
     axes.set_xticks(ticks, nodes[ticks])
     axes.set_yticks(ticks, nodes[ticks])
     axes.set(xlabel="Node", ylabel="Node")
-    sns.despine(ax=axes, left=True, bottom=True)
+    axes.spines[:].set_visible(False)
     return pairs.select("node_a", "node_b", "together", "nmi", "shuffled")
 
 
@@ -130,4 +128,4 @@ def draw(traces: list[Path], pulses: list[Path], pairs: Table, node: int) -> Dra
         "c": _widths(c, train, log=True),
         "d": _matrix(d, pairs),
     }
-    return figure, join_panels(panels)
+    return figure, style.join_panels(panels)

@@ -8,7 +8,6 @@ from matplotlib.axes import Axes
 from boolchaos.bandits.example import EXAMPLE, FOLLOWED_ARMS
 from boolchaos.bandits.rows import loaded_as
 from boolchaos.report.figures.bandit_axes import NOT_PLAYED
-from boolchaos.report.figures.panels import join_panels
 from boolchaos.report.style import (
     BLUE,
     GREY,
@@ -16,6 +15,7 @@ from boolchaos.report.style import (
     RED,
     SKY,
     Drawing,
+    join_panels,
     label_panel,
     leave_empty,
     new_figure,

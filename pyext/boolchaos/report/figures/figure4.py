@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 import polars as pl
-import seaborn as sns
 from matplotlib.axes import Axes
 
 from boolchaos.bandits.problems import nearest
@@ -19,7 +18,7 @@ from boolchaos.report.figures.bandit_axes import (
     play_axis,
     with_sources,
 )
-from boolchaos.report.style import PURPLE, SEQUENTIAL, Drawing, label_panel, leave_empty, new_figure
+from boolchaos.report.style import PURPLE, Drawing, label_panel, leave_empty, new_figure, sequential
 
 _OTHER_KS = {
     "tow_paper_k": ("x", "Tug-of-war with the paper's k"),
@@ -34,7 +33,7 @@ def _draw_by_size(axes: Axes, curves: pl.DataFrame, column: str) -> pl.DataFrame
         leave_empty(axes, NOT_PLAYED)
         return shown
     lines = shown.partition_by("arms")
-    for line, colour in zip(lines, sns.color_palette(SEQUENTIAL, len(lines)), strict=True):
+    for line, colour in zip(lines, sequential(len(lines)), strict=True):
         axes.plot(line["play"], line[column], color=colour, lw=0.9, label=str(line["arms"][0]))
     play_axis(axes)
     return shown
