@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any, BinaryIO, Self
 
 import numpy as np
+import xxhash
 from numpy.typing import NDArray
 from pydantic import BaseModel
 
@@ -85,14 +86,15 @@ class Conditions(BaseModel, frozen=True):
 
 
 class Acquisition(Record, Conditions, frozen=True):
-    """The `.json` file next to an acquisition's `.npy` file. `sha256` is the `.npy`'s checksum.
+    """The `.json` file next to an acquisition's `.npy` file.
 
-    The `.json` file also has its own checksum, because one wrong digit in a gain would change every
-    sample.
+    `sha256` and `xxh3` are checksums of the `.npy` file; version 0.1 wrote only the first. The
+    `.json` file has its own checksum, because one wrong digit in a gain would change every sample.
     """
 
     key: str
     sha256: str
+    xxh3: str | None = None
 
     def to_json(self) -> str:
         """Return the file's text, which ends with the checksum of the other fields."""
@@ -114,13 +116,14 @@ class Acquisition(Record, Conditions, frozen=True):
 
 
 class _HashingWriter:
-    """A file wrapper that computes the checksum of everything written to it."""
+    """A file wrapper that computes the checksums of everything written to it."""
 
     def __init__(self, file: BinaryIO) -> None:
-        self._file, self.digest = file, hashlib.sha256()
+        self._file, self.sha256, self.xxh3 = file, hashlib.sha256(), xxhash.xxh3_64()
 
     def write(self, data: bytes, /) -> None:
-        self.digest.update(data)
+        self.sha256.update(data)
+        self.xxh3.update(data)
         self._file.write(data)
 
 
@@ -184,7 +187,10 @@ class Store:
                 hashed = _HashingWriter(file)
                 np.save(hashed, samples)
             record = Acquisition(
-                **dict(conditions), key=self.folder.name, sha256=hashed.digest.hexdigest()
+                **dict(conditions),
+                key=self.folder.name,
+                sha256=hashed.sha256.hexdigest(),
+                xxh3=hashed.xxh3.hexdigest(),
             )
             with self._create(new_record) as file:
                 file.write(record.to_json().encode())
@@ -207,6 +213,7 @@ class Store:
                 acquisition=f"{self.data_set.recording}/{path.stem}",
                 path=path.as_posix(),
                 sha256=acquisition.sha256,
+                xxh3=acquisition.xxh3,
                 dt=acquisition.dt,
                 row=index,
                 gain=row.gain,

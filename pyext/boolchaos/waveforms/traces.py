@@ -3,11 +3,13 @@
 The index is what capture hands to analysis. It has the same form for every kind of bench.
 """
 
-from collections.abc import Iterable
+import hashlib
+from collections.abc import Callable, Iterable
 from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
+import xxhash
 from pydantic import BaseModel
 
 from boolchaos.core.source import Source
@@ -32,18 +34,28 @@ class Trace(BaseModel, frozen=True):
     dt: float | None = None
 
 
+def _xxh3(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, xxhash.xxh3_64).hexdigest()  # type: ignore[arg-type]
+
+
 @lru_cache(maxsize=64)
-def _checksum(path: Path, *state: int) -> str:
+def _checksum(method: Callable[[Path], str], path: Path, *state: int) -> str:
     """Hash a file, and cache the result until its `state` on disk changes."""
-    return sha256(path)
+    return method(path)
 
 
 class StoredTrace(Trace, frozen=True):
-    """A captured trace: one row of an acquisition's `.npy` file, whose checksum is `sha256`."""
+    """A captured trace: one row of an acquisition's `.npy` file.
+
+    `sha256` and `xxh3` are checksums of that file. XXH3 detects damage as well, and is many times
+    faster. Captures from version 0.1 do not have it.
+    """
 
     row: int
     gain: float
     offset: float
+    xxh3: str | None = None
 
     def load(self) -> Waveform:
         """Check the file against its checksum, then map the samples into memory."""
@@ -52,7 +64,8 @@ class StoredTrace(Trace, frozen=True):
             state = path.stat()
         except FileNotFoundError:
             raise InputError(f"{path}: this capture is missing; {REMEDY}") from None
-        if _checksum(path, state.st_ino, state.st_size, state.st_ctime_ns) != self.sha256:
+        method, expected = (_xxh3, self.xxh3) if self.xxh3 else (sha256, self.sha256)
+        if _checksum(method, path, state.st_ino, state.st_size, state.st_ctime_ns) != expected:
             raise InputError(f"{path}: this capture fails its checksum; {REMEDY}")
         codes = np.asarray(np.load(path, mmap_mode="r"))[self.row]
         return Waveform((codes,), self.dt, self.gain, self.offset)

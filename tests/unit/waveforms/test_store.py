@@ -5,6 +5,7 @@ import shutil
 from datetime import datetime
 
 import pytest
+import xxhash
 
 from boolchaos.bench.capture import index_of
 from boolchaos.bench.capture_summary import capture_summary
@@ -13,6 +14,7 @@ from boolchaos.bench.settings import BenchSettings
 from boolchaos.core.progress import NOTICE
 from boolchaos.core.storage import sha256
 from boolchaos.errors import BoolchaosError, InputError
+from boolchaos.waveforms.traces import StoredTrace
 from support.bench import (
     DESIGN,
     IDENTITY,
@@ -45,6 +47,7 @@ def test_a_record_holds_nodes_scaling_time_instruments_and_checksum(store):
     path = store.path((3, 4))
     record = json.loads(path.with_suffix(".json").read_text())
     assert record["sha256"] == sha256(path)
+    assert record["xxh3"] == xxhash.xxh3_64_hexdigest(path.read_bytes())
     assert [(r["node"], r["gain"], r["offset"]) for r in record["rows"]] == [
         (3, 0.005, 0.4),
         (4, 0.005, 0.4),
@@ -128,6 +131,15 @@ def test_damage_is_never_read_and_is_set_aside_and_taken_again(
     shutil.rmtree(store.folder / "damaged")
     assert contents(tmp_path) == contents(captured)
     assert {path: path.stat().st_ctime_ns for path in others} == others
+
+
+def test_a_trace_with_no_fast_checksum_is_checked_by_its_sha256(store):
+    trace = store.traces((3, 4))[0]
+    older = StoredTrace(**trace.model_dump(exclude={"xxh3"}))
+    assert older.load().volts().tolist() == trace.load().volts().tolist()
+    flip_a_bit(store.path((3, 4)))
+    with pytest.raises(InputError, match="fails its checksum"):
+        older.load()
 
 
 def test_a_record_from_a_later_release_is_not_moved(store):
