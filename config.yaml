@@ -45,7 +45,7 @@ files: # for bench.kind: files
   dt: null # seconds between samples, for files with no time base
 
 fpga:
-  board: de2-115 # or ice40-hx8k, or the path of a .toml board file
+  board: de2-115 # or ice40-hx8k, icebreaker, or the path of a .toml board file
   pins: # the pins of the outputs to the scope; null uses the board file's pin
     out_a: null
     out_b: null

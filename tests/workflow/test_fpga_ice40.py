@@ -14,7 +14,8 @@ from boolchaos.fpga.records import Build, Design
 from support.fpga import ICESTORM, install, plan_of
 
 BOARD = ("--set", "fpga.board=ice40-hx8k")
-ODD = (*BOARD, "--set", "lattice.rows=5", "--set", "lattice.cols=7")
+ODD = ("--set", "fpga.board=icebreaker", "--set", "lattice={rows: 5, cols: 7}")
+ODD_PLAN = plan_of("icebreaker", rows=5, cols=7)
 RECORD = "results/bitstream/main/build.json"
 PINS, ROUTED = (f"results/bitstream/main/work/boolchaos.{end}" for end in ("pcf", "routed.json"))
 
@@ -35,6 +36,7 @@ def test_the_whole_design_builds(cli, need_tools, tmp_path):
     need_tools(*ICESTORM)
     assert "checked 3,462 cells" in cli("run", "bitstream", "-d", tmp_path, *BOARD).stderr
     assert assert_built(tmp_path, 1152).tools.keys() == {"yosys", "nextpnr-ice40"}
+    assert ":in_3_lut.->." not in (tmp_path / ROUTED).read_text()
 
 
 @pytest.fixture(scope="module")
@@ -68,15 +70,31 @@ def test_the_check_detects_a_wrong_routed_cell(odd, tmp_path, part, key, value, 
     routed["modules"]["top"]["cells"]["lattice.n9_LC"][part][key] = value
     (tmp_path / "routed.json").write_text(json.dumps(routed))
     with pytest.raises(InputError, match=f"node 9 .*{message}"):
-        check_fit(plan_of("ice40-hx8k", rows=5, cols=7), odd / PINS, tmp_path / "routed.json")
+        check_fit(ODD_PLAN, odd / PINS, tmp_path / "routed.json")
+
+
+@pytest.mark.parametrize(
+    ("cell", "label"), [("lattice.n9", "node 9"), ("mux_b.b2_1", r"cell \(b2_1\)")]
+)
+def test_the_check_detects_a_wire_through_a_spare_lut(odd, tmp_path, cell, label):
+    routed = json.loads((odd / ROUTED).read_text())
+    top = routed["modules"]["top"]
+    output = top["cells"][f"{cell}_LC"]["connections"]["O"]
+    net = next(net for net in top["netnames"].values() if net["bits"] == output)
+    # This is how nextpnr 0.4 wrote one such step of a 24×24 build without the pre-route script.
+    step = "X18/Y6/lutff_7:out;X18/Y6/18.6.lutff_7:in_3_lut.->.18.6.lutff_7:out;1"
+    net["attributes"]["ROUTING"] += f";{step}"
+    (tmp_path / "routed.json").write_text(json.dumps(routed))
+    with pytest.raises(InputError, match=f"{label} .*passes through LUT X18/Y6/lc7"):
+        check_fit(ODD_PLAN, odd / PINS, tmp_path / "routed.json")
 
 
 def test_the_check_catches_outputs_swapped_in_the_project(odd, tmp_path):
     swapped = tmp_path / "boolchaos.pcf"
     text = (odd / PINS).read_text()
-    swapped.write_text(text.replace("out_a C16", "out_a E16").replace("out_b E16", "out_b C16"))
-    with pytest.raises(InputError, match="out_a is on pin E16, not C16"):
-        check_fit(plan_of("ice40-hx8k", rows=5, cols=7), swapped, odd / ROUTED)
+    swapped.write_text(text.replace("out_a 4", "out_a 2").replace("out_b 2", "out_b 4"))
+    with pytest.raises(InputError, match="out_a is on pin 2, not 4"):
+        check_fit(ODD_PLAN, swapped, odd / ROUTED)
 
 
 def test_program_loads_only_the_design_of_the_config(cli, odd, tmp_path):

@@ -65,6 +65,12 @@ def test_the_hdl_target_on_a_board_of_the_users_own(cli, tmp_path):
     assert "ma carte.toml: area: missing; areas: unknown key" in cli(*run, status=1).stderr
 
 
+def test_a_lab_is_warned_of_a_scope_range_that_does_not_fit(cli, tmp_path):
+    lab = ("-d", tmp_path, *SMALL, "--set=bench.kind=lab", "--set=fpga.pins.out_a=AB22")
+    assert "warning: the de2-115's 3.3 V outputs swing" in cli("run", NETWORK, *lab).stderr
+    assert "3.3 V outputs swing" in cli("doctor", *lab, status=1).stdout
+
+
 def test_quartus_installed_missing_and_on_another_machine(cli, tmp_path):
     quartus = install_quartus(tmp_path / "intel FPGA")
     here, away = tmp_path / "été ici", tmp_path / "away"

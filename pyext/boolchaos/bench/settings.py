@@ -29,6 +29,12 @@ class Inputs(Section):
     )
     trigger_level: float = Field(default=0.25, ge=-10, le=10, description="trigger level in volts")
 
+    @property
+    def screen(self) -> tuple[float, float]:
+        """The volts at the bottom and at the top of the screen."""
+        half = self.scale * _DIVISIONS / 2
+        return self.offset - half, self.offset + half
+
     @model_validator(mode="after")
     def _check(self) -> Self:
         if len({*self.channels, self.trigger_channel}) < 3:

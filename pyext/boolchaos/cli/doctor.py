@@ -17,7 +17,8 @@ def doctor(
 ) -> None:
     """Check the tools, disk, board and scope, and say how to fix any problem."""
     from boolchaos.bench.capture import CAPTURES
-    from boolchaos.bench.doctor import check_disk, check_instruments, check_tools
+    from boolchaos.bench.doctor import Check, check_disk, check_instruments, check_tools
+    from boolchaos.config.checks import scope_range_warnings
     from boolchaos.fpga.readback import expected_design
 
     cfg = chosen_config(directory, config, preset, assignments)
@@ -31,7 +32,8 @@ def doctor(
         }
         disk = check_disk(cfg.bench, list(cfg.recordings.values()), designs, captures)
         tools = check_tools(cfg.bench, cfg.fpga)
-        for check in chain(tools, [disk], check_instruments(cfg.bench, designs)):
+        ranges = [Check("note", "scope", text) for text in scope_range_warnings(cfg)]
+        for check in chain(tools, [disk], ranges, check_instruments(cfg.bench, designs)):
             print(f"{check.state:<5} {check.subject:<6} {check.text}", flush=True)
             failed |= check.state == "fail"
     raise typer.Exit(1 if failed else 0)

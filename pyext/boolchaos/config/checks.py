@@ -5,7 +5,8 @@ from collections.abc import Collection
 
 from boolchaos.config.model import Config
 from boolchaos.errors import InputError
-from boolchaos.fpga.placement import misfit
+from boolchaos.fpga.placement import fit_error
+from boolchaos.fpga.swing import swing_warnings
 
 _CHIP_TARGET = re.compile(r"hdl|bitstream|results/(hdl|bitstream)/.*")
 
@@ -32,10 +33,19 @@ def check_feasible(config: Config, targets: Collection[str]) -> None:
         _check_bandits(config)
 
 
+def scope_range_warnings(config: Config) -> list[str]:
+    """Return a warning for each way in which a lab's scope settings do not fit its board."""
+    if config.bench.kind != "lab":
+        return []
+    inputs = config.bench.inputs
+    board, attenuation = config.fpga.load_board(), config.twin.attenuation
+    return list(swing_warnings(board, attenuation, inputs.screen, inputs.trigger_level))
+
+
 def _check_fit(config: Config, designs: Collection[str]) -> None:
     board = config.fpga.load_board()
     for name in designs:
-        if reason := misfit(config.designs[name], board):
+        if reason := fit_error(config.designs[name], board):
             if name == "main":
                 raise InputError(f"lattice: {reason}")
             raise InputError(f"{name}.lattice: {reason}; `{name}.enabled: false` leaves it out")

@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+from collections import Counter
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Annotated, Literal, Self
@@ -14,6 +15,16 @@ from boolchaos.core.text import decode
 from boolchaos.errors import InputError
 
 _MAX_FILE_BYTES = 1 << 16
+# Quartus's single-ended I/O standard for each supply voltage of a bank.
+_STANDARDS = {
+    1.2: "1.2 V",
+    1.5: "1.5 V",
+    1.8: "1.8 V",
+    2.5: "2.5 V",
+    3.0: "3.0-V LVTTL",
+    3.3: "3.3-V LVTTL",
+}
+_INPUT_PORTS = ("clock", "reset_n", "uart_rx")
 
 
 def _pin_name(text: str) -> str:
@@ -23,11 +34,23 @@ def _pin_name(text: str) -> str:
     return pin
 
 
+def _supply(voltage: float) -> float:
+    if voltage not in _STANDARDS:
+        raise ValueError(f"should be one of {', '.join(map(str, _STANDARDS))} (volts)")
+    return voltage
+
+
+def _voltage_of_standard(standard: str) -> float | None:
+    found = re.match(r"(\d\.\d)[ -]?V", standard, re.IGNORECASE)
+    return float(found[1]) if found else None
+
+
 # These values go into Verilog, Tcl and command lines, so only plain characters are allowed.
 Pin = Annotated[str, AfterValidator(_pin_name)]
 _Word = Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_.:-]*$")]
 _Phrase = Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_. -]*$")]
 _Coordinate = Annotated[int, Field(ge=0, le=500)]
+_Supply = Annotated[float, AfterValidator(_supply)]
 
 
 class Pins(Section):
@@ -75,6 +98,13 @@ class Area(Section):
         return self
 
 
+class Bank(Section):
+    """The I/O pins that share one supply voltage."""
+
+    voltage: _Supply
+    pins: tuple[Pin, ...]
+
+
 class Board(Section):
     """The contents of a board file."""
 
@@ -87,27 +117,65 @@ class Board(Section):
     pin_pattern: re.Pattern[str] = re.compile(".*")
     io_standard: _Phrase = "2.5 V"
     io_standards: dict[_Phrase, tuple[Pin, ...]] = Field(default_factory=dict)
+    io_voltage: _Supply | None = None
+    banks: dict[_Word, Bank] = Field(default_factory=dict)
     pins: Pins
     area: Area
 
     def standard_of(self, pin: str) -> str:
-        """Return the I/O standard of a pin."""
-        named = (standard for standard, pins in self.io_standards.items() if pin in pins)
-        return next(named, self.io_standard)
+        """Return the Quartus I/O standard of a pin."""
+        for standard, pins in self.io_standards.items():
+            if pin in pins:
+                return standard
+        supply = self._supply_of(pin)
+        return self.io_standard if supply is None else _STANDARDS[supply]
+
+    def voltage_of(self, pin: str) -> float | None:
+        """Return the voltage of logic high on an output pin, or None if it is not known."""
+        if self.toolchain == "quartus":
+            return _voltage_of_standard(self.standard_of(pin))
+        return self._supply_of(pin)
 
     def check_pins(self) -> None:
-        """Raise an error if a pin is not on the package or is assigned to two ports."""
+        """Raise an error if a pin does not exist, has two ports, or does not suit its bank."""
         ports: dict[str, str] = {}
         for port, pin in self.pins.by_port().items():
             if not self.pin_pattern.fullmatch(pin):
                 raise InputError(f"{port} is on pin {pin}, which the {self.device} does not have")
             if ports.setdefault(pin, port) != port:
                 raise InputError(f"{ports[pin]} and {port} are both on pin {pin}")
+            if self.banks:
+                self._check_bank(port, pin)
+
+    def _bank_of(self, pin: str) -> str | None:
+        return next((name for name, bank in self.banks.items() if pin in bank.pins), None)
+
+    def _supply_of(self, pin: str) -> float | None:
+        bank = self._bank_of(pin)
+        return self.io_voltage if bank is None else self.banks[bank].voltage
+
+    def _check_bank(self, port: str, pin: str) -> None:
+        bank = self._bank_of(pin)
+        if bank is None:
+            raise InputError(
+                f"{port} is on pin {pin}, which is in none of the {self.name}'s I/O banks"
+            )
+        # An input can accept another voltage, but an output always drives the bank's supply.
+        supply = self.banks[bank].voltage
+        if port not in _INPUT_PORTS and self.voltage_of(pin) not in (supply, None):
+            raise InputError(
+                f"{port} on pin {pin} has the standard {self.standard_of(pin)}, but its bank "
+                f"{bank} is at {supply:g} V, and one bank cannot mix output voltages; remove the "
+                "pin from io_standards, or choose a pin in another bank"
+            )
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.toolchain == "icestorm" and self.package is None:
             raise ValueError("package is missing; nextpnr-ice40 needs one, such as ct256")
+        counts = Counter(pin for bank in self.banks.values() for pin in set(bank.pins))
+        if repeated := sorted(pin for pin, count in counts.items() if count > 1):
+            raise ValueError(f"banks: pin {repeated[0]} is in more than one bank")
         self.check_pins()
         return self
 

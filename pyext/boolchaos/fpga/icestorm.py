@@ -11,6 +11,8 @@ from boolchaos.fpga.netlist import LOW, Lut, Netlist, Signal, check_netlist, che
 from boolchaos.fpga.plan import Plan
 
 _PORT = re.compile(r"^[ \t]*set_io\s+(\S+)\s+(\w+)", re.MULTILINE)
+# A LUT that the router uses as a wire is not a cell. It only appears as this step of a net's route.
+_THROUGH_LUT = re.compile(r"(X\d+/Y\d+)/[\d.]+lutff_(\d):in_\d_lut\.->\.[\d.]+lutff_\d:out")
 
 
 def read_routed(path: Path) -> tuple[Netlist, str]:
@@ -31,6 +33,12 @@ def _netlist(module: dict[str, Any]) -> Netlist:
         if cell["type"] == "ICESTORM_LC" and not int(cell["parameters"]["DFF_ENABLE"], 2)
     }
     drivers = {bit: name for name, cell in logic.items() for bit in cell["connections"]["O"]}
+    detours = {
+        drivers[bit]: f"{found[1]}/lc{found[2]}"
+        for net in module["netnames"].values()
+        for bit in net["bits"]
+        if bit in drivers and (found := _THROUGH_LUT.search(net["attributes"]["ROUTING"]))
+    }
 
     def signal(cell: dict[str, Any], port: str) -> Signal:
         bits = cell["connections"].get(port)
@@ -41,6 +49,7 @@ def _netlist(module: dict[str, Any]) -> Netlist:
             int(cell["parameters"]["LUT_INIT"], 2),
             tuple(signal(cell, port) for port in ("I0", "I1", "I2", "I3")),
             cell["attributes"]["NEXTPNR_BEL"],
+            detours.get(name),
         )
         for name, cell in logic.items()
     }

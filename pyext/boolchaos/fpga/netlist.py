@@ -29,6 +29,7 @@ class Lut(NamedTuple):
     mask: int
     inputs: tuple[Signal, ...]
     location: str | None
+    detour: str | None = None  # the location of a spare LUT through which the output is routed
 
     def sources(self) -> list[str]:
         """Return the names of the signals that this LUT reads, without duplicates."""
@@ -67,8 +68,9 @@ class Netlist(NamedTuple):
 def check_netlist(netlist: Netlist, plan: Plan, origin: Path, *, located: bool = True) -> None:
     """Raise an error unless the netlist matches the plan.
 
-    Each planned cell must be one LUT with the right location, inputs and function. Set `located` to
-    false for a netlist that does not give the locations of its LUTs.
+    Each planned cell must be one LUT with the right location, inputs and function, and its output
+    must not pass through a spare LUT. Set `located` to false for a netlist that does not give the
+    locations of its LUTs.
     """
     faults = list(_faults(netlist, plan, plan.locations() if located else {}))
     if faults:
@@ -104,6 +106,8 @@ def _faults(netlist: Netlist, plan: Plan, locations: dict[str, str]) -> Iterator
             continue
         if locations and lut.location != locations[cell.name]:
             yield f"{_label(cell)} was moved: it is at {lut.location}, not {locations[cell.name]}"
+        if lut.detour:
+            yield f"{_label(cell)} has an extra gate: its output passes through LUT {lut.detour}"
         sources = lut.sources()
         others = [source for source in sources if source not in planned]
         control_count = 1 if cell.control else 0

@@ -36,7 +36,7 @@ def capacity(board: Board) -> int:
     return len(board.area.columns) * len(board.area.rows) * len(TOOLCHAINS[board.toolchain].slots)
 
 
-def misfit(lattice: LatticeSettings, board: Board) -> str | None:
+def fit_error(lattice: LatticeSettings, board: Board) -> str | None:
     """Return a message that explains why the design does not fit the board, or None if it fits."""
     needed, usable = cell_count(lattice.nodes), capacity(board)
     if needed <= usable:
@@ -56,7 +56,7 @@ def place(
 
     In `cells`, each multiplexer cell must come after its inputs.
     """
-    if reason := misfit(lattice, board):
+    if reason := fit_error(lattice, board):
         raise InputError(reason)
     slots = TOOLCHAINS[board.toolchain].slots
     sides = sorted((lattice.rows, lattice.cols))

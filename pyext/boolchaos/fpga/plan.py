@@ -14,14 +14,14 @@ from boolchaos.lattice.settings import LatticeSettings
 
 @dataclass(frozen=True)
 class Plan:
-    """A lattice mapped to a board. If it does not fit, `misfit` says why and `places` is empty."""
+    """A lattice mapped to a board. If it does not fit, `fit_error` says why."""
 
     lattice: LatticeSettings
     board: Board
     network: Network
     cells: list[Cell]
     places: dict[str, Place]
-    misfit: str | None
+    fit_error: str | None
 
     def locations(self) -> dict[str, str]:
         """Return the location of each cell in the toolchain's notation."""

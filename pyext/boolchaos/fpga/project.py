@@ -18,6 +18,9 @@ from boolchaos.fpga.toolchains import BUILD_SCRIPT, TOOLCHAINS, TOP, sources
 _ID_DIGITS = 16
 _VERILOG_COMMENT = re.compile(r"//[^\n]*|/\*.*?\*/", re.DOTALL)
 _SCRIPT_COMMENT = re.compile(r"^#.*", re.MULTILINE)
+# The simulator's name does not change the chip. It is hashed as the name that earlier releases
+# wrote, so that stored builds and data sets keep their design IDs.
+_SIMULATOR, _HASHED_SIMULATOR = '"ModelSim (Verilog)"', '"ModelSim-Altera (Verilog)"'
 
 
 class Project(NamedTuple):
@@ -29,7 +32,7 @@ class Project(NamedTuple):
     def write(self, folder: Path) -> None:
         """Write the files to `folder`, replacing any earlier project of either toolchain."""
         for toolchain in TOOLCHAINS.values():
-            for name in toolchain.constraints:
+            for name in toolchain.constraints + toolchain.scripts:
                 (folder / name).unlink(missing_ok=True)
         for name, text in self.files.items():
             write_text(folder / name, text)
@@ -70,18 +73,22 @@ def render(plan: Plan) -> Project:
     files[f"{TOP}.v"] = fill(f"{TOP}.v", design_id="0" * _ID_DIGITS)
     files["lattice.v"] = fill("lattice.v")
     files |= {f"mux_{tree}.v": fill("mux.v", tree=tree) for tree in TREES}
-    unplaced = f"# Not placed: {plan.misfit}.\n"
+    unplaced = f"# Not placed: {plan.fit_error}.\n"
     for name in toolchain.constraints:
-        files[name] = unplaced if plan.misfit else fill(f"{board.toolchain}/{name}")
+        files[name] = unplaced if plan.fit_error else fill(f"{board.toolchain}/{name}")
 
     digest = hashlib.sha256(f"{board.device} {board.package}".encode())
     for name, text in sorted(files.items()):
-        digest.update(f"\n{name}\n{code_of(name, text)}".encode())
+        code = code_of(name, text).replace(_SIMULATOR, _HASHED_SIMULATOR)
+        digest.update(f"\n{name}\n{code}".encode())
     design_id = digest.hexdigest()[:_ID_DIGITS]
 
     files[f"{TOP}.v"] = fill(f"{TOP}.v", design_id=design_id)
+    files |= {name: fill(f"{board.toolchain}/{name}") for name in toolchain.scripts}
     steps = map(shlex.join, toolchain.steps(board))
-    files[BUILD_SCRIPT] = f"{unplaced}exit 1\n" if plan.misfit else fill(BUILD_SCRIPT, steps=steps)
+    files[BUILD_SCRIPT] = (
+        f"{unplaced}exit 1\n" if plan.fit_error else fill(BUILD_SCRIPT, steps=steps)
+    )
     return Project(design_id, files)
 
 

@@ -43,7 +43,7 @@ def read_back(folder: Path, plan: Plan) -> tuple[Network, Design]:
         nodes=network.nodes,
         board=plan.board.name,
         cells=len(plan.cells),
-        placed=plan.misfit is None,
+        placed=plan.fit_error is None,
         free_running=is_free_running(network),
     )
 

@@ -21,7 +21,8 @@ class FpgaSettings(Section):
     """The board, and the tools that build for it."""
 
     board: str = Field(
-        default="de2-115", description="de2-115, ice40-hx8k, or the path of a .toml board file"
+        default="de2-115",
+        description="de2-115, ice40-hx8k, icebreaker, or the path of a .toml board file",
     )
     pins: OutputPins = OutputPins()
     quartus: Path | None = Field(

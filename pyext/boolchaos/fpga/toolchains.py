@@ -9,12 +9,14 @@ from boolchaos.fpga.board import Board
 TOP = "boolchaos"
 CELL_SOURCES = ("lattice.v", "mux_a.v", "mux_b.v")
 BUILD_SCRIPT = "build.sh"
+_PRE_ROUTE = "pre_route.py"
 
 
 class Toolchain(NamedTuple):
     """A set of tools that turns a project into a bitstream."""
 
     constraints: tuple[str, ...]
+    scripts: tuple[str, ...]  # files that steer the tools, and are not part of the design ID
     slots: range  # the slot numbers of the LUTs in a logic block
     location: str  # the format of a LUT's location, given its x, y and slot
     steps: Callable[[Board], list[list[str]]]
@@ -31,7 +33,8 @@ def sources() -> list[str]:
 
 def project_files(board: Board) -> list[str]:
     """Return the names of all files in a project."""
-    return [*sources(), *TOOLCHAINS[board.toolchain].constraints, BUILD_SCRIPT]
+    toolchain = TOOLCHAINS[board.toolchain]
+    return [*sources(), *toolchain.constraints, *toolchain.scripts, BUILD_SCRIPT]
 
 
 def _quartus_steps(board: Board) -> list[list[str]]:
@@ -44,7 +47,8 @@ def _icestorm_steps(board: Board) -> list[list[str]]:
         [
             *("nextpnr-ice40", f"--{board.device}", "--package", str(board.package)),
             *("--json", f"{TOP}.json", "--pcf", f"{TOP}.pcf", "--ignore-loops", "--seed", "1"),
-            *("--asc", f"{TOP}.asc", "--write", f"{TOP}.routed.json"),
+            *("--pre-route", _PRE_ROUTE, "--asc", f"{TOP}.asc"),
+            *("--write", f"{TOP}.routed.json", "--sdf", f"{TOP}.sdf"),
         ],
         ["icepack", f"{TOP}.asc", f"{TOP}.bin"],
     ]
@@ -53,6 +57,7 @@ def _icestorm_steps(board: Board) -> list[list[str]]:
 TOOLCHAINS = {
     "quartus": Toolchain(
         constraints=(f"{TOP}.qpf", f"{TOP}.qsf", f"{TOP}.sdc"),
+        scripts=(),
         slots=range(0, 32, 2),  # the odd slots are registers
         location="LCCOMB_X{}_Y{}_N{}",
         steps=_quartus_steps,
@@ -62,6 +67,7 @@ TOOLCHAINS = {
     ),
     "icestorm": Toolchain(
         constraints=(f"{TOP}.pcf",),
+        scripts=(_PRE_ROUTE,),
         slots=range(8),
         location="X{}/Y{}/lc{}",
         steps=_icestorm_steps,

@@ -7,8 +7,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from snakemake.logging import logger
+
 from boolchaos.config import yaml
-from boolchaos.config.checks import check_feasible
+from boolchaos.config.checks import check_feasible, scope_range_warnings
 from boolchaos.core.provenance import JobRecord
 from boolchaos.core.storage import write_text
 from boolchaos.errors import BoolchaosError
@@ -73,6 +75,11 @@ def start(plans: Sequence[Plan], workflow: Any) -> None:
     if "resolved" not in workflow.config:
         for instance, jobs in plans:
             _check_jobs(instance, jobs)
+    for instance, jobs in plans:
+        if jobs:
+            with inside(instance.folder):
+                for warning in scope_range_warnings(instance.config):
+                    logger.warning(f"warning: {warning}")
     if workflow.dryrun:
         return
     for instance, _ in plans:

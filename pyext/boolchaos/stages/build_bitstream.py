@@ -24,8 +24,8 @@ def main(
 ) -> None:
     """Write the bitstream and its record."""
     plan, project = make_plan(lattice, board), design.parent
-    if plan.misfit:
-        raise InputError(plan.misfit)
+    if plan.fit_error:
+        raise InputError(plan.fit_error)
     if prebuilt is None:
         folder = record.parent / "work"
         tools = run_tools(plan, project, folder, quartus, timeout)

@@ -16,6 +16,6 @@ def main(*, project: list[Path], lattice: LatticeSettings, board: Board) -> None
     """Write the sources and constraints."""
     warn_of_fixed_point(lattice)
     plan = make_plan(lattice, board)
-    if plan.misfit:
-        _log.warning("the design is not placed, so only the twin can run it: %s", plan.misfit)
+    if plan.fit_error:
+        _log.warning("the design is not placed, so only the twin can run it: %s", plan.fit_error)
     render(plan).write(project[0].parent)

@@ -93,6 +93,6 @@ def test_large_designs_are_legal_and_folding_keeps_every_link_short(board, latti
 def test_the_largest_design_that_a_refusal_names_does_fit():
     refused = plan_of("ice40-hx8k", rows=2, cols=560)
     assert refused.places == {}
-    assert "2,240 nodes and their 4,486 multiplexer cells take 6,726 LUTs" in refused.misfit
-    assert "has 6,720, enough for 2,236 nodes" in refused.misfit
+    assert "2,240 nodes and their 4,486 multiplexer cells take 6,726 LUTs" in refused.fit_error
+    assert "has 6,720, enough for 2,236 nodes" in refused.fit_error
     assert_legal(plan_of("ice40-hx8k", rows=26, cols=43))

@@ -37,9 +37,9 @@ def draw(lattice: LatticeSettings, board: Board) -> Drawing:
     """Draw the floor plan, and return it with a table of every cell's location."""
     plan = make_plan(lattice, board)
     cells = _table(plan)
-    if plan.misfit:
+    if plan.fit_error:
         figure = new_figure(1.2)
-        leave_empty(figure.subplots(), _escape_math(fill(f"Not placed: {plan.misfit}.", 100)))
+        leave_empty(figure.subplots(), _escape_math(fill(f"Not placed: {plan.fit_error}.", 100)))
     else:
         figure = new_figure(5.6)
         axes = figure.subplot_mosaic("aa;bc", height_ratios=(1, 1.7), width_ratios=(1.9, 1))
