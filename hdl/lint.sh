@@ -10,6 +10,12 @@ lint() { verilator-cli --lint-only -Wall --quiet --default-language 1364-2005 "$
 for module in "$hdl"/rtl/*.v; do
     lint -y "$hdl/rtl" "$module"
 done
+for module in "$hdl"/chip/*.v; do
+    lint -y "$hdl/rtl" -y "$hdl/chip" "$module"
+done
+for lanes in 1 2 8 16; do
+    lint -y "$hdl/rtl" -y "$hdl/chip" -GLANES=$lanes -GNODES_PER_BIT=3 "$hdl/chip/decision_maker.v"
+done
 
 python - "$scratch" "$hdl"/boards/*.toml <<'PYTHON'
 import sys
