@@ -9,8 +9,9 @@ use std::{env, fs, io};
 use sha2::{Digest, Sha256};
 
 /// Each submodule, and the crate behind it.
-const SUBMODULES: [(&str, &str); 4] = [
+const SUBMODULES: [(&str, &str); 5] = [
     ("bandit", "bandit"),
+    ("chip", "chip"),
     ("correlation", "signal"),
     ("signal", "signal"),
     ("twin", "twin"),

@@ -3,6 +3,7 @@
 use pyo3::prelude::*;
 
 mod bandit;
+mod chip;
 mod correlation;
 mod signal;
 mod support;
@@ -10,8 +11,9 @@ mod twin;
 
 type Register = fn(&Bound<'_, PyModule>) -> PyResult<()>;
 
-const SUBMODULES: [(&str, &str, Register); 4] = [
+const SUBMODULES: [(&str, &str, Register); 5] = [
     ("bandit", env!("DIGEST_bandit"), bandit::register),
+    ("chip", env!("DIGEST_chip"), chip::register),
     (
         "correlation",
         env!("DIGEST_correlation"),
