@@ -15,7 +15,7 @@ from boolchaos.bench.errors import BenchError, TransientError
 from boolchaos.bench.settings import BoardSettings
 from boolchaos.fpga.protocol import BAUD, SEQUENCES, Command, Decoder, Opcode, Reply
 
-_MAX_SENDS = 4
+MAX_SENDS = 4
 _ADVICE = {
     errno.EACCES: "join the group that owns the port (often dialout) and log in again",
     errno.EAGAIN: "close the other program that has it open",
@@ -60,7 +60,7 @@ class Link:
         return self._ask(Opcode.ENABLE, (int(running), 0))
 
     def _ask(self, opcode: Opcode, arguments: tuple[int, int] = (0, 0)) -> Reply:
-        for _ in range(_MAX_SENDS):
+        for _ in range(MAX_SENDS):
             self._sequence = (self._sequence + 1) % SEQUENCES
             try:
                 reply = self._exchange(Command(self._sequence, opcode, arguments))
@@ -108,6 +108,13 @@ class Link:
 @contextmanager
 def open_link(board: BoardSettings) -> Iterator[Link]:
     """Open a link over the serial port that the settings name."""
+    with open_port(board) as port:
+        yield Link(port, board.timeout)
+
+
+@contextmanager
+def open_port(board: BoardSettings) -> Iterator[Port]:
+    """Open the serial port that the settings name."""
     if board.port is None:
         raise BenchError("bench.board.port is not set")
     try:
@@ -124,6 +131,6 @@ def open_link(board: BoardSettings) -> Iterator[Link]:
             f"cannot open bench.board.port {board.port}: {cause}; {advice}"
         ) from None
     try:
-        yield Link(port, board.timeout)
+        yield port
     finally:
         port.close()

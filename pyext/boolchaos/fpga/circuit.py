@@ -69,7 +69,7 @@ def cell_count(nodes: int) -> int:
     return nodes + len(TREES) * tree
 
 
-def build_cells(network: Network) -> list[Cell]:
+def build_cells(network: Network, trees: tuple[str, ...] = TREES) -> list[Cell]:
     """Return all cells: first the nodes in order, then each tree from its leaves to its root."""
     gated = not is_free_running(network)
     cells = [
@@ -83,7 +83,7 @@ def build_cells(network: Network) -> list[Cell]:
         for node, inputs in enumerate(network.inputs)
     ]
     leaves = [cell.name for cell in cells]
-    return cells + [cell for tree in TREES for cell in _tree(tree, leaves)]
+    return cells + [cell for tree in trees for cell in _tree(tree, leaves)]
 
 
 def _tree(tree: str, leaves: list[str]) -> list[Cell]:

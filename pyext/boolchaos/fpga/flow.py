@@ -25,7 +25,7 @@ def run_tools(
 
     Return the tool versions that cannot be read from the output files.
     """
-    steps = TOOLCHAINS[plan.board.toolchain].steps(plan.board)
+    steps = TOOLCHAINS[plan.board.toolchain].steps(plan.board, plan.logic)
     try:
         programs = {step[0]: find_tool(step[0], quartus_folder) for step in steps}
     except MissingToolError as error:
@@ -36,7 +36,7 @@ def run_tools(
     # Build in a temporary folder, because Quartus fails on spaces and accents in a project's path.
     with TemporaryDirectory(prefix="boolchaos-") as scratch:
         work = Path(scratch)
-        for name in project_files(plan.board):
+        for name in project_files(plan.board, plan.logic):
             shutil.copyfile(project / name, work / name)
         try:
             for name, *arguments in steps:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from boolchaos.errors import InputError
 from boolchaos.fpga.board import Board
 from boolchaos.fpga.circuit import Cell, build_cells
+from boolchaos.fpga.logic import CONTROLLER, Logic
 from boolchaos.fpga.placement import Place, place
 from boolchaos.fpga.toolchains import TOOLCHAINS
 from boolchaos.lattice.graph import build_network
@@ -22,6 +23,7 @@ class Plan:
     cells: list[Cell]
     places: dict[str, Place]
     fit_error: str | None
+    logic: Logic = CONTROLLER
 
     def locations(self) -> dict[str, str]:
         """Return the location of each cell in the toolchain's notation."""
@@ -34,11 +36,12 @@ class Plan:
         return {cell.module.replace("mux", "out"): cell.name for cell in trees}
 
 
-def make_plan(lattice: LatticeSettings, board: Board) -> Plan:
+def make_plan(lattice: LatticeSettings, board: Board, logic: Logic = CONTROLLER) -> Plan:
     """Map the lattice to LUTs, and place them if they fit."""
     network = build_network(lattice)
-    cells = build_cells(network)
+    cells = build_cells(network, logic.trees)
     try:
-        return Plan(lattice, board, network, cells, place(lattice, network, cells, board), None)
+        places = place(lattice, network, cells, board)
     except InputError as error:
-        return Plan(lattice, board, network, cells, {}, str(error))
+        return Plan(lattice, board, network, cells, {}, str(error), logic)
+    return Plan(lattice, board, network, cells, places, None, logic)

@@ -10,7 +10,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from boolchaos.core.paths import HDL
 from boolchaos.core.storage import write_text
-from boolchaos.fpga.circuit import LUT_INPUTS, TREES, is_free_running, stage_count
+from boolchaos.fpga.circuit import LUT_INPUTS, is_free_running, stage_count
 from boolchaos.fpga.plan import Plan
 from boolchaos.fpga.protocol import BAUD
 from boolchaos.fpga.toolchains import BUILD_SCRIPT, TOOLCHAINS, TOP, sources
@@ -59,7 +59,7 @@ def render(plan: Plan) -> Project:
     """
     board, toolchain = plan.board, TOOLCHAINS[plan.board.toolchain]
     templates = Environment(
-        loader=FileSystemLoader(HDL / "templates"),
+        loader=FileSystemLoader([*plan.logic.templates, HDL / "templates"]),
         undefined=StrictUndefined,
         trim_blocks=True,
         keep_trailing_newline=True,
@@ -69,10 +69,10 @@ def render(plan: Plan) -> Project:
     def fill(template: str, **more: Any) -> str:
         return templates.get_template(f"{template}.j2").render(context | more)
 
-    files = {path.name: path.read_text("utf-8") for path in (HDL / "rtl").glob("*.v")}
+    files = {path.name: path.read_text("utf-8") for path in plan.logic.rtl}
     files[f"{TOP}.v"] = fill(f"{TOP}.v", design_id="0" * _ID_DIGITS)
     files["lattice.v"] = fill("lattice.v")
-    files |= {f"mux_{tree}.v": fill("mux.v", tree=tree) for tree in TREES}
+    files |= {f"mux_{tree}.v": fill("mux.v", tree=tree) for tree in plan.logic.trees}
     unplaced = f"# Not placed: {plan.fit_error}.\n"
     for name in toolchain.constraints:
         files[name] = unplaced if plan.fit_error else fill(f"{board.toolchain}/{name}")
@@ -85,7 +85,7 @@ def render(plan: Plan) -> Project:
 
     files[f"{TOP}.v"] = fill(f"{TOP}.v", design_id=design_id)
     files |= {name: fill(f"{board.toolchain}/{name}") for name in toolchain.scripts}
-    steps = map(shlex.join, toolchain.steps(board))
+    steps = map(shlex.join, toolchain.steps(board, plan.logic))
     files[BUILD_SCRIPT] = (
         f"{unplaced}exit 1\n" if plan.fit_error else fill(BUILD_SCRIPT, steps=steps)
     )
@@ -112,6 +112,7 @@ def _context(plan: Plan) -> dict[str, Any]:
         "free_running": is_free_running(plan.network),
         "modules": modules,
         "nodes": nodes,
-        "sources": sources(),
+        "sources": sources(plan.logic),
         "stages": stage_count(nodes),
+        **plan.logic.parameters,
     }

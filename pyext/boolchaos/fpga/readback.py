@@ -11,7 +11,7 @@ from boolchaos.fpga.netlist import Netlist, check_netlist
 from boolchaos.fpga.plan import Plan, make_plan
 from boolchaos.fpga.project import code_of, render
 from boolchaos.fpga.records import Design
-from boolchaos.fpga.toolchains import CELL_SOURCES, sources
+from boolchaos.fpga.toolchains import sources
 from boolchaos.fpga.verilog import read_verilog
 from boolchaos.lattice.network import Network
 from boolchaos.lattice.settings import LatticeSettings
@@ -24,13 +24,14 @@ def read_back(folder: Path, plan: Plan) -> tuple[Network, Design]:
     """
     project = render(plan)
     try:
-        netlist = read_verilog([folder / name for name in CELL_SOURCES], list(plan.roots()))
+        cell_files = [folder / name for name in plan.logic.cell_sources()]
+        netlist = read_verilog(cell_files, list(plan.roots()))
         check_netlist(netlist, plan, folder, located=plan.board.toolchain == "icestorm")
         network = network_of(netlist, plan.network.nodes)
         if network != plan.network:
             raise InputError(f"{folder}: the gates are not those of the {plan.lattice} lattice")
         # The design ID also covers the rest of the Verilog.
-        for name in sources():
+        for name in sources(plan.logic):
             text, wanted = decode((folder / name).read_bytes()), project.files[name]
             if text != wanted and code_of(name, text) != code_of(name, wanted):
                 raise InputError(

@@ -3,11 +3,10 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from boolchaos.core.paths import HDL
 from boolchaos.fpga.board import Board
+from boolchaos.fpga.logic import CONTROLLER, Logic
 
 TOP = "boolchaos"
-CELL_SOURCES = ("lattice.v", "mux_a.v", "mux_b.v")
 BUILD_SCRIPT = "build.sh"
 _PRE_ROUTE = "pre_route.py"
 
@@ -19,34 +18,34 @@ class Toolchain(NamedTuple):
     scripts: tuple[str, ...]  # files that steer the tools, and are not part of the design ID
     slots: range  # the slot numbers of the LUTs in a logic block
     location: str  # the format of a LUT's location, given its x, y and slot
-    steps: Callable[[Board], list[list[str]]]
+    steps: Callable[[Board, Logic], list[list[str]]]
     bitstream: str
     evidence: tuple[str, ...]  # the files that the post-fit check reads, with the netlist last
     programmer: str
 
 
-def sources() -> list[str]:
+def sources(logic: Logic = CONTROLLER) -> list[str]:
     """Return the names of a project's Verilog files."""
-    rtl = sorted(path.name for path in (HDL / "rtl").glob("*.v"))
-    return [f"{TOP}.v", *CELL_SOURCES, *rtl]
+    return [f"{TOP}.v", *logic.cell_sources(), *sorted(path.name for path in logic.rtl)]
 
 
-def project_files(board: Board) -> list[str]:
+def project_files(board: Board, logic: Logic = CONTROLLER) -> list[str]:
     """Return the names of all files in a project."""
     toolchain = TOOLCHAINS[board.toolchain]
-    return [*sources(), *toolchain.constraints, *toolchain.scripts, BUILD_SCRIPT]
+    return [*sources(logic), *toolchain.constraints, *toolchain.scripts, BUILD_SCRIPT]
 
 
-def _quartus_steps(board: Board) -> list[list[str]]:
+def _quartus_steps(board: Board, logic: Logic) -> list[list[str]]:
     return [[f"quartus_{tool}", TOP, "-c", TOP] for tool in ("map", "fit", "asm", "eda")]
 
 
-def _icestorm_steps(board: Board) -> list[list[str]]:
+def _icestorm_steps(board: Board, logic: Logic) -> list[list[str]]:
     return [
-        ["yosys", "-p", f"synth_ice40 -top {TOP} -json {TOP}.json", *sources()],
+        ["yosys", "-p", f"synth_ice40 -top {TOP} -json {TOP}.json", *sources(logic)],
         [
             *("nextpnr-ice40", f"--{board.device}", "--package", str(board.package)),
             *("--json", f"{TOP}.json", "--pcf", f"{TOP}.pcf", "--ignore-loops", "--seed", "1"),
+            *("--report", f"{TOP}.report.json"),
             *("--pre-route", _PRE_ROUTE, "--asc", f"{TOP}.asc"),
             *("--write", f"{TOP}.routed.json", "--sdf", f"{TOP}.sdf"),
         ],

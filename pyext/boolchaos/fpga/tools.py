@@ -10,6 +10,7 @@ from pathlib import Path
 
 from boolchaos.core.text import decode
 from boolchaos.errors import BoolchaosError
+from boolchaos.fpga.logic import CONTROLLER
 from boolchaos.fpga.settings import FpgaSettings
 from boolchaos.fpga.toolchains import TOOLCHAINS
 
@@ -58,9 +59,9 @@ def missing_tools(settings: FpgaSettings) -> list[str]:
     """Return a message for each missing program that is needed to build or load a bitstream."""
     board = settings.load_board()
     toolchain = TOOLCHAINS[board.toolchain]
-    builders = [] if settings.prebuilt else [step[0] for step in toolchain.steps(board)]
+    steps = [] if settings.prebuilt else toolchain.steps(board, CONTROLLER)
     missing = []
-    for name in [*builders, toolchain.programmer]:
+    for name in [*(step[0] for step in steps), toolchain.programmer]:
         try:
             find_tool(name, settings.quartus)
         except MissingToolError as error:
