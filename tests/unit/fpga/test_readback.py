@@ -90,6 +90,8 @@ def test_the_design_id_depends_only_on_what_is_on_the_chip(tmp_path, monkeypatch
     monkeypatch.setattr(project, "HDL", shutil.copytree(HDL, tmp_path / "hdl"))
     edit(tmp_path / "hdl/rtl/uart_rx.v", "// Receives", "\n// Takes")
     edit(tmp_path / "hdl/templates/quartus/boolchaos.qsf.j2", "# The post-fit", "# This")
-    assert design_id(make_plan(SMALL.lattice, board.model_copy(update={"name": "mine"}))) == ids[0]
+    copied = SMALL.logic._replace(rtl=tuple(tmp_path.glob("hdl/rtl/*.v")))
+    renamed = board.model_copy(update={"name": "mine"})
+    assert design_id(make_plan(SMALL.lattice, renamed, copied)) == ids[0]
     edit(tmp_path / "hdl/rtl/uart_rx.v", "/ 2", "/ 3")
-    assert design_id(SMALL) not in ids
+    assert design_id(make_plan(SMALL.lattice, board, copied)) not in ids
