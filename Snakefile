@@ -47,7 +47,7 @@ rule all:
         RESULTS,
         rules.compare_claims.output,
         rules.write_report.output,
-        rules.write_archive.output,
+        rules.publish_archive.output,
 
 
 rule hdl:
@@ -88,4 +88,4 @@ rule report:
 
 rule archive:
     input:
-        rules.write_archive.output,
+        rules.publish_archive.output,

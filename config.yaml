@@ -149,5 +149,5 @@ bandit:
 archive:
   captures: false # true includes the waveforms; false lists only their checksums
   title: "Boolean chaos and multi-armed bandits: a boolchaos run"
-  authors: []
-  license: CC-BY-4.0 # an SPDX identifier
+  authors: [] # each is a name, or {name: ..., orcid: ..., affiliation: ...}
+  license: CC-BY-4.0 # an SPDX identifier, a URL or other text

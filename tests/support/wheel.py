@@ -46,5 +46,20 @@ class Installation:
         pip = (self.environment / "bin/python", "-m", "pip", "install", "--no-index", "--no-deps")
         run(*pip, "--force-reinstall", wheel, env=self.variables)
 
+    def files(self):
+        """Return the content of each installed file, except the compiled ones."""
+        paths = (path for path in self.package.rglob("*") if path.suffix not in (".pyc", ".so"))
+        return {path: path.read_bytes() for path in paths if path.is_file()}
+
+    def replace_source(self, other):
+        """Build from `other` from now on. Unchanged files keep their dates, to save compiling."""
+        for path in other.rglob("*"):
+            old = self.source / path.relative_to(other)
+            if old.is_file() and old.read_bytes() == path.read_bytes():
+                shutil.copystat(old, path)
+        (self.source / "target").rename(other / "target")
+        shutil.rmtree(self.source)
+        other.rename(self.source)
+
     def boolchaos(self, *arguments):
         return run(self.environment / "bin/boolchaos", *arguments, env=self.variables)

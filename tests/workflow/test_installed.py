@@ -3,6 +3,8 @@
 import csv
 import os
 import re
+import shutil
+import subprocess
 import tarfile
 import zipfile
 from contextlib import contextmanager
@@ -10,9 +12,10 @@ from contextlib import contextmanager
 import pytest
 from rocrate.rocrate import ROCrate
 
-from boolchaos.archive.check import read_manifest
+from boolchaos.archive.reader import open_archive
 from boolchaos.config import Config, load_config, yaml
 from boolchaos.core.storage import sha256
+from support.runs import unzip
 from support.wheel import Installation, run
 
 TITLE = "<script>alert(1)</script> é"
@@ -164,16 +167,18 @@ def test_the_archive_is_a_crate_with_each_outputs_provenance(folder):
     path = folder / "results/archive.zip"
     crate = ROCrate(path)
     assert crate.name == TITLE
+    assert crate.mainEntity.id.endswith("/Snakefile")
     table = crate.get("results/bandit/scaling.csv")
     assert table["sha256"] == sha256(folder / table.id)
-    (maker,) = (job for job in crate.get_by_type("CreateAction") if table in job["result"])
+    jobs = [job for job in crate.get_by_type("CreateAction") if job.id != "#run"]
+    (maker,) = (job for job in jobs if table in job["result"])
     assert maker["name"] == "bandit_scaling"
     assert crate.get("results/bandit/tow.csv") in maker["object"]
     for name in ("config.yaml", "source/Cargo.lock", "results/hdl/main/boolchaos.v"):
         assert crate.get(name) in crate.data_entities
 
-    with zipfile.ZipFile(path) as archive:
-        manifest = read_manifest(archive)
+    with open_archive(path) as archive:
+        manifest = archive.manifest()
     assert manifest.outputs["results/bandit/tow.csv"].settings["runs"] == 40
     assert "VIRTUAL" in manifest.versions["oscilloscope"]
     captures = {
@@ -181,6 +186,24 @@ def test_the_archive_is_a_crate_with_each_outputs_provenance(folder):
     }
     assert manifest.raw == captures
     assert not captures.keys() & manifest.files.keys()
+
+
+def test_touched_results_of_another_seed_are_refused_and_the_archive_stays(
+    installed, folder, tmp_path
+):
+    copy = shutil.copytree(folder, tmp_path / "copy")
+    second_seed = ("run", "-d", copy, *QUICK, "--set", "seed=2")
+    installed.boolchaos(*second_seed, "--", "--touch")
+    command = [
+        installed.environment / "bin/boolchaos",
+        *second_seed,
+        "--set",
+        "archive.license=MIT",
+    ]
+    done = subprocess.run(command, env=installed.variables, capture_output=True, text=True)
+    assert done.returncode == 1
+    assert "all_pairs: it ran with seed = 1, but the config gives 2" in done.stderr
+    assert sha256(copy / "results/archive.zip") == sha256(folder / "results/archive.zip")
 
 
 def test_a_rerun_elsewhere_gives_the_same_bytes_and_writes_nowhere_else(
@@ -208,10 +231,15 @@ def test_the_sdist_holds_all_that_the_wheel_does(installed):
 
 
 # Last, since it leaves other code installed.
-def test_an_edit_to_the_bandit_crate_reruns_the_bandits(installed, reruns):
+def test_the_archived_source_builds_and_an_edit_to_a_crate_reruns_only_its_users(
+    installed, folder, reruns, tmp_path
+):
+    shipped = installed.files()
+    installed.replace_source(unzip(folder / "results/archive.zip", tmp_path) / "source")
     with edited(installed.source / "crates/bandit/src/lib.rs", "// edited\n"):
         installed.build()
     installed.install()
+    assert installed.files() == shipped
     found = reruns()
     assert found.keys() == SWEEP | CLAIMS | {
         "bandit_baselines",

@@ -10,6 +10,8 @@ import pytest
 
 from boolchaos.cli.verify import verify
 from boolchaos.config import load_config
+from boolchaos.core.paths import WORKFLOW
+from boolchaos.core.provenance import ExpectedJob, JobRecord
 from boolchaos.errors import BoolchaosError
 from boolchaos.pipeline import replay
 from boolchaos.pipeline.launch import snakemake_command
@@ -18,7 +20,6 @@ from support import scopefiles as scope
 
 CONFIG = "bench: {kind: files}\nfiles: {path: data, dt: 1e-9}\ncapture: {shards: 1}\n"
 TABLE = "results/characterize/all_pairs.csv"
-PULSES = "results/pulses/files/1.npz"
 
 
 @pytest.fixture(scope="module")
@@ -43,17 +44,17 @@ def test_without_snakemakes_metadata_the_job_records_decide_what_reruns(cli, fol
     assert plan == ["all_pairs: bins changed from 32 to 8", "Dry run: 1 job(s) would run."]
 
 
-def test_a_result_with_no_record_is_not_archived(folder):
-    (folder / "results/logs/pulses.files.1.json").unlink()
-    with pytest.raises(BoolchaosError, match=f"{PULSES}: results/logs has no record"):
-        archive_of(folder)
-
-
 def archive_of(folder, *assignments):
+    """Archive the jobs that have run, without making the rest of the results."""
+    jobs = {path.stem: JobRecord.read(path) for path in folder.glob("results/logs/*.json")}
     with chdir(folder):
         archive_stage.main(
-            results=[Path(TABLE), Path("results/capture/files.csv")],
-            traces=[Path("results/traces/files/1.json")],
+            expected={
+                name: ExpectedJob(rule=job.rule, settings=job.settings, inputs=list(job.inputs))
+                for name, job in jobs.items()
+            },
+            rules=WORKFLOW / "rules",
+            indexes=[Path("results/traces/files/1.json")],
             crate=Path("../archive.zip"),
             logs=Path("results/logs"),
             config=load_config(Path("config.yaml"), assignments=assignments),
@@ -91,7 +92,9 @@ def test_a_rerun_from_waveforms_left_out_of_it(folder, no_figures, capsys):
     archive = archive_of(folder, "nmi.bins=8")
     with pytest.raises(BoolchaosError, match="give --captures"):
         verify(archive, rerun=True)
-    with pytest.raises(BoolchaosError, match="does not match"):
+    with pytest.raises(
+        BoolchaosError, match=r"(?s)does not match.*the same source as the archived"
+    ):
         verify(archive, rerun=True, captures=folder)
     assert f"differs: {TABLE}, line 2" in capsys.readouterr().out
     np.save(next(folder.glob("results/traces/files/*/*.npy")), [[1, 2]])

@@ -67,3 +67,4 @@ def lattice_physics(*extra):
 include: "functions/fpga.smk"
 include: "functions/capture.smk"
 include: "functions/files.smk"
+include: "functions/report.smk"

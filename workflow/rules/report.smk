@@ -1,7 +1,7 @@
-# What a run hands over: the claims, the report and the archive.
+# The last steps of a run: the table of claims, the report and the archive.
 
 if REPLAY:
-    # What the capture found cannot be found again without the bench.
+    # A replay has no bench, so it takes the findings of the capture from the archive.
     for path in sorted(Path().glob("archived-findings/*.json")):
         if f"results/findings/{path.name}" not in FINDINGS:
             FINDINGS.append(str(path))
@@ -35,6 +35,7 @@ rule write_report:
         **stage(
             "report",
             assets=("workflow/report/*.rst", "../report/templates/*"),
+            untracked=report_arguments,
             config=cfg.model_dump(mode="json", exclude={"archive"}),
             source=cfg.source,
             logs="results/logs",
@@ -46,14 +47,34 @@ rule write_report:
 rule write_archive:
     input:
         results=[*RESULTS, *rules.write_report.output],
-        traces=[path for name in RECORDINGS or ["files"] for path in shards(TRACES, name)],
+        indexes=[path for name in RECORDINGS or ["files"] for path in shards(TRACES, name)],
     output:
-        crate="results/archive.zip",
+        crate=temp("results/archive.new.zip"),
     log:
         "results/logs/write_archive.log",
     resources:
         runtime=60,
     params:
-        **stage("archive", assets=("*.lock", "CITATION.cff"), config=cfg, logs="results/logs"),
+        **stage(
+            "archive",
+            assets=("*.lock", "CITATION.cff", "../archive/rebuild.md"),
+            untracked=archive_arguments,
+            config=cfg,
+            logs="results/logs",
+        ),
     shell:
         STAGE
+
+
+# Snakemake deletes a job's outputs before it runs the job. So the archive is written under another
+# name, and replaces the previous archive only when it is complete.
+rule publish_archive:
+    input:
+        rules.write_archive.output,
+    output:
+        crate="results/archive.zip",
+    log:
+        "results/logs/publish_archive.log",
+    localrule: True
+    shell:
+        "mv -f -- {input:q} {output:q} 2> {log:q}"

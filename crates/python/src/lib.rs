@@ -1,4 +1,5 @@
-//! `boolchaos._native`: converts arguments, releases the GIL and maps errors. No science here.
+//! The Python module `boolchaos._native`. It only converts arguments, releases the GIL and maps
+//! errors; the computation is in the other crates.
 
 use pyo3::prelude::*;
 
@@ -23,6 +24,13 @@ const SUBMODULES: [(&str, &str, Register); 5] = [
     ("twin", env!("DIGEST_twin"), twin::register),
 ];
 
+/// Returns the name and the content of each Rust source file that this module was built from.
+#[pyfunction]
+fn rust_source() -> Vec<(&'static str, &'static [u8])> {
+    const FILES: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/source.rs"));
+    FILES.to_vec()
+}
+
 #[pymodule]
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     let py = module.py();
@@ -33,9 +41,10 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
         submodule.add("SOURCE_DIGEST", digest)?;
         register(&submodule)?;
         module.add(name, &submodule)?;
-        // Without this, `from boolchaos._native.twin import …` finds no such module.
+        // Without this, `from boolchaos._native.twin import …` would not find the module.
         imported.set_item(path, submodule)?;
     }
+    module.add_function(wrap_pyfunction!(rust_source, module)?)?;
     module.add("BUILT_FROM", env!("BUILT_FROM"))?;
     module.add("RUSTC", env!("RUSTC_VERSION"))?;
     module.add("VERSION", env!("CARGO_PKG_VERSION"))

@@ -1,21 +1,21 @@
-//! What every binding needs: threads without the GIL, and errors as `ValueError`.
+//! Helpers for all bindings: running threads without the GIL, and raising `ValueError`.
 
 use std::fmt::Display;
 
 use pyo3::exceptions::{PyOSError, PyValueError};
 use pyo3::prelude::*;
 
-/// More threads than this is a typing mistake, and would take minutes to start.
+/// A larger thread count is probably a typing mistake, and would take minutes to start.
 const MAX_THREADS: i64 = 1024;
 
-/// A core crate's error, as Python sees it.
+/// Converts an error from one of the other crates to Python's `ValueError`.
 pub fn value_error(error: impl Display) -> PyErr {
     PyValueError::new_err(error.to_string())
 }
 
-/// Runs `work` without the GIL on a pool of `threads` threads, by default one a core.
+/// Runs `work` without the GIL on a pool of `threads` threads, by default one per core.
 ///
-/// The pool is never rayon's global one, which would hang in a forked child process.
+/// It does not use rayon's global pool, which would hang in a forked child process.
 pub fn in_pool<T: Send>(
     py: Python<'_>,
     threads: Option<i64>,

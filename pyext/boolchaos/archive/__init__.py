@@ -1,1 +1,1 @@
-"""The archive: an RO-Crate of a run, and the checks that it is whole and reproducible."""
+"""The archive: an RO-Crate that holds a run's results, its provenance and the source that ran."""

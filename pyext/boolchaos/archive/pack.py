@@ -1,82 +1,110 @@
-"""Writes the archive."""
+"""Write the archive."""
 
 import hashlib
-import logging
+import io
 import shutil
+import time
 import zipfile
 from collections.abc import Mapping
 from pathlib import Path
 
 from boolchaos.archive.crate import describe_crate
-from boolchaos.archive.manifest import CRATE, MANIFEST, SEAL, Manifest, Output, seal_of
+from boolchaos.archive.manifest import (
+    CRATE,
+    MANIFEST,
+    MANIFEST_CHECKSUM,
+    Checked,
+    Manifest,
+    Output,
+    checksum_line,
+)
 from boolchaos.archive.settings import ArchiveSettings
 from boolchaos.core.progress import track
 from boolchaos.core.provenance import JobRecord
 from boolchaos.core.source import Source
-from boolchaos.core.storage import atomic, sha256
+from boolchaos.core.storage import atomic
 from boolchaos.errors import BoolchaosError
 
-# Packed already, or noise that would not shrink.
-_STORED = {".npy", ".npz", ".parquet", ".pdf", ".png"}
+Members = Mapping[str, Path | bytes]
+"""The files of an archive by name, each as a path or as its content."""
 
-_log = logging.getLogger(__name__)
+# These files are compressed already, or hold noise that would not shrink.
+_UNCOMPRESSED = {".npy", ".npz", ".parquet", ".pdf", ".png"}
+# The whole run waits for this job, and higher levels take several times as long for little gain.
+_COMPRESSION_LEVEL = 1
 
 
-def _outputs(jobs: Mapping[str, JobRecord], files: Mapping[str, str]) -> dict[str, Output]:
-    outputs = {}
-    for job in jobs.values():
-        for path, digest in job.outputs.items():
-            if files.get(path, digest) != digest:
-                _log.warning("%s was altered after rule %s wrote it", path, job.rule)
-            outputs[path] = Output(
-                sha256=digest, rule=job.rule, settings=job.settings, inputs=job.inputs
-            )
+def _outputs(jobs: Mapping[str, JobRecord]) -> dict[str, Output]:
+    outputs = {
+        path: Output(sha256=digest, rule=job.rule, settings=job.settings, inputs=job.inputs)
+        for job in jobs.values()
+        for path, digest in job.outputs.items()
+    }
     return dict(sorted(outputs.items()))
 
 
-def _check_room(path: Path, members: Mapping[str, Path | bytes]) -> None:
-    needed = sum(m.stat().st_size if isinstance(m, Path) else len(m) for m in members.values())
+def _check_free_space(path: Path, needed: int) -> None:
     free = shutil.disk_usage(path.parent).free
     if needed > free:
         raise BoolchaosError(
-            f"{path}: needs {needed / 1e9:.2f} GB, and {free / 1e9:.2f} GB is free"
+            f"the archive needs {needed / 1e9:.2f} GB, but only {free / 1e9:.2f} GB is free "
+            f"in {path.parent.resolve()}"
         )
+
+
+def _add(archive: zipfile.ZipFile, name: str, member: Path | bytes) -> str:
+    """Add a file and return its SHA-256. It is read only once, as waveforms can take gigabytes."""
+    if isinstance(member, Path):
+        entry = zipfile.ZipInfo.from_file(member, name, strict_timestamps=False)
+    else:
+        entry = zipfile.ZipInfo(name, time.localtime()[:6])
+        entry.external_attr = 0o100644 << 16  # by default, only the owner could read it
+    if Path(name).suffix not in _UNCOMPRESSED:
+        content = member.read_bytes() if isinstance(member, Path) else member
+        archive.writestr(entry, content, zipfile.ZIP_DEFLATED, _COMPRESSION_LEVEL)
+        return hashlib.sha256(content).hexdigest()
+    digest = hashlib.sha256()
+    file = member.open("rb") if isinstance(member, Path) else io.BytesIO(member)
+    with file, archive.open(entry, "w") as copy:
+        while block := file.read(1 << 20):
+            digest.update(block)
+            copy.write(block)
+    return digest.hexdigest()
 
 
 def pack(
     path: Path,
-    members: Mapping[str, Path | bytes],
+    members: Members,
     *,
+    required: Mapping[str, str],
     raw: Mapping[str, str],
     jobs: Mapping[str, JobRecord],
+    checked: Checked,
     source: Source,
     versions: dict[str, str],
     settings: ArchiveSettings,
 ) -> None:
-    """Write `members` (files or contents, by name) with their manifest and RO-Crate metadata."""
-    _check_room(path, members)
-    files = {
-        name: sha256(member) if isinstance(member, Path) else hashlib.sha256(member).hexdigest()
-        for name, member in sorted(members.items())
-    }
-    for origin, digest in raw.items():
-        if files.get(origin, digest) != digest:
-            raise BoolchaosError(
-                f"{origin}: no longer the file that was analysed (SHA-256 differs)"
-            )
-    manifest = Manifest(
-        source=source, versions=versions, files=files, outputs=_outputs(jobs, files), raw=dict(raw)
-    )
-    crate = describe_crate(manifest, jobs, settings)
-    listed = files | {CRATE: hashlib.sha256(crate).hexdigest()}
-    contents = manifest.model_copy(update={"files": listed}).to_json().encode()
+    """Write `members` into a zip file, with their manifest and RO-Crate metadata.
 
-    everything: dict[str, Path | bytes] = {CRATE: crate, MANIFEST: contents}
-    everything |= {SEAL: seal_of(contents), **dict(sorted(members.items()))}
-    with atomic(path) as scratch, zipfile.ZipFile(scratch, "w", strict_timestamps=False) as archive:
-        for name, member in track(everything.items(), "files archived"):
-            method = zipfile.ZIP_STORED if Path(name).suffix in _STORED else zipfile.ZIP_DEFLATED
-            if isinstance(member, Path):
-                archive.write(member, name, method)
-            else:
-                archive.writestr(name, member, method)
+    A member that is in `required` must have the checksum given there.
+    """
+    sizes = {n: m.stat().st_size if isinstance(m, Path) else len(m) for n, m in members.items()}
+    _check_free_space(path, sum(sizes.values()))
+    with atomic(path) as scratch, zipfile.ZipFile(scratch, "w") as archive:
+        files = {}
+        for name in track(sorted(members), "files archived"):
+            files[name] = _add(archive, name, members[name])
+            if required.get(name, files[name]) != files[name]:
+                raise BoolchaosError(f"{name}: this file has changed since it was written")
+        manifest = Manifest(
+            source=source,
+            versions=versions,
+            files=files,
+            outputs=_outputs(jobs),
+            raw=dict(raw),
+            checked=checked,
+        )
+        files[CRATE] = _add(archive, CRATE, describe_crate(manifest, sizes, jobs, settings))
+        contents = manifest.model_copy(update={"files": files}).to_json().encode()
+        _add(archive, MANIFEST, contents)
+        _add(archive, MANIFEST_CHECKSUM, checksum_line(contents))

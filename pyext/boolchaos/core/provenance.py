@@ -1,14 +1,16 @@
-"""What each job leaves beside its log: how its outputs were made."""
+"""Job records, which say how each output was made. Every job writes one beside its log."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
+
+from pydantic import BaseModel
 
 from boolchaos.core.storage import Record, sha256
 
 
 class JobRecord(Record):
-    """One finished job. `inputs` and `outputs` map each path to its SHA-256."""
+    """The record of one finished job. `inputs` and `outputs` map each path to its SHA-256."""
 
     rule: str
     settings: dict[str, Any]
@@ -22,24 +24,42 @@ class JobRecord(Record):
     warnings: tuple[str, ...]
 
 
+class ExpectedJob(BaseModel, frozen=True):
+    """A job as the workflow defines it for the present config, to be compared with its record.
+
+    `inputs` are the files that it reads from other jobs. `ancient` are those that the rule marks
+    with Snakemake's `ancient`, because a user or another program may edit them.
+    """
+
+    rule: str
+    settings: dict[str, Any]
+    inputs: tuple[str, ...] = ()
+    ancient: tuple[str, ...] = ()
+    outputs: tuple[str, ...] = ()
+
+
 def record_path(log: Path) -> Path:
-    """Where the record of the job with this log is."""
+    """Return the path of the record of the job that writes this log."""
     return log.with_suffix(".json")
 
 
 def checksums(named: dict[str, str | list[str]]) -> dict[str, str]:
-    """The SHA-256 of each file that a rule names, and of each file in a folder that it names."""
+    """Return the SHA-256 of each file that a rule names, directly or through a folder."""
     paths = [Path(p) for one in named.values() for p in ([one] if isinstance(one, str) else one)]
     return {file.as_posix(): sha256(file) for file in _files(paths)}
 
 
-def lineage(outputs: Iterable[Path], logs: Path) -> dict[str, JobRecord]:
-    """The jobs behind `outputs`, by name. Records that earlier configs left in `logs` are not."""
-    records = {path.stem: JobRecord.read(path) for path in logs.glob("*.json")}
+def makers(records: Mapping[str, JobRecord]) -> dict[str, str]:
+    """Return the name of the job that last wrote each output."""
     oldest_first = sorted(records, key=lambda name: records[name].finished)
-    maker = {path: name for name in oldest_first for path in records[name].outputs}
+    return {path: name for name in oldest_first for path in records[name].outputs}
+
+
+def lineage(outputs: Iterable[str], records: Mapping[str, JobRecord]) -> dict[str, JobRecord]:
+    """Select the jobs that `outputs` depend on, which leaves out those of earlier configs."""
+    maker = makers(records)
     found: dict[str, JobRecord] = {}
-    pending = [file.as_posix() for file in _files(outputs)]
+    pending = list(outputs)
     while pending:
         name = maker.get(pending.pop())
         if name is not None and name not in found:

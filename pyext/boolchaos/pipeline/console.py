@@ -59,8 +59,8 @@ class Console(LogHandlerBase):
                 _say(message, file=sys.stderr)
 
     def _start(self, job: dict[str, Any]) -> None:
-        if not job["shellcmd"]:
-            return  # a named target, which does no work
+        if "-m boolchaos.stages" not in (job["shellcmd"] or ""):
+            return  # a named target, or a job that only renames a file
         name = " ".join([job["rule_name"], *map(str, job["wildcards"].values())])
         self.started[job["jobid"]] = name, time.monotonic()
         if self.common_settings.dryrun:

@@ -101,11 +101,9 @@ class _Dag(DAG):  # type: ignore[misc]
             for path, checksum in record.outputs.items()
         }
         for job in unseen:
-            if record := records[job]:
-                outdated = not _matches(job, record, folder, made)
-            else:
-                outdated = any(Path(path).exists() for path in job.output)
-            if outdated:
+            # A job that failed leaves no outputs, but later jobs' old results may still be there.
+            record = records[job]
+            if record is None or not _matches(job, record, folder, made):
                 self.forcefiles.update(job.output)
 
     def _saw_last_run(self, job: Any) -> bool:

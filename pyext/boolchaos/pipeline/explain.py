@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
+from boolchaos.archive.source import describe_code
 from boolchaos.config.changes import changes
 from boolchaos.core.provenance import JobRecord, record_path
 from boolchaos.errors import InputError
@@ -50,15 +51,6 @@ def _describe_setting(key: str, old: Any, new: Any) -> str:
     return f"{key} changed from {before} to {after}"
 
 
-def _describe_code(name: str) -> str:
-    """Name the source behind a digest: a Rust kernel, a Python module or another file."""
-    if name.startswith("boolchaos._native."):
-        return f"the Rust code of {name.rpartition('.')[2]}"
-    if name.startswith("boolchaos."):
-        return name.replace(".", "/") + ".py"
-    return name
-
-
 def _changes_since_last_run(command: str) -> list[str] | None:
     """Describe how the job's settings and code differ from its record. Return None without one."""
     log, settings, code = parse_command(command)
@@ -69,7 +61,7 @@ def _changes_since_last_run(command: str) -> list[str] | None:
     causes = []
     if changed := [_describe_setting(*change) for change in changes(last.settings, settings)]:
         causes.append(_abbreviate(changed))
-    if edited := [_describe_code(name) for name, _, _ in changes(last.code, code)]:
+    if edited := [describe_code(name) for name, _, _ in changes(last.code, code)]:
         causes.append(f"its code changed ({_abbreviate(edited)})")
     return causes
 
@@ -79,7 +71,7 @@ def explain(reason: str, command: str) -> str:
     causes = _changes_since_last_run(command)
     if causes is None:
         causes = ["there is no record of an earlier run"]
-        redundant = {_MISSING_OUTPUT, _PENDING_INPUT}
+        redundant = {_MISSING_OUTPUT, _PENDING_INPUT, _FORCED}
     elif causes:
         # Temporary outputs are always missing, so that is not why the job would run. A job whose
         # record is out of date may be forced to run because of that.

@@ -1,8 +1,8 @@
-"""Recomputes an archived run in a fresh folder, with the installed code.
+"""Recompute an archived run in a fresh folder, with the installed code.
 
-Nothing is unpacked under a name that the archive chose. Only data is taken from it: the config,
-and, for a run that was not simulated, its waveforms and what its capture found. No instrument is
-contacted and no FPGA tool is run.
+Only data is taken from the archive: the config, the user's files that it names and, for a run that
+was not simulated, the waveforms and the findings of their capture. Nothing is unpacked under a
+name that the archive chose. No instrument is contacted.
 """
 
 import hashlib
@@ -10,93 +10,158 @@ import os
 import re
 import shutil
 import subprocess
-import zipfile
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 
-from boolchaos.archive.check import read_member
-from boolchaos.archive.compare import first_difference
-from boolchaos.archive.manifest import BOARD, CONFIG, Manifest
+from boolchaos.archive.manifest import CONFIG, README, USER_FILES, Manifest
+from boolchaos.archive.reader import Archive
+from boolchaos.archive.source import SOURCE, source_checksums
+from boolchaos.archive.tables import first_difference
 from boolchaos.config.load import resolve, text_layer
 from boolchaos.core.storage import atomic, sha256, write_text
-from boolchaos.core.text import decode
+from boolchaos.core.wording import counted
 from boolchaos.errors import BoolchaosError, InputError
 from boolchaos.pipeline.launch import snakemake_command
+from boolchaos.pipeline.versions import LIBRARIES, versions
 from boolchaos.waveforms.traces import TraceIndex
 
 _INDEX = re.compile(r"results/traces/[a-z]+/[0-9]+\.json")
 _FINDINGS = re.compile(r"results/findings/(\w+\.json)")
 _CACHES = ("XDG_CACHE_HOME", "XDG_CONFIG_HOME", "MPLCONFIGDIR", "NUMBA_CACHE_DIR", "TMPDIR")
+_PROGRAM = (f"{SOURCE}/pyext/", f"{SOURCE}/crates/")
 
 
-def _fetch_raw(
-    archive: zipfile.ZipFile, manifest: Manifest, path: str, folder: Path, run: Path | None
+def _extract(archive: Archive, name: str, destination: Path) -> None:
+    with atomic(destination) as scratch, scratch.open("wb") as copy, archive.open(name) as file:
+        shutil.copyfileobj(file, copy)
+
+
+def _locate_waveforms(
+    archive: Archive, manifest: Manifest, path: str, folder: Path, captures: Path | None
 ) -> str:
-    """Make one file of waveforms readable from `folder`, and give its path from there."""
+    """Make one waveform file readable from `folder`, and return its path from there."""
     if path in manifest.files:
         name = f"raw/{hashlib.sha256(path.encode()).hexdigest()[:16]}.npy"
-        with atomic(folder / name) as to, to.open("wb") as out, archive.open(path) as member:
-            shutil.copyfileobj(member, out)
+        _extract(archive, path, folder / name)
         return name
-    if run is None:
+    if captures is None:
         raise InputError(
-            f"{archive.filename}: its waveforms are listed by checksum only; give --captures the "
+            f"{archive.path}: it lists its waveforms only by checksum; give --captures the "
             "working folder that holds them, or archive the run with archive.captures: true"
         )
-    file = (run / path).resolve()
+    file = (captures / path).resolve()
     if not file.is_file() or sha256(file) != manifest.raw.get(path):
         raise InputError(f"{file}: missing, or not the file that the archive lists")
     return str(file)
 
 
 def _restore_capture(
-    archive: zipfile.ZipFile, manifest: Manifest, folder: Path, run: Path | None
+    archive: Archive, manifest: Manifest, folder: Path, captures: Path | None
 ) -> None:
+    """Write the trace indexes and the findings that the capture would have produced."""
     moved: dict[str, str] = {}
     for name in manifest.files:
         if _INDEX.fullmatch(name):
-            index = TraceIndex.from_json(read_member(archive, name), name)
+            index = TraceIndex.from_json(archive.read(name), name)
             for path in {trace.path for trace in index.traces} - moved.keys():
-                moved[path] = _fetch_raw(archive, manifest, path, folder, run)
+                moved[path] = _locate_waveforms(archive, manifest, path, folder, captures)
             traces = tuple(t.model_copy(update={"path": moved[t.path]}) for t in index.traces)
             index.model_copy(update={"traces": traces}).write(folder / name)
         elif found := _FINDINGS.fullmatch(name):
-            text = read_member(archive, name).decode(errors="replace")
+            text = archive.read(name).decode(errors="replace")
             write_text(folder / "archived-findings" / found[1], text)
 
 
 def recompute(
-    archive: zipfile.ZipFile, manifest: Manifest, folder: Path, run: Path | None = None
+    archive: Archive, manifest: Manifest, folder: Path, captures: Path | None = None
 ) -> None:
-    """Make the archive's tables anew in `folder`. `run` is where waveforms left out of it are."""
+    """Recompute the archive's tables in `folder`.
+
+    `captures` is the run's working folder, for waveforms that are not in the archive.
+    """
     if folder.exists() and any(folder.iterdir()):
         raise InputError(f"{folder}: not empty; a rerun needs a fresh folder")
-    layers = [text_layer(read_member(archive, CONFIG), f"{archive.filename}: {CONFIG}")]
-    if BOARD in manifest.files:
-        write_text(folder / "board.toml", decode(read_member(archive, BOARD)))
-        layers.append((BOARD, {"fpga": {"board": "board.toml"}}))
+    layers = [text_layer(archive.read(CONFIG), f"{archive.path}: {CONFIG}")]
+    for key, member in USER_FILES.items():
+        if member in manifest.files:
+            section, _, setting = key.partition(".")
+            name = PurePosixPath(member).name
+            _extract(archive, member, folder / name)
+            layers.append((member, {section: {setting: name}}))
     config = resolve(layers)
     flags = []
     if config.bench.kind != "virtual":
-        _restore_capture(archive, manifest, folder, run)
+        _restore_capture(archive, manifest, folder, captures)
         flags = ["--config", "replay=1"]
+
+    # Libraries must keep their caches in the folder too.
     cache = folder.resolve() / ".cache"
     cache.mkdir(parents=True)
-    inside = {**os.environ, **dict.fromkeys(_CACHES, str(cache)), "PYTHONDONTWRITEBYTECODE": "1"}
+    variables = {**os.environ, **dict.fromkeys(_CACHES, str(cache)), "PYTHONDONTWRITEBYTECODE": "1"}
     command = snakemake_command(config, folder, ["report"], flags)
-    # Its stdout is the summary, which would point into a folder that may be about to go.
-    quiet = subprocess.DEVNULL
-    if subprocess.run(command, cwd=folder, env=inside, stdin=quiet, stdout=quiet).returncode:
-        raise BoolchaosError(f"the rerun in {folder} failed, for the cause above")
+    # The run's summary goes to stdout, and would point to a folder that may be temporary.
+    null = subprocess.DEVNULL
+    if subprocess.run(command, cwd=folder, env=variables, stdin=null, stdout=null).returncode:
+        raise BoolchaosError(f"the rerun in {folder} failed, for the reason given above")
 
 
 def compare_tables(
-    archive: zipfile.ZipFile, manifest: Manifest, folder: Path
+    archive: Archive, manifest: Manifest, folder: Path
 ) -> tuple[dict[str, str | None], list[str]]:
-    """Each recomputed table's difference from the archive, if any; and the tables not made anew."""
+    """Return each recomputed table's first difference, if any, and the tables not recomputed."""
     made = {path.relative_to(folder).as_posix() for path in folder.glob("results/**/*.csv")}
     kept = {name for name in manifest.outputs if name.endswith(".csv") and name in manifest.files}
     differences = {
-        name: first_difference(read_member(archive, name), (folder / name).read_bytes())
+        name: first_difference(archive.read(name), (folder / name).read_bytes())
         for name in sorted(made & kept)
     }
     return differences, sorted(kept - made)
+
+
+def explain_difference(archive: Archive, manifest: Manifest) -> str:
+    """Say whether other software can explain a rerun that differs, and how to get the original."""
+    archived, installed = manifest.versions, versions()
+    program = {name: sha for name, sha in manifest.files.items() if name.startswith(_PROGRAM)}
+    ours = {name: sha for name, sha in source_checksums().items() if name.startswith(_PROGRAM)}
+    changed = [name for name in program | ours if program.get(name) != ours.get(name)]
+    libraries = [
+        f"{name} {archived[name]} then, {installed[name]} now"
+        for name in ("Python", *LIBRARIES)
+        if archived.get(name, installed[name]) != installed[name]
+    ]
+
+    lines = []
+    if changed:
+        then, now = (
+            f"{one.get('boolchaos')}, revision {one.get('source revision')}"
+            for one in (archived, installed)
+        )
+        lines += [
+            "The installed boolchaos is not the version that wrote this archive.",
+            f"  archived:  {then}",
+            f"  installed: {now}",
+        ]
+    else:
+        lines.append("The installed boolchaos has the same source as the archived one.")
+    if libraries:
+        lines.append(f"These versions differ: {'; '.join(libraries)}.")
+
+    if not program:
+        lines += [
+            "The bandit study has been corrected since that version, so its tables and the claims "
+            "are expected to differ. CHANGELOG.md lists every corrected result.",
+            "This archive holds no source. To install its version, check out the archived revision "
+            f"of boolchaos, apply the archive's {SOURCE}/uncommitted.patch if it has one, and run "
+            "`pip install .` in a fresh environment.",
+        ]
+    elif changed or libraries:
+        if changed:
+            lines.append(f"The two versions differ in {counted(len(changed), 'source file')}.")
+        where = (
+            "its folder" if archive.path.is_dir() else "a folder into which you have unzipped it"
+        )
+        lines += [
+            f"To install the archive's own version, if you trust it, run this in {where}, "
+            f"with a fresh environment ({README} there has the details):",
+            f"  pip install --constraint {SOURCE}/installed.txt ./{SOURCE}",
+        ]
+    return "\n".join(lines)

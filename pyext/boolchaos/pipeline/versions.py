@@ -1,30 +1,33 @@
-"""Which code and tools are running."""
+"""Identify the code and the tools that are running."""
 
 import platform
+import re
 import subprocess
+from functools import cache
 from importlib import metadata
 
 from boolchaos._native import BUILT_FROM, RUSTC, VERSION
 from boolchaos.core.paths import PACKAGE
 
-_SHOWN = ("snakemake", "numpy", "scipy", "polars", "galois", "pyslang", "tekhsi", "matplotlib")
+LIBRARIES = ("snakemake", "numpy", "scipy", "polars", "galois", "pyslang", "tekhsi", "matplotlib")
 _CHECKOUT = PACKAGE.resolve().parents[1]
 
 
 def _git(*arguments: str) -> bytes | None:
-    """Git's answer, or None unless the package runs from its own checkout."""
+    """Return git's output, or None if the package does not run from its own checkout."""
     if PACKAGE.parent.name != "pyext" or not (_CHECKOUT / ".git").exists():
         return None
     try:
         done = subprocess.run(["git", *arguments], cwd=_CHECKOUT, capture_output=True, timeout=60)
     except (OSError, subprocess.TimeoutExpired):
         return None
-    # `diff --no-index` exits with 1 when it has something to show.
+    # `diff --no-index` exits with 1 when it finds a difference.
     return done.stdout if done.returncode == 0 or done.stdout.startswith(b"diff") else None
 
 
+@cache
 def uncommitted_changes() -> bytes:
-    """A patch from the checkout's last commit to the code as it stands, new source files too."""
+    """Return a patch from the checkout's last commit to the present code, including new files."""
     sources = ("pyext", "crates", "workflow", "hdl")
     new = _git("ls-files", "-z", "--others", "--exclude-standard", "--", *sources) or b""
     diff = ("diff", "--binary", "--no-ext-diff", "--no-color")
@@ -34,27 +37,39 @@ def uncommitted_changes() -> bytes:
 
 
 def revision() -> str:
-    """The commit that the running code comes from."""
-    if head := _git("rev-parse", "HEAD"):
-        return head.decode().strip() + (
-            " with uncommitted changes" if uncommitted_changes() else ""
-        )
-    return BUILT_FROM or "not known: built outside a git checkout"
+    """Return the commit that the running code comes from."""
+    head = _git("rev-parse", "HEAD")
+    if not head:
+        return BUILT_FROM or "not known: built outside a git checkout"
+    commit = head.decode().strip()
+    return f"{commit} with uncommitted changes" if uncommitted_changes() else commit
+
+
+@cache
+def _package_versions() -> dict[str, str]:
+    """Return the version of each installed package. Parsing all their metadata would be slow."""
+    found: dict[str, str] = {}
+    for package in metadata.distributions():
+        text = package.read_text("METADATA") or package.read_text("PKG-INFO") or ""
+        name, version = (re.search(rf"(?m)^{field}: *(\S+)", text) for field in ("Name", "Version"))
+        if name and version:
+            # If a package is installed twice, Python imports the first one.
+            found.setdefault(name[1].lower(), version[1])
+    return found
 
 
 def versions() -> dict[str, str]:
-    """The versions that a reader asks for first."""
+    """Return the versions of boolchaos, of its languages and of its main libraries."""
     return {
         "boolchaos": VERSION,
         "source revision": revision(),
         "Python": platform.python_version(),
         "Rust": RUSTC,
         "platform": platform.platform(),
-        **{name: metadata.version(name) for name in _SHOWN},
+        **{name: _package_versions()[name] for name in LIBRARIES},
     }
 
 
 def installed_packages() -> str:
-    """Every installed package, as a requirements file."""
-    pins = {f"{package.name}=={package.version}\n" for package in metadata.distributions()}
-    return "".join(sorted(pins, key=str.lower))
+    """List every installed package in the format of a requirements file."""
+    return "".join(f"{name}=={version}\n" for name, version in sorted(_package_versions().items()))

@@ -1,70 +1,112 @@
-"""The archive."""
+"""Write the archive."""
 
+import logging
+import platform
+from collections.abc import Mapping
 from pathlib import Path
+from string import Template
 
-from boolchaos.archive.manifest import BOARD, CONFIG
-from boolchaos.archive.pack import pack
+from boolchaos.archive.manifest import CONFIG, LARGE_INTERMEDIATES, README, USER_FILES, Checked
+from boolchaos.archive.pack import Members, pack
+from boolchaos.archive.source import SOURCE, installed_source, kernel_digests
 from boolchaos.config import Config, yaml
-from boolchaos.core.paths import ASSETS
-from boolchaos.core.provenance import lineage
+from boolchaos.core.paths import PACKAGE
+from boolchaos.core.provenance import ExpectedJob, JobRecord
+from boolchaos.core.storage import sha256
 from boolchaos.errors import InputError
 from boolchaos.fpga.board import is_board_file
+from boolchaos.pipeline.audit import checked_records, editable_files
 from boolchaos.pipeline.versions import installed_packages, uncommitted_changes, versions
 from boolchaos.report.equipment import equipment
 from boolchaos.waveforms.traces import read_traces
 
-# As large as they are easy to make again; they go in with the captures.
-_BULKY = ("results/pulses/", "results/twin/")
+_log = logging.getLogger(__name__)
 
 
-def _source_members() -> dict[str, Path | bytes]:
-    members: dict[str, Path | bytes] = {
-        f"source/{name}": ASSETS / name
-        for name in ("Cargo.lock", "requirements.lock", "CITATION.cff")
-    }
-    members["source/installed.txt"] = installed_packages().encode()
+def _source(rules: Path, config: Config, used: Mapping[str, str]) -> Members:
+    """Return the source that ran, with the page that says how to rebuild it."""
+    page = Template((PACKAGE / "archive/rebuild.md").read_text(encoding="utf-8")).substitute(
+        version=used["boolchaos"],
+        source=config.source,
+        python=".".join(platform.python_version_tuple()[:2]),
+        rust=used["Rust"],
+    )
+    members = installed_source(rules)
+    members |= {README: page.encode(), f"{SOURCE}/installed.txt": installed_packages().encode()}
     if patch := uncommitted_changes():
-        members["source/uncommitted.patch"] = patch
+        members[f"{SOURCE}/uncommitted.patch"] = patch
     return members
 
 
-def main(
-    *, results: list[Path], traces: list[Path], crate: Path, logs: Path, config: Config
-) -> None:
-    """Write the archive of `results` and of every job behind them."""
-    whole = config.archive.captures
-    jobs = lineage(results, logs)
-    made = [path for job in jobs.values() for path in job.outputs]
-    used = {*map(Path.as_posix, results), *(path for job in jobs.values() for path in job.inputs)}
-    ours = {path for path in used if Path(path).is_relative_to(logs.parent)}
-    if unknown := sorted(ours.difference(made)):
-        raise InputError(
-            f"{unknown[0]}: {logs} has no record of how it was made; "
-            "delete results/ and run again, which reuses captures/"
-        )
-    made += [f"{logs.as_posix()}/{name}{end}" for name in jobs for end in (".log", ".json")]
-    members = _source_members() | {
-        path: Path(path)
-        for path in made
-        if Path(path).is_file() and (whole or not path.startswith(_BULKY))
-    }
-    members[CONFIG] = yaml.dump(config.model_dump(mode="json")).encode()
-
+def _user_files(config: Config) -> Members:
+    """Return the user's own files that the config names, other than waveforms."""
+    named = {}
     if is_board_file(config.fpga.board):
-        members[BOARD] = Path(config.fpga.board).expanduser()
+        named["fpga.board"] = config.fpga.board
+    return {USER_FILES[key]: Path(path).expanduser() for key, path in named.items()}
 
-    raw = {trace.path: trace.sha256 for trace in read_traces(traces)}
-    if whole:
-        records = [
-            file for folder in {Path(p).parent for p in raw} for file in folder.glob("[!.]*.json")
-        ]
-        members |= {file.as_posix(): file for file in [*map(Path, raw), *records]}
+
+def _results(jobs: Mapping[str, JobRecord], logs: Path, with_waveforms: bool) -> Members:
+    """Return the outputs, logs and records of the jobs. Temporary outputs are gone by now."""
+    paths = [path for job in jobs.values() for path in job.outputs]
+    paths += [f"{logs.as_posix()}/{name}{end}" for name in jobs for end in (".log", ".json")]
+    if not with_waveforms:
+        paths = [path for path in paths if not path.startswith(LARGE_INTERMEDIATES)]
+    return {path: Path(path) for path in paths if Path(path).is_file()}
+
+
+def _waveforms(raw: Mapping[str, str]) -> Members:
+    """Return the waveform files, and the records that are stored beside them."""
+    files = [Path(path) for path in raw]
+    for file in files:
+        if not file.is_file():
+            raise InputError(
+                f"{file}: this waveform is missing, so the archive cannot include it; "
+                "restore it, or set archive.captures to false"
+            )
+    for folder in {file.parent for file in files}:
+        files += folder.glob("[!.]*.json")
+    return {file.as_posix(): file for file in files}
+
+
+def main(
+    *,
+    indexes: list[Path],
+    crate: Path,
+    logs: Path,
+    config: Config,
+    expected: dict[str, ExpectedJob],
+    rules: Path,
+) -> None:
+    """Check the records of the jobs in `expected`, and archive them with their results.
+
+    `rules` is the folder of the rule files that ran.
+    """
+    jobs = checked_records(logs, expected)
+    written = {path: digest for job in jobs.values() for path, digest in job.outputs.items()}
+    for path in sorted(editable_files(expected) & written.keys()):
+        generated = written.pop(path)
+        if Path(path).is_file() and sha256(Path(path)) != generated:
+            _log.warning("%s has changed since it was generated, and is archived as it is", path)
+
+    settings = config.model_dump(mode="json")
+    used = versions() | equipment(jobs.values())
+    raw = {trace.path: trace.sha256 for trace in read_traces(indexes)}
+    members = {
+        CONFIG: yaml.dump(settings).encode(),
+        **_source(rules, config, used),
+        **_user_files(config),
+        **_results(jobs, logs, config.archive.captures),
+        **(_waveforms(raw) if config.archive.captures else {}),
+    }
     pack(
         crate,
         members,
+        required=written | raw,
         raw=raw,
         jobs=jobs,
+        checked=Checked(config=settings, jobs=expected, kernels=kernel_digests()),
         source=config.source,
-        versions=versions() | equipment(jobs.values()),
+        versions=used,
         settings=config.archive,
     )

@@ -7,10 +7,11 @@ from typing import Any
 from boolchaos.config import Config, yaml
 from boolchaos.config.changes import changes
 from boolchaos.core.paths import WORKFLOW
-from boolchaos.core.provenance import lineage
+from boolchaos.core.provenance import ExpectedJob
 from boolchaos.core.source import Source
 from boolchaos.core.storage import write_text
 from boolchaos.findings.model import Findings
+from boolchaos.pipeline.audit import checked_records
 from boolchaos.pipeline.versions import versions
 from boolchaos.report.equipment import equipment
 from boolchaos.report.page import Picture, render
@@ -26,11 +27,12 @@ def main(
     findings: list[Path],
     page: Path,
     logs: Path,
+    expected: dict[str, ExpectedJob],
     config: dict[str, Any],
     source: Source,
 ) -> None:
-    """Write the report from the stages' findings, the figures in `results` and the job records."""
-    jobs = lineage([*results, *findings], logs)
+    """Check the records of the `expected` jobs, and write the report."""
+    jobs = checked_records(logs, expected)
     defaults = Config().model_dump(mode="json", include=set(config))
     html = render(
         source=source,

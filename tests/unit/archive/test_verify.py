@@ -1,35 +1,48 @@
+import hashlib
+import json
+import shutil
 import zipfile
 
 import pytest
 
-from boolchaos.archive.compare import first_difference
-from boolchaos.archive.pack import pack
-from boolchaos.archive.settings import ArchiveSettings
+from boolchaos.archive.manifest import checksum_line
+from boolchaos.archive.reader import open_archive
+from boolchaos.archive.tables import first_difference
+from boolchaos.cli.verify import verify
 from boolchaos.core.source import Source
+from boolchaos.errors import BoolchaosError
+from boolchaos.pipeline.replay import explain_difference
+from support.runs import Folder, repack, unzip
 
-TABLE = "results/table.csv"
+TABLE, RECORD = "results/table.csv", "results/logs/table.json"
+PULSES = "results/pulses/main/1.npz"
+SEEDS = "source/pyext/boolchaos/core/seeds.py"
 
 
-def archive_of(path, members):
-    versions, settings = {"boolchaos": "0"}, ArchiveSettings(authors=("The lab",))
-    pack(
-        path, members, raw={}, jobs={}, source=Source.VIRTUAL, versions=versions, settings=settings
-    )
-    return path
+def small_run(path, *assignments):
+    folder = Folder(path, *assignments).job("pulses", {PULSES: "widths"})
+    return folder.job("table", {TABLE: "x\n1\n"}, [PULSES], seed=1)
+
+
+@pytest.fixture(scope="module")
+def original(tmp_path_factory):
+    return small_run(tmp_path_factory.mktemp("run")).archive()
 
 
 @pytest.fixture
-def archive(tmp_path):
-    return archive_of(tmp_path / "a.zip", {TABLE: b"x\n1\n", "config.yaml": b"seed: 1\n"})
+def archive(original, tmp_path):
+    return shutil.copy(original, tmp_path / "a.zip")
 
 
-def repack(path, changes):
-    with zipfile.ZipFile(path) as old:
-        members = {name: old.read(name) for name in old.namelist()} | changes
-    with zipfile.ZipFile(path, "w") as new:
-        for name, content in members.items():
-            if content is not None:
-                new.writestr(name, content)
+def edit_with_checksums(path, name, old, new):
+    """Edit a member and bring the checksums up to date, so that only the records can show it."""
+    with zipfile.ZipFile(path) as opened:
+        content, manifest = opened.read(name), json.loads(opened.read("manifest.json"))
+    assert old in content
+    content = content.replace(old, new, 1)
+    manifest["files"][name] = hashlib.sha256(content).hexdigest()
+    text = json.dumps(manifest).encode()
+    repack(path, {name: content, "manifest.json": text, "manifest.sha256": checksum_line(text)})
 
 
 def test_an_archive_is_intact_however_it_is_zipped(cli, archive):
@@ -69,6 +82,62 @@ def test_a_bad_manifest_is_refused(cli, archive, manifest, cause):
 def test_a_truncated_archive_is_refused(cli, archive):
     archive.write_bytes(archive.read_bytes()[:200])
     assert "cut short" in cli("verify", archive, status=1).stderr
+
+
+def test_an_unzipped_archive_is_checked_too(archive, tmp_path, capsys):
+    crate = unzip(archive, tmp_path / "crate")
+    (crate / "source/target").mkdir()
+    (crate / "source/target/built.so").touch()
+    verify(crate)
+    assert "intact" in capsys.readouterr().out
+    (crate / TABLE).write_text("x\n2\n")
+    (crate / "notes.txt").touch()
+    with pytest.raises(BoolchaosError, match="is not as it was written"):
+        verify(crate)
+    assert capsys.readouterr().out == f"altered: {TABLE}\nnot listed: notes.txt\n"
+
+
+def test_a_working_folder_is_not_taken_for_an_archive(original):
+    with pytest.raises(BoolchaosError, match=r"is its results/archive\.zip"):
+        verify(original.parents[1])
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new", "reason"),
+    [
+        ("config.yaml", b"seed: 1", b"seed: 2", "it gives seed = 2, but the run had 1"),
+        (RECORD, b'"seed": 1', b'"seed": 2', "table: it ran with seed = 2, but the config gives 1"),
+        (TABLE, b"1", b"2", f"table: {TABLE} has changed since this job wrote it"),
+        (SEEDS, b"def ", b"def  ", "table: it ran with another version of boolchaos/core/seeds.py"),
+    ],
+)
+def test_records_must_match_the_rest_of_the_archive(archive, capsys, name, old, new, reason):
+    edit_with_checksums(archive, name, old, new)
+    with pytest.raises(BoolchaosError, match="not made by its config, code and inputs"):
+        verify(archive)
+    assert reason in capsys.readouterr().out
+
+
+def test_a_changed_intermediate_file_is_not_archived_and_the_old_archive_stays(tmp_path):
+    folder = small_run(tmp_path, "archive.captures=true")
+    path = folder.archive()
+    before = path.read_bytes()
+    (tmp_path / PULSES).write_text("other widths")
+    with pytest.raises(BoolchaosError, match=f"{PULSES}: this file has changed"):
+        folder.archive()
+    assert path.read_bytes() == before
+
+
+def test_a_rerun_that_differs_says_whether_the_installed_version_is_the_cause(archive):
+    def explanation():
+        with open_archive(archive) as opened:
+            return explain_difference(opened, opened.manifest())
+
+    assert explanation() == "The installed boolchaos has the same source as the archived one."
+    edit_with_checksums(archive, SEEDS, b"def ", b"def  ")
+    assert "is not the version that wrote this archive" in explanation()
+    assert "differ in 1 source file." in explanation()
+    assert "pip install --constraint source/installed.txt ./source" in explanation()
 
 
 def test_a_rerun_needs_an_empty_folder(cli, archive):
