@@ -5,7 +5,8 @@ version: 1
 seed: 1 # every random number is derived from this seed
 
 lattice:
-  topology: hexagonal # hexagonal (periodic, two nodes per cell), square or periodic-square
+  topology: hexagonal # hexagonal (periodic, two nodes per cell), square, periodic-square or file
+  file: null # for topology: file, an edge list with the columns source and target
   rows: 24
   cols: 24
   copies: 1 # number of unconnected copies of the lattice on the chip

@@ -11,6 +11,7 @@ from boolchaos.core.storage import sha256
 from boolchaos.errors import InputError
 from boolchaos.fpga.icestorm import check_fit
 from boolchaos.fpga.records import Build, Design
+from support.edge_lists import random_regular, write_edge_list
 from support.fpga import ICESTORM, install, plan_of
 
 BOARD = ("--set", "fpga.board=ice40-hx8k")
@@ -37,6 +38,20 @@ def test_the_whole_design_builds(cli, need_tools, tmp_path):
     assert "checked 3,462 cells" in cli("run", "bitstream", "-d", tmp_path, *BOARD).stderr
     assert assert_built(tmp_path, 1152).tools.keys() == {"yosys", "nextpnr-ice40"}
     assert ":in_3_lut.->." not in (tmp_path / ROUTED).read_text()
+
+
+def test_a_random_network_builds(cli, need_tools, tmp_path):
+    need_tools(*ICESTORM)
+    write_edge_list(tmp_path / "random.csv", random_regular(200))
+    cli(
+        "run",
+        "bitstream",
+        "-d",
+        tmp_path,
+        *BOARD,
+        "--set=lattice={topology: file, file: random.csv}",
+    )
+    assert_built(tmp_path, 200)
 
 
 @pytest.fixture(scope="module")

@@ -1,5 +1,7 @@
 # The last steps of a run: the table of claims, the report and the archive.
 
+from boolchaos.findings.relevance import not_judged
+
 if REPLAY:
     # A replay has no bench, so it takes the findings of the capture from the archive.
     for path in sorted(Path().glob("archived-findings/*.json")):
@@ -18,7 +20,7 @@ rule compare_claims:
     log:
         "results/logs/compare_claims.log",
     params:
-        **stage("claims", source=cfg.source),
+        **stage("claims", source=cfg.source, not_judged=not_judged(DESIGNS)),
     shell:
         STAGE
 
@@ -38,6 +40,7 @@ rule write_report:
             untracked=report_arguments,
             config=cfg.model_dump(mode="json", exclude={"archive"}),
             source=cfg.source,
+            not_judged=not_judged(DESIGNS),
             logs="results/logs",
         ),
     shell:

@@ -34,4 +34,4 @@ def chosen_config(
 
     if file is None and (directory / "config.yaml").exists():
         file = directory / "config.yaml"
-    return load_config(file, presets or (), assignments or ())
+    return load_config(file, presets or (), assignments or (), directory)

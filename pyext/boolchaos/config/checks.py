@@ -55,10 +55,11 @@ def _check_bandits(config: Config) -> None:
     bandit, nodes, window = config.bandit, config.lattice.nodes, config.capture.bandit
     if bandit.max_arms > nodes:
         key = "bandit.arms" if bandit.max_arms in bandit.arms else "bandit.probabilities"
+        larger = "add nodes" if config.lattice.file else "raise lattice.rows and lattice.cols"
         raise InputError(
             f"{key} asks for {bandit.max_arms} arms, but each arm needs a node and the "
             f"{config.lattice} lattice has {nodes}; ask for at most {nodes}, "
-            "or raise lattice.rows and lattice.cols"
+            f"or {larger}"
         )
     rate, plays = min(config.capture.expected_pulse_rate, window.sample_rate), bandit.longest_run
     if window.duration * rate < plays:

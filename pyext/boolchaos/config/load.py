@@ -140,21 +140,27 @@ def _explain(error: ErrorDetails, layers: Sequence[Layer]) -> str:
     return f"{origin}: {'.'.join(location)}: {cause}{given}"
 
 
-def resolve(layers: Sequence[Layer]) -> Config:
-    """Return the config that results from applying each layer in turn to the defaults."""
+def resolve(layers: Sequence[Layer], folder: Path = Path()) -> Config:
+    """Return the config that results from applying each layer in turn to the defaults.
+
+    Relative paths of edge lists start at the working `folder`.
+    """
     merged = Config().model_dump(mode="json")
     for _, settings in layers:
         merged = _merge(merged, settings)
     try:
-        return Config.model_validate(merged)
+        return Config.model_validate(merged, context={"folder": folder})
     except ValidationError as error:
         lines = dict.fromkeys(_explain(detail, layers) for detail in error.errors())
         raise InputError("\n".join(lines)) from None
 
 
 def load_config(
-    path: Path | None = None, presets: Sequence[str] = (), assignments: Sequence[str] = ()
+    path: Path | None = None,
+    presets: Sequence[str] = (),
+    assignments: Sequence[str] = (),
+    folder: Path = Path(),
 ) -> Config:
     """Load a config from a file, preset names and `a.b=VALUE` assignments. Later ones win."""
     layers = [] if path is None else [file_layer(path)]
-    return resolve([*layers, *map(preset_layer, presets), *_set_layers(assignments)])
+    return resolve([*layers, *map(preset_layer, presets), *_set_layers(assignments)], folder)

@@ -24,3 +24,11 @@ def from_folder(path: str, folder: Path) -> str:
     if folder == Path() or (Path(path).is_absolute() and not Path(path).is_relative_to(folder)):
         return str(path)
     return os.path.relpath(path, folder)
+
+
+def user_path(path: str | Path, folder: Path = Path()) -> Path:
+    """Return the file that a setting names. A relative path starts at the working `folder`."""
+    # pathlib's expanduser fails on an unknown user.
+    located = folder / os.path.expanduser(path)  # noqa: PTH111
+    # The working folder may not exist yet, and "missing/../data" cannot be opened.
+    return located if folder.exists() else Path(os.path.normpath(located))

@@ -1,6 +1,6 @@
 """Compare our findings with the paper's claims, and give each claim a verdict."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import assert_never
 
 import polars as pl
@@ -52,6 +52,8 @@ def verdict(claim: Claim, finding: Finding) -> str | None:
     A claim agrees if the finding's whole interval is within the tolerance, and differs if none of
     it is.
     """
+    if not finding.judged:
+        return None if finding.value is None else "not judged"
     on_twin = claim.on_twin if finding.source == Source.VIRTUAL else None
     if on_twin == "needs hardware":
         return on_twin
@@ -69,12 +71,18 @@ def verdict(claim: Claim, finding: Finding) -> str | None:
     return "agrees" if on_twin is None else on_twin
 
 
-def gather(findings: Iterable[Findings], source: Source) -> dict[str, Finding]:
-    """Return a finding for every claim, in the paper's order. An untested claim has no value."""
+def gather(
+    findings: Iterable[Findings], source: Source, not_judged: Mapping[str, str] | None = None
+) -> dict[str, Finding]:
+    """Return a finding for every claim, in the paper's order. An untested claim has no value.
+
+    `not_judged` holds the reason for each claim that does not apply to this run's circuit.
+    """
     found = {key: finding for one in findings for key, finding in one.claims.items()}
     if unknown := found.keys() - CLAIMS.keys():
         raise ValueError(f"findings name claims that the paper does not make: {sorted(unknown)}")
-    return {key: found.get(key, Finding(value=None, source=source)) for key in CLAIMS}
+    found = {key: found.get(key, Finding(value=None, source=source)) for key in CLAIMS}
+    return found | {key: found[key].not_judged(why) for key, why in (not_judged or {}).items()}
 
 
 def claims_table(found: dict[str, Finding]) -> pl.DataFrame:

@@ -13,8 +13,13 @@ _MIN_RUNS = 29
 _MIN_DURATION = 1e-6  # seconds, which is some thousands of gate delays
 
 
-def fixed_point_findings(cases: Sequence[Case], runs: pl.DataFrame, duration: float) -> Findings:
-    """Return the findings for the paper's three claims on fixed points, with remarks."""
+def fixed_point_findings(
+    cases: Sequence[Case], own: Case | None, runs: pl.DataFrame, duration: float
+) -> Findings:
+    """Return the findings for the paper's three claims on fixed points, with remarks.
+
+    `own` is the configured lattice, or None if it is too large to solve.
+    """
     within = f"within {duration * 1e6:g} µs"
     settles, sustained = _hexagonal_settles(runs, within), _sustained(runs, within)
     if duration < _MIN_DURATION:
@@ -24,11 +29,19 @@ def fixed_point_findings(cases: Sequence[Case], runs: pl.DataFrame, duration: fl
         if sustained.value:
             sustained = sustained.undecided("the runs are too short")
     claims = {
-        "no_fixed_point": _no_fixed_point(cases),
+        "no_fixed_point": _no_fixed_point([*cases, own] if own else cases),
         "hexagonal_settles": settles,
         "sustained_without_fixed_point": sustained,
     }
-    return Findings(claims=claims, remarks=_remarks(runs, within))
+    return Findings(claims=claims, remarks=(_own_lattice(own), *_remarks(runs, within)))
+
+
+def _own_lattice(own: Case | None) -> str:
+    if own is None:
+        return "This run's lattice is too large to be checked for a fixed point."
+    lattice, result = own
+    outcome = "a fixed point, so it may settle" if result.has_fixed_point else "no fixed point"
+    return f"This run's {lattice} lattice has {outcome} (rank {result.rank} of {result.nodes})."
 
 
 def _no_fixed_point(cases: Sequence[Case]) -> Finding:

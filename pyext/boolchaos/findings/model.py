@@ -20,7 +20,8 @@ class Finding(BaseModel, frozen=True):
 
     `low` and `high` are the ends of a 95% interval of the value. A value without them is taken as
     exact. `inconclusive` is true if this run cannot decide the claim, whatever the value and its
-    interval are. `note` then gives the reason.
+    interval are. `note` then gives the reason. `judged` is false if the value belongs to another
+    circuit than the claim does.
     """
 
     value: float | None
@@ -30,6 +31,7 @@ class Finding(BaseModel, frozen=True):
     low: float | None = None
     high: float | None = None
     inconclusive: bool = False
+    judged: bool = True
 
     @property
     def interval(self) -> tuple[float, float] | None:
@@ -43,8 +45,15 @@ class Finding(BaseModel, frozen=True):
 
     def undecided(self, reason: str) -> Self:
         """Return this finding as an inconclusive one, with `reason` at the start of its note."""
+        return self._with_reason(reason, inconclusive=True)
+
+    def not_judged(self, reason: str) -> Self:
+        """Return this finding as one that is not compared with the paper, for `reason`."""
+        return self._with_reason(reason, judged=False)
+
+    def _with_reason(self, reason: str, **flags: bool) -> Self:
         note = f"{reason}; {self.note}" if self.note else reason
-        return self.model_copy(update={"inconclusive": True, "note": note})
+        return self.model_copy(update={**flags, "note": note})
 
 
 class Findings(Record):

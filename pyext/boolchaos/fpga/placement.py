@@ -1,9 +1,9 @@
 """Assign a fixed location to every cell.
 
 Each cell first gets an ideal point in the unit square. A node's point comes from its site on the
-folded torus, and a multiplexer cell's point is midway between its inputs. The cells and the logic
-blocks are then bisected together recursively. This gives each cell a LUT near its point, at any
-design size and utilisation.
+folded torus, or from the layout of an edge list. A multiplexer cell's point follows its inputs. The
+cells and the logic blocks are then bisected together recursively. This gives each cell a LUT near
+its point, at any design size and utilisation.
 """
 
 from collections.abc import Iterator, Sequence
@@ -16,11 +16,23 @@ from boolchaos.fpga.board import Area, Board
 from boolchaos.fpga.circuit import Cell, cell_count, node_name
 from boolchaos.fpga.crowding import MAX_BLOCK_INPUTS, Block, relieve_crowding
 from boolchaos.fpga.toolchains import TOOLCHAINS
-from boolchaos.lattice.graph import sites
+from boolchaos.lattice.graph import build_network, sites
 from boolchaos.lattice.network import Network
 from boolchaos.lattice.settings import LatticeSettings
 
 _Point = tuple[float, float]
+
+# The cells of an irregular network share few inputs, so full blocks may need too many signals. Such
+# a network is spread over more blocks, by each of these factors in turn.
+_LISTED_SPREADS = (1, 1.25, 1.6)
+
+
+class _Shape(NamedTuple):
+    """The points of one copy's nodes in the unit square, and the proportions of the copy."""
+
+    points: list[_Point]
+    short_side: int
+    long_side: int
 
 
 class Place(NamedTuple):
@@ -49,9 +61,7 @@ def fit_error(lattice: LatticeSettings, board: Board) -> str | None:
     )
 
 
-def place(
-    lattice: LatticeSettings, network: Network, cells: Sequence[Cell], board: Board
-) -> dict[str, Place]:
+def place(lattice: LatticeSettings, cells: Sequence[Cell], board: Board) -> dict[str, Place]:
     """Return the location of each cell, by name.
 
     In `cells`, each multiplexer cell must come after its inputs.
@@ -59,29 +69,29 @@ def place(
     if reason := fit_error(lattice, board):
         raise InputError(reason)
     slots = TOOLCHAINS[board.toolchain].slots
-    sides = sorted((lattice.rows, lattice.cols))
-    columns, rows = _central_region(board.area, ceil(len(cells) / len(slots)), sides[0] / sides[1])
-    # Copies are arranged in strips. Choose the number per strip that best keeps their aspect ratio.
-    per_strip = max(1, round(sqrt(lattice.copies * len(rows) / len(columns) * sides[1] / sides[0])))
-
-    points = dict(_node_points(lattice, network, per_strip))
-    for cell in cells[lattice.nodes :]:
-        (u, v), (other_u, other_v) = points[cell.inputs[0]], points[cell.inputs[-1]]
-        points[cell.name] = (u + other_u) / 2, (v + other_v) / 2
-    located = [(u, v, name) for name, (u, v) in points.items()]
-    blocks: dict[Block, list[str]] = {at: [] for at in product(board.area.columns, board.area.rows)}
-    blocks.update(_bisect(located, columns, rows))
-    if crowded := relieve_crowding(blocks, cells, len(slots)):
-        raise InputError(
-            f"the design does not fit the {board.name}: it uses {len(cells):,} of "
-            f"{capacity(board):,} LUTs, and {crowded:,} logic blocks would need more than "
-            f"{MAX_BLOCK_INPUTS} input signals"
-        )
-    return {
-        name: Place(x, y, slot)
-        for (x, y), names in blocks.items()
-        for slot, name in zip(slots, names, strict=False)
-    }
+    shape = _listed_shape(lattice) if lattice.topology == "file" else _grid_shape(lattice)
+    for spread in _LISTED_SPREADS if lattice.topology == "file" else (1,):
+        wanted = min(ceil(spread * len(cells) / len(slots)), capacity(board) // len(slots))
+        columns, rows = _central_region(board.area, wanted, shape.short_side / shape.long_side)
+        # Copies lie in strips. Choose the number per strip that best keeps their aspect ratio.
+        strip = lattice.copies * len(rows) / len(columns) * shape.long_side / shape.short_side
+        points = _points(lattice, shape, cells, per_strip=max(1, round(sqrt(strip))))
+        blocks: dict[Block, list[str]] = {
+            block: [] for block in product(board.area.columns, board.area.rows)
+        }
+        blocks.update(_bisect([(u, v, name) for name, (u, v) in points.items()], columns, rows))
+        crowded = relieve_crowding(blocks, cells, len(slots))
+        if not crowded:
+            return {
+                name: Place(x, y, slot)
+                for (x, y), names in blocks.items()
+                for slot, name in zip(slots, names, strict=False)
+            }
+    raise InputError(
+        f"the design does not fit the {board.name}: it uses {len(cells):,} of "
+        f"{capacity(board):,} LUTs, and {crowded:,} logic blocks would need more than "
+        f"{MAX_BLOCK_INPUTS} input signals"
+    )
 
 
 def _central_region(area: Area, blocks: int, aspect: float) -> tuple[list[int], list[int]]:
@@ -112,20 +122,41 @@ def _folded_axis(positions: list[int], network: Network) -> list[float]:
     return [(position + 0.5) / size for position in positions]
 
 
-def _node_points(
-    lattice: LatticeSettings, network: Network, per_strip: int
-) -> Iterator[tuple[str, _Point]]:
-    found = sites(lattice)
+def _grid_shape(lattice: LatticeSettings) -> _Shape:
+    one_copy = lattice.one_copy()
+    found, network = sites(one_copy), build_network(one_copy)
     across = _folded_axis([site.col for site in found], network)
     up = _folded_axis([site.row for site in found], network)
     if lattice.rows > lattice.cols:
         across, up = up, across
-    for node, site in enumerate(found):
-        level = site.copy % per_strip
-        first = site.copy - level
+    return _Shape(list(zip(across, up, strict=True)), *sorted((lattice.rows, lattice.cols)))
+
+
+def _listed_shape(lattice: LatticeSettings) -> _Shape:
+    from boolchaos.lattice.layout import grid_layout  # Only an edge list needs NumPy.
+
+    grid = grid_layout(build_network(lattice.one_copy()))
+    return _Shape([(u, v) for u, v in ((grid + 0.5) / (grid.max(axis=0) + 1)).tolist()], 1, 1)
+
+
+def _points(
+    lattice: LatticeSettings, shape: _Shape, cells: Sequence[Cell], per_strip: int
+) -> dict[str, _Point]:
+    """Return the ideal point of every cell."""
+    points = {}
+    for node, (copy, (across, up)) in enumerate(product(range(lattice.copies), shape.points)):
+        level = copy % per_strip
+        first = copy - level
         stacked = min(per_strip, lattice.copies - first)
-        u = (first + stacked * across[node]) / lattice.copies
-        yield node_name(node), (u, (level + up[node]) / stacked)
+        u = (first + stacked * across) / lattice.copies
+        points[node_name(node)] = u, (level + up) / stacked
+    for cell in cells[lattice.nodes :]:
+        (u, v), (other_u, other_v) = points[cell.inputs[0]], points[cell.inputs[-1]]
+        # An edge list's consecutive nodes may be far apart. Their midpoints would then fill the
+        # centre, and push the nodes away from each other.
+        midway = (u + other_u) / 2, (v + other_v) / 2
+        points[cell.name] = (u, v) if lattice.topology == "file" else midway
+    return points
 
 
 def _bisect(

@@ -41,7 +41,7 @@ def make_plan(lattice: LatticeSettings, board: Board, logic: Logic = CONTROLLER)
     network = build_network(lattice)
     cells = build_cells(network, logic.trees)
     try:
-        places = place(lattice, network, cells, board)
+        places = place(lattice, cells, board)
     except InputError as error:
         return Plan(lattice, board, network, cells, {}, str(error), logic)
     return Plan(lattice, board, network, cells, places, None, logic)

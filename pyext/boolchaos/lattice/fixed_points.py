@@ -4,10 +4,14 @@ C is the connection matrix, x holds one bit per node, and b marks the XNOR nodes
 """
 
 import logging
+from collections import Counter
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
+from numpy.typing import NDArray
 
+from boolchaos.core.wording import name_nodes
 from boolchaos.errors import InputError
 from boolchaos.lattice.graph import build_network
 from boolchaos.lattice.settings import LatticeSettings
@@ -37,21 +41,9 @@ def analyse(lattice: LatticeSettings) -> FixedPointResult:
 
     Only one copy of the lattice is solved, because the copies are identical and unconnected.
     """
-    size = lattice.nodes_per_copy
-    if size > MAX_NODES:
-        raise InputError(
-            f"the {lattice} lattice has {size} nodes per copy, but fixed points can only be "
-            f"solved up to {MAX_NODES} nodes"
-        )
-    import galois  # Imported here because it takes seconds to load.
-
-    network = build_network(lattice.model_copy(update={"copies": 1}))
-    system = np.eye(size, size + 1, dtype=np.uint8)
-    for node, inputs in enumerate(network.inputs):
-        system[node, list(inputs)] ^= 1
-    system[:, size] = network.xnor
-    reduced = np.asarray(galois.GF2(system).row_reduce(ncols=size))
-
+    system = _system(lattice)
+    size = len(system)
+    reduced = _row_reduce(system)
     rank = int(reduced[:, :size].any(axis=1).sum())
     fixed_point = None
     if not reduced[rank:, size].any():
@@ -61,11 +53,59 @@ def analyse(lattice: LatticeSettings) -> FixedPointResult:
     return FixedPointResult(lattice.nodes, rank * lattice.copies, fixed_point)
 
 
+def xnor_choices(lattice: LatticeSettings) -> list[int]:
+    """Return each node that leaves no fixed point if it is the only XNOR. Nodes count from 1.
+
+    These are the nodes whose equation is the sum of some of the others, so that inverting it makes
+    the system inconsistent. If there is no such node, every choice of gates has a fixed point.
+    """
+    reduced = _row_reduce(_system(lattice)[:, :-1].T)
+    # An equation is independent of all others only if it is the pivot of an otherwise empty row.
+    independent = reduced[reduced.sum(axis=1) == 1].any(axis=0)
+    return [int(node) + 1 for node in np.flatnonzero(~independent)]
+
+
+def xnor_advice(lattice: LatticeSettings) -> str:
+    """Say which XNOR nodes would remove a lattice's fixed points, or that none would."""
+    choices = xnor_choices(lattice)
+    if not choices:
+        return "no choice of XNOR nodes can remove it, because the rank is full; change the wires"
+    return (
+        f"`--xnor {choices[0]}` (in a config, `xnor: [{choices[0]}]`) removes it; "
+        f"a single XNOR works at {name_nodes(choices)}"
+    )
+
+
+def _system(lattice: LatticeSettings) -> NDArray[np.uint8]:
+    """Return the augmented matrix [Cᵀ + I | b] of one copy."""
+    size = lattice.nodes_per_copy
+    if size > MAX_NODES:
+        raise InputError(
+            f"the {lattice} lattice has {size} nodes per copy, but fixed points can only be "
+            f"solved up to {MAX_NODES} nodes"
+        )
+    network = build_network(lattice.one_copy())
+    system = np.eye(size, size + 1, dtype=np.uint8)
+    for node, inputs in enumerate(network.inputs):
+        system[node, list(inputs)] ^= 1
+    system[:, size] = network.xnor
+    return system
+
+
+def _row_reduce(matrix: NDArray[np.uint8]) -> NDArray[np.uint8]:
+    """Bring the leading square part of a matrix to reduced row echelon form over GF(2)."""
+    import galois  # Imported here because it takes a second to load.
+
+    return np.asarray(galois.GF2(matrix, order="C").row_reduce(ncols=len(matrix)))
+
+
 def has_fixed_point(lattice: LatticeSettings) -> bool:
     """Return whether a fixed point exists, using the paper's parity argument where it applies."""
     if not lattice.xnor:
         return True
-    if lattice.topology == "hexagonal" and len(lattice.xnor) % 2:
+    # If every node drives an odd number of wires, the left sides of all equations sum to zero.
+    wires_out = Counter(chain.from_iterable(build_network(lattice.one_copy()).inputs))
+    if len(lattice.xnor) % 2 and all(wires_out[node] % 2 for node in range(lattice.nodes_per_copy)):
         return False
     return analyse(lattice).has_fixed_point
 
@@ -76,7 +116,7 @@ def warn_of_fixed_point(lattice: LatticeSettings) -> None:
         if has_fixed_point(lattice):
             _log.warning(
                 "the %s lattice with XNOR nodes %s has a fixed point, so it may settle and give "
-                "no pulses; use `boolchaos lattice` to try other XNOR nodes",
+                "no pulses; `boolchaos lattice` says which XNOR nodes remove it",
                 lattice,
                 list(lattice.xnor),
             )

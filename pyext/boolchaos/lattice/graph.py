@@ -7,6 +7,7 @@ from collections import deque
 from collections.abc import Callable
 from typing import NamedTuple
 
+from boolchaos.lattice.edge_list import Inputs
 from boolchaos.lattice.network import Network
 from boolchaos.lattice.settings import LatticeSettings, Topology
 
@@ -43,7 +44,7 @@ _SHAPES: dict[Topology, _Shape] = {
 
 
 def sites(lattice: LatticeSettings) -> list[Site]:
-    """Return the position of every node, in node order."""
+    """Return the position of every node of a built-in topology, in node order."""
     return [
         Site(copy, row, col, sub)
         for copy in range(lattice.copies)
@@ -64,8 +65,8 @@ def build_network(lattice: LatticeSettings) -> Network:
     Returns
     -------
     Network
-        The gates and their inputs. Nodes are numbered from 0, copy by copy and then row by row.
-        Each node's inputs are in ascending order.
+        The gates and their inputs. Nodes are numbered from 0, copy by copy and then row by row,
+        or as in the edge list. Each node's inputs are in ascending order.
 
     Examples
     --------
@@ -75,6 +76,19 @@ def build_network(lattice: LatticeSettings) -> Network:
     >>> network.nodes, network.inputs[0], network.xnor[0]
     (8, (1, 3, 5), True)
     """
+    size, xnor = lattice.nodes_per_copy, set(lattice.xnor)
+    one_copy = lattice.listed_inputs or _grid_inputs(lattice.one_copy())
+    return Network(
+        inputs=tuple(
+            tuple(first + source for source in sources)
+            for first in range(0, lattice.nodes, size)
+            for sources in one_copy
+        ),
+        xnor=tuple(node + 1 in xnor for node in range(size)) * lattice.copies,
+    )
+
+
+def _grid_inputs(lattice: LatticeSettings) -> Inputs:
     shape = _SHAPES[lattice.topology]
     index = {site: node for node, site in enumerate(sites(lattice))}
 
@@ -87,15 +101,20 @@ def build_network(lattice: LatticeSettings) -> Network:
             found.append(index.get(Site(site.copy, row, col, sub)))
         return tuple(sorted(node for node in found if node is not None))
 
-    xnor = set(lattice.xnor)
-    return Network(
-        inputs=tuple(neighbours(site) for site in index),
-        xnor=tuple(node % lattice.nodes_per_copy + 1 in xnor for node in index.values()),
-    )
+    return tuple(map(neighbours, index))
+
+
+def two_way(network: Network) -> Network:
+    """Return the network with the reverse of each wire added, to measure distances in it."""
+    linked = [set(inputs) for inputs in network.inputs]
+    for node, inputs in enumerate(network.inputs):
+        for source in inputs:
+            linked[source].add(node)
+    return Network(inputs=tuple(tuple(sorted(nodes)) for nodes in linked), xnor=network.xnor)
 
 
 def distances_from(network: Network, start: int) -> list[int]:
-    """Return the number of links from `start` to each node, or -1 where there is no path."""
+    """Return the number of links from each node to `start`, or -1 where there is no path."""
     distance = [-1] * network.nodes
     distance[start] = 0
     queue = deque([start])

@@ -84,6 +84,7 @@ def render(
     versions: Mapping[str, str],
     config: str,
     changed: Mapping[str, str],
+    not_judged: Mapping[str, str] | None = None,
 ) -> str:
     """Return the report's HTML.
 
@@ -98,7 +99,7 @@ def render(
         lstrip_blocks=True,
     )
     environment.filters.update(counted=counted, tally=verdicts.tally)
-    found = gather(findings.values(), source)
+    found = gather(findings.values(), source, not_judged)
     rows, titled = verdicts.judged(found), _numbered(pictures)
     return environment.get_template("report.html").render(
         source=source,

@@ -18,6 +18,7 @@ _OPENINGS = {
     "inconclusive": "Not decided by this run",
     "calibrated": "Matched only because the simulation was fitted",
     "needs hardware": "Not testable in simulation",
+    "not judged": "Not compared, because this run's circuit is not the paper's",
 }
 
 

@@ -8,6 +8,7 @@ from boolchaos.findings.claims import claims_table, gather
 from boolchaos.findings.model import Findings
 
 
-def main(*, findings: list[Path], table: Path, source: Source) -> None:
+def main(*, findings: list[Path], table: Path, source: Source, not_judged: dict[str, str]) -> None:
     """Write the claims table."""
-    write_table(claims_table(gather(map(Findings.read, findings), source)), table, None)
+    found = gather(map(Findings.read, findings), source, not_judged)
+    write_table(claims_table(found), table, None)

@@ -26,7 +26,7 @@ def main(
     runs = run_experiment(cases, fixed_points, twin, seed)
     write_table(runs, table, Source.VIRTUAL)
 
+    own = None
     if lattice.nodes_per_copy <= MAX_NODES:
-        one_copy = lattice.model_copy(update={"copies": 1})
-        cases.append((one_copy, analyse(one_copy)))
-    fixed_point_findings(cases, runs, fixed_points.duration).write(findings)
+        own = lattice.one_copy(), analyse(lattice.one_copy())
+    fixed_point_findings(cases, own, runs, fixed_points.duration).write(findings)

@@ -30,6 +30,7 @@ def main(
     expected: dict[str, ExpectedJob],
     config: dict[str, Any],
     source: Source,
+    not_judged: dict[str, str],
 ) -> None:
     """Check the records of the `expected` jobs, and write the report."""
     jobs = checked_records(logs, expected)
@@ -37,6 +38,7 @@ def main(
     html = render(
         source=source,
         findings={path.stem: Findings.read(path) for path in findings},
+        not_judged=not_judged,
         pictures=[Picture(path, _caption(path)) for path in results if path.suffix == ".png"],
         jobs=jobs,
         versions=versions() | equipment(jobs.values()),

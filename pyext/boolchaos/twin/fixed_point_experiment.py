@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from itertools import product
-from typing import get_args
 
 import polars as pl
 from pydantic import ValidationError
@@ -10,10 +9,10 @@ from pydantic import ValidationError
 from boolchaos.analysis.chaos.settings import FixedPointSettings
 from boolchaos.core.progress import track
 from boolchaos.core.seeds import derive
-from boolchaos.lattice.fixed_points import FixedPointResult, analyse
+from boolchaos.lattice.fixed_points import FixedPointResult, analyse, xnor_choices
 from boolchaos.lattice.graph import build_network
 from boolchaos.lattice.network import Network
-from boolchaos.lattice.settings import LatticeSettings, Topology
+from boolchaos.lattice.settings import GRIDS, LatticeSettings
 from boolchaos.twin.chip import Start
 from boolchaos.twin.settings import TwinSettings
 from boolchaos.twin.settling import settle
@@ -24,7 +23,7 @@ Case = tuple[LatticeSettings, FixedPointResult]
 def find_cases(sides: Sequence[int]) -> list[Case]:
     """Return two lattices per topology and side: one with only XOR gates, one with an XNOR."""
     cases = []
-    for topology, side in product(get_args(Topology), sides):
+    for topology, side in product(GRIDS, sides):
         try:
             all_xor = LatticeSettings(topology=topology, rows=side, cols=side, xnor=())
         except ValidationError:
@@ -38,12 +37,9 @@ def _with_one_xnor(all_xor: LatticeSettings) -> Case:
 
     At full rank every choice has a fixed point, so node 1 is used.
     """
-    for node in range(1, all_xor.nodes + 1):
-        lattice = all_xor.model_copy(update={"xnor": (node,)})
-        prediction = analyse(lattice)
-        if not prediction.has_fixed_point or prediction.rank == prediction.nodes:
-            break
-    return lattice, prediction
+    choices = xnor_choices(all_xor) or [1]
+    lattice = all_xor.model_copy(update={"xnor": (choices[0],)})
+    return lattice, analyse(lattice)
 
 
 def is_fixed_point(network: Network, state: Sequence[int]) -> bool:

@@ -1,23 +1,19 @@
 """Read sample sheets, which list the node, file and channel of each waveform."""
 
 import csv
-import io
 import os
 import re
 import unicodedata
-from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
+from boolchaos.core.sheets import WORKBOOK_SUFFIXES, find_header, named_rows, node_number
 from boolchaos.core.text import decode, misreadings
 from boolchaos.errors import InputError
-from boolchaos.waveforms.formats.dialect import ERROR_CELL
 
 MAX_NODES = 1_000_000
 
 _MAX_FILE_BYTES = 16 << 20
-_MAX_TITLE_LINES = 100
-_DELIMITERS = ",;\t| "
 _HEADINGS = {
     "node": "node",
     "file": "file",
@@ -26,8 +22,6 @@ _HEADINGS = {
     "channel": "channel",
     "ch": "channel",
 }
-# A spreadsheet may show node 7 as 7.0 or 7,00.
-_NODE = re.compile(r"\+?0*([0-9]{1,7})(?:[.,]0+)?")
 
 
 class Row(NamedTuple):
@@ -37,33 +31,6 @@ class Row(NamedTuple):
     node: int
     file: Path
     channel: str
-
-
-def _rows(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
-    """Yield the line number and cells of each row that is not blank."""
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    for row in reader:
-        cells = [cell.strip().strip("\ufeff\u200b") for cell in row]
-        if any(cells):
-            yield reader.line_num, cells
-
-
-def _columns(cells: list[str]) -> list[str | None]:
-    return [_HEADINGS.get(re.sub(r"[^a-z]", "", cell.lower()).removesuffix("s")) for cell in cells]
-
-
-def _find_header(text: str) -> tuple[str, int, list[str | None]]:
-    """Return the delimiter, the header's line number, and the meaning of each column."""
-    for delimiter in _DELIMITERS:
-        for number, line in enumerate(text.split("\n", _MAX_TITLE_LINES)[:_MAX_TITLE_LINES], 1):
-            columns = _columns(next(_rows(line[:10_000], delimiter), (0, []))[1])
-            # When split at spaces, a title such as "file of each node" could look like a header.
-            if {"node", "file"} <= {*columns} and (delimiter != " " or all(columns)):
-                return delimiter, number, columns
-    raise InputError(
-        "no row names the columns node and file; files.path takes a folder of waveforms, "
-        "or a sample sheet that starts with node,file,channel"
-    )
 
 
 def _folded(name: str) -> str:
@@ -100,25 +67,16 @@ def locate(folder: Path, written: str) -> Path | None:
 
 
 def _parse(text: str, folder: Path) -> list[Row]:
-    delimiter, header, columns = _find_header(text)
-    for name in ("node", "file", "channel"):
-        if columns.count(name) > 1:
-            raise InputError(f"line {header}: two columns are headed {name}; keep one")
+    header = find_header(text, _HEADINGS, {"node", "file"})
+    if header is None:
+        raise InputError(
+            "no row names the columns node and file; files.path takes a folder of waveforms, "
+            "or a sample sheet that starts with node,file,channel"
+        )
     rows: dict[int, Row] = {}
-    body = "\n" * header + "".join(text.split("\n", header)[header:])
-    for line, cells in _rows(re.sub(rf"(?m)^ *(?!{ERROR_CELL})#.*", "", body), delimiter):
-        given = dict(zip(columns, cells, strict=False))
+    for line, given in named_rows(text, header):
         try:
-            if any(cells[len(columns) :]):
-                raise InputError(
-                    f"more cells than headings; use quotes if a name contains '{delimiter}'"
-                )
-            match = _NODE.fullmatch(given.get("node", ""))
-            if match is None or not 1 <= (node := int(match[1])) <= MAX_NODES:
-                raise InputError(
-                    f"node {given.get('node', '')!r:.40} is not a whole number "
-                    f"from 1 to {MAX_NODES:,}"
-                )
+            node = node_number("node", given.get("node", ""), MAX_NODES)
             if node in rows:
                 raise InputError(f"node {node} is also on line {rows[node].line}; keep one")
             if not re.fullmatch(r"[^\0\n]+", given.get("file", "")):
@@ -136,7 +94,7 @@ def _parse(text: str, folder: Path) -> list[Row]:
 def read_sheet(path: Path) -> list[Row]:
     """Return the sheet's rows in node order, after checking that every listed file exists."""
     try:
-        if path.suffix.lower() in (".xlsx", ".xls", ".ods"):
+        if path.suffix.lower() in WORKBOOK_SUFFIXES:
             raise InputError("it is a spreadsheet workbook; save the sample sheet as CSV")
         if path.stat().st_size > _MAX_FILE_BYTES:
             raise InputError(

@@ -4,7 +4,10 @@ from boolchaos.core.source import Source
 from boolchaos.findings.claims import claims_table, gather, verdict
 from boolchaos.findings.model import Finding, Findings, too_small
 from boolchaos.findings.paper import CLAIMS, Claim
+from boolchaos.findings.relevance import not_judged
 from boolchaos.findings.topics import SECTIONS
+from boolchaos.lattice.settings import LatticeSettings
+from support.edge_lists import listed
 
 FITTED = Claim("", 100, "", "relative", 0.1, "calibrated")
 PHYSICAL = Claim("", 100, "", "factor", 2, "needs hardware")
@@ -87,3 +90,20 @@ def test_a_run_is_too_small_if_any_stage_says_so():
     stages = [Findings(claims={}, shortfalls=one) for one in ((), ("a", "b"), ("b", "c"))]
     assert too_small(stages[:1]) is None
     assert too_small(stages) == "This run is too small to judge the paper by. It has a, b and c."
+
+
+def test_claims_about_the_papers_lattice_are_not_judged_on_another(tmp_path):
+    keys = ("rate", "lag_nmi", "pair_nmi", "no_fixed_point", "thompson_n95_exponent")
+    claims = {key: Finding(value=CLAIMS[key].value, source=Source.LAB) for key in keys}
+
+    def unjudged(**designs):
+        table = claims_table(gather([Findings(claims=claims)], Source.LAB, not_judged(designs)))
+        assert set(table["id"]) == set(keys)
+        assert table["measured"].null_count() == 0
+        return set(table.filter(verdict="not judged")["id"])
+
+    papers, ring = LatticeSettings(), listed(tmp_path, [[2], [0], [1]])
+    assert unjudged(main=papers) == set()
+    assert unjudged(main=ring, pairs=papers) == {"rate", "lag_nmi"}
+    assert unjudged(main=ring) == {"rate", "lag_nmi", "pair_nmi"}
+    assert unjudged(main=papers, pairs=LatticeSettings(topology="square")) == {"pair_nmi"}

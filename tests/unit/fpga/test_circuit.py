@@ -1,12 +1,17 @@
+import hashlib
 from collections import Counter, defaultdict
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from boolchaos.fpga.board import load_board
 from boolchaos.fpga.circuit import build_cells, cell_count, gate_mask
+from boolchaos.fpga.plan import make_plan
+from boolchaos.fpga.readback import read_back
 from boolchaos.lattice.network import Network
-from support.fpga import plan_of
+from support.edge_lists import listed, random_directed, random_regular
+from support.fpga import plan_of, write_project
 
 # These are repeated here, so that a mistake in a board file or in the code is detected.
 CHIPS = {
@@ -96,3 +101,18 @@ def test_the_largest_design_that_a_refusal_names_does_fit():
     assert "2,240 nodes and their 4,486 multiplexer cells take 6,726 LUTs" in refused.fit_error
     assert "has 6,720, enough for 2,236 nodes" in refused.fit_error
     assert_legal(plan_of("ice40-hx8k", rows=26, cols=43))
+
+
+@pytest.mark.parametrize("board", sorted(CHIPS))
+@pytest.mark.parametrize(("nodes", "copies"), [(2, 1), (3, 4), (150, 1)])
+def test_any_network_is_placed_legally_and_read_back(tmp_path, board, nodes, copies):
+    plan = make_plan(listed(tmp_path, random_directed(nodes), copies=copies), load_board(board))
+    assert_legal(plan)
+    write_project(tmp_path, plan)
+    assert read_back(tmp_path, plan)[0].inputs[:nodes] == tuple(map(tuple, random_directed(nodes)))
+
+
+def test_the_placement_of_an_edge_list_is_the_same_on_every_computer(tmp_path):
+    plan = make_plan(listed(tmp_path, random_regular(200)), load_board("ice40-hx8k"))
+    places = repr(sorted(plan.places.items())).encode()
+    assert hashlib.sha256(places).hexdigest()[:8] == "f0d45176"

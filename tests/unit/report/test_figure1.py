@@ -5,6 +5,7 @@ from scipy.spatial.distance import pdist
 from boolchaos.lattice.settings import LatticeSettings
 from boolchaos.report.figures.figure1 import draw, lay_out
 from boolchaos.report.figures.torus import FRONT, project
+from support.edge_lists import listed, random_directed
 
 
 @pytest.mark.parametrize(
@@ -31,3 +32,14 @@ def test_the_torus_hides_its_far_side():
     underside, far_inside, far_outside = (0.75, 0.75), (0.25, 0.5), (0.25, 0)
     _, seen = project(np.array([FRONT, far_inside, underside, far_outside]))
     assert seen.tolist() == [True, True, False, False]
+
+
+def test_an_edge_list_is_drawn_with_each_wire_from_its_source_to_its_target(tmp_path):
+    inputs = random_directed(12)
+    figure, table = draw(listed(tmp_path, inputs, xnor=(3,), copies=2))
+    assert table.filter(gate="XNOR")["node"].to_list() == [3]
+    node_at = {place: node for node, place in enumerate(table.select("x", "y").rows())}
+    arcs = figure.axes[0].collections[0].get_segments()
+    drawn = [tuple(node_at[tuple(end.round(6))] for end in arc[[0, -1]]) for arc in arcs]
+    assert drawn == [(source, node) for node, row in enumerate(inputs) for source in row]
+    assert (figure.axes[1].collections[0].get_offsets() - 1).tolist() == [*map(list, drawn)]

@@ -59,7 +59,8 @@ def test_only_lattices_with_a_fixed_point_settle_and_they_settle_on_one(tmp_path
     assert found.claims["hexagonal_settles"].inconclusive
     assert found.claims["no_fixed_point"].source == Source.COMPUTED
     assert "of 72 at 6×6" in found.claims["no_fixed_point"].note
-    assert "no lattice without one was simulated" in found.remarks[1]
+    assert "no lattice without one was simulated" in found.remarks[2]
+    assert "6×6 hexagonal lattice has no fixed point" in found.remarks[0]
 
 
 def test_a_start_at_rest_does_not_count_as_settling(tmp_path):

@@ -112,9 +112,9 @@ def _by_node(
     if nodes.is_empty():
         style.leave_empty(axes, "No node has a value")
         return nodes
-    if lattice is None:
+    if lattice is None or lattice.topology == "file":
         axes.plot(nodes["node"], nodes["value"], "o", markersize=3)
-        axes.set(xlabel="Node (position unknown)", ylabel=label)
+        axes.set(xlabel="Node" if lattice else "Node (position unknown)", ylabel=label)
     else:
         _map(axes, nodes, label, lattice)
     axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1))

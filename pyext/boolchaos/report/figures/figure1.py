@@ -1,4 +1,4 @@
-"""Figure 1: the lattice, flat and on a torus."""
+"""Figure 1: the lattice, flat and on a torus, or the network of an edge list."""
 
 from typing import NamedTuple
 
@@ -6,18 +6,26 @@ import numpy as np
 import polars as pl
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from numpy.typing import NDArray
 
 from boolchaos.core.source import Source
+from boolchaos.core.wording import counted
 from boolchaos.lattice.graph import build_network, sites
+from boolchaos.lattice.layout import grid_layout
+from boolchaos.lattice.network import Network
 from boolchaos.lattice.settings import LatticeSettings
 from boolchaos.report.figures.torus import FRONT, Points, draw_torus, project
+from boolchaos.report.figures.wiring import draw_matrix, draw_wires
 from boolchaos.report.style import BLUE, GREY, RED, Drawing, label_panel, new_figure
 
 SOURCE = Source.COMPUTED
 _LINK = "#4D5B68"
 _MAX_NUMBERED = 50
+
+# Panel (a), the positions of the nodes in it, and the legend's entries for the links.
+_Panel = tuple[Axes, Points, list[Line2D]]
 
 
 class Layout(NamedTuple):
@@ -36,7 +44,7 @@ class Layout(NamedTuple):
 
 def lay_out(lattice: LatticeSettings) -> Layout:
     """Place the nodes. A link to the opposite edge points outwards, not across the lattice."""
-    one_copy = lattice.model_copy(update={"copies": 1})
+    one_copy = lattice.one_copy()
     network = build_network(one_copy)
     places = np.array(
         [(site.col + site.sub / 3, site.row + site.sub / 3) for site in sites(one_copy)]
@@ -49,37 +57,62 @@ def lay_out(lattice: LatticeSettings) -> Layout:
 
 
 def draw(lattice: LatticeSettings) -> Drawing:
-    """Return the figure, and a table of each node's gate and position in the flat panel."""
+    """Return the figure, and a table of each node's gate and position in panel (a)."""
+    figure = new_figure(3.1)
+    one_copy = lattice.one_copy()
+    network = build_network(one_copy)
+    if lattice.topology == "file":
+        panel, places, links = _draw_listed(figure, network)
+        title = f"{counted(network.nodes, 'node')} from an edge list"
+    else:
+        panel, places, links = _draw_grid(figure, lattice)
+        title = f"{one_copy}, {network.nodes} nodes"
+    copies = f", one of {lattice.copies} copies" if lattice.copies > 1 else ""
+    label_panel(panel, "a", title + copies)
+    gates = [
+        Line2D([], [], color=BLUE, marker="o", linestyle="", label="XOR"),
+        Line2D([], [], color=RED, marker="D", linestyle="", label="XNOR"),
+    ]
+    figure.legend(handles=gates + links, loc="outside upper center", ncols=4)
+    nodes = {"node": range(1, network.nodes + 1), "gate": np.where(network.xnor, "XNOR", "XOR")}
+    return figure, pl.DataFrame({**nodes, "x": places[:, 0], "y": places[:, 1]})
+
+
+def _draw_listed(figure: Figure, network: Network) -> _Panel:
+    graph, matrix = figure.subplots(1, 2, width_ratios=[6, 5])
+    places = grid_layout(network).astype(np.float64)
+    size = float(np.clip(70 / (places.max() + 1), 0.4, 10.5))
+    draw_wires(graph, network, places, _LINK)
+    _draw_nodes(graph, places, np.array(network.xnor), size)
+    _number_nodes(graph, places, size)
+    _hide_axes(graph)
+    draw_matrix(matrix, network, _LINK)
+    label_panel(matrix, "b", counted(sum(map(len, network.inputs)), "wire"))
+    return graph, places, [Line2D([], [], color=_LINK, label="Wire")]
+
+
+def _draw_grid(figure: Figure, lattice: LatticeSettings) -> _Panel:
     layout = lay_out(lattice)
     periodic = bool(layout.wraps.any())
-    figure = new_figure(3.1)
     widths = [6, 5] if periodic else [6]
     panels = figure.subplots(1, len(widths), squeeze=False, width_ratios=widths)[0]
     size = float(np.clip(62 / max(lattice.rows, lattice.cols), 0.4, 10.5))
 
     flat = _draw_flat(panels[0], layout, lattice.topology == "hexagonal", size)
-    copies = f", one of {lattice.copies} copies" if lattice.copies > 1 else ""
-    shape = f"{lattice.rows}×{lattice.cols} {lattice.topology}, {len(flat)} nodes"
-    label_panel(panels[0], "a", shape + copies)
+    links = [Line2D([], [], color=_LINK, label="Two-way link")]
     if periodic:
         _draw_on_torus(panels[1], layout, np.array([lattice.cols, lattice.rows]), size)
         label_panel(panels[1], "b", "Opposite edges joined")
+        links.append(Line2D([], [], color=GREY, linestyle=":", label="Link to the opposite edge"))
     for axes in panels:
-        axes.set_axis_off()
-        axes.margins(0.045)
-        axes.set_aspect("equal", adjustable="datalim")
+        _hide_axes(axes)
+    return panels[0], flat, links
 
-    legend = [
-        Line2D([], [], color=BLUE, marker="o", linestyle="", label="XOR"),
-        Line2D([], [], color=RED, marker="D", linestyle="", label="XNOR"),
-        Line2D([], [], color=_LINK, label="Two-way link"),
-    ]
-    if periodic:
-        legend.append(Line2D([], [], color=GREY, linestyle=":", label="Link to the opposite edge"))
-    figure.legend(handles=legend, loc="outside upper center", ncols=4)
-    gates = np.where(layout.xnor, "XNOR", "XOR")
-    data = {"node": range(1, len(flat) + 1), "gate": gates, "x": flat[:, 0], "y": flat[:, 1]}
-    return figure, pl.DataFrame(data)
+
+def _hide_axes(axes: Axes) -> None:
+    axes.set_axis_off()
+    axes.margins(0.045)
+    axes.set_aspect("equal", adjustable="datalim")
 
 
 def _draw_flat(axes: Axes, layout: Layout, hexagonal: bool, size: float) -> Points:
@@ -95,10 +128,14 @@ def _draw_flat(axes: Axes, layout: Layout, hexagonal: bool, size: float) -> Poin
     )
     places: Points = layout.places @ basis
     _draw_nodes(axes, places, layout.xnor, size)
+    _number_nodes(axes, places, size)
+    return places
+
+
+def _number_nodes(axes: Axes, places: Points, size: float) -> None:
     if len(places) <= _MAX_NUMBERED and size > 8:
         for node, (x, y) in enumerate(places, start=1):
             axes.text(x, y, str(node), color="white", size=6, ha="center", va="center_baseline")
-    return places
 
 
 def _draw_on_torus(axes: Axes, layout: Layout, sides: NDArray[np.int_], size: float) -> None:

@@ -6,6 +6,7 @@ from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
+from boolchaos.core.sheets import ERROR_CELL
 from boolchaos.core.text import open_text
 from boolchaos.errors import InputError
 from boolchaos.waveforms.formats import timebase, units
@@ -13,8 +14,6 @@ from boolchaos.waveforms.formats.common import NotAWaveformError
 
 MAX_LINE_LENGTH = 1 << 20
 COMMENT_MARKS = "#%"
-# A spreadsheet's #N/A or #DIV/0! is a missing value, not the start of a comment.
-ERROR_CELL = r"#(?:N/A|[A-Z/0]+[!?])"
 PADDING = " \t\u00a0\ufeff\x1a\"'"
 
 _MAX_HEADER_LENGTH = 1 << 22

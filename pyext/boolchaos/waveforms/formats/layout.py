@@ -8,12 +8,12 @@ from dataclasses import dataclass, replace
 from itertools import zip_longest
 from pathlib import Path
 
+from boolchaos.core.sheets import ERROR_CELL
 from boolchaos.errors import InputError
 from boolchaos.waveforms.formats import common, timebase, units
 from boolchaos.waveforms.formats.common import NotAWaveformError
 from boolchaos.waveforms.formats.dialect import (
     COMMENT_MARKS,
-    ERROR_CELL,
     PADDING,
     Head,
     cells,

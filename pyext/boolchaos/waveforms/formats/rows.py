@@ -9,12 +9,12 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from boolchaos.core.sheets import ERROR_CELL
 from boolchaos.core.text import open_text
 from boolchaos.errors import InputError
 from boolchaos.waveforms.formats import common
 from boolchaos.waveforms.formats.dialect import (
     COMMENT_MARKS,
-    ERROR_CELL,
     MAX_LINE_LENGTH,
     PADDING,
     cells,
