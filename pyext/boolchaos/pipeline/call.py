@@ -10,6 +10,7 @@ import json
 import shlex
 import sys
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -35,7 +36,7 @@ def _sorted_json(value: Any) -> str:
 def _program(wildcards: Any, output: Any) -> str:
     """Return the start of the command. It is not tracked, so that the environment can be moved."""
     # -P keeps a user's `random.py` from hiding the standard module.
-    return f"{shlex.quote(sys.executable)} -P -m boolchaos.stages"
+    return f"{shlex.quote(sys.executable)} -P -m boolchaos.pipeline.job_client"
 
 
 def stage(
@@ -60,7 +61,8 @@ def stage(
     def values(wildcards: Any) -> str:
         return _sorted_json({k: v(wildcards) if callable(v) else v for k, v in settings.items()})
 
-    def code(wildcards: Any) -> str:
+    @cache
+    def code() -> str:
         digests = asset_digests(ASSETS, assets)
         for module in (f"boolchaos.stages.{name}", *modules):
             digests |= module_digests(module)
@@ -71,7 +73,13 @@ def stage(
         more = to_jsonable_python(untracked(input)) if untracked else {}
         return json.dumps({**named, "untracked": more})
 
-    return {"program": _program, "stage": name, "settings": values, "code": code, "files": files}
+    return {
+        "program": _program,
+        "stage": name,
+        "settings": values,
+        "code": lambda wildcards: code(),
+        "files": files,
+    }
 
 
 def parse_command(command: str) -> tuple[Path, dict[str, Any], dict[str, str]]:

@@ -15,6 +15,8 @@ from boolchaos.core.provenance import JobRecord
 from boolchaos.core.storage import write_text
 from boolchaos.errors import BoolchaosError
 from boolchaos.pipeline.instance import Instance, inside
+from boolchaos.pipeline.job_server import start_job_server
+from boolchaos.pipeline.scheduling import streamline
 
 STATE = Path(".snakemake", "boolchaos")
 
@@ -82,6 +84,9 @@ def start(plans: Sequence[Plan], workflow: Any) -> None:
                     logger.warning(f"warning: {warning}")
     if workflow.dryrun:
         return
+    streamline(workflow)
+    if workflow.local_exec and any(jobs for _, jobs in plans):
+        start_job_server()
     for instance, _ in plans:
         if instance.prefix:
             lock(instance.folder)

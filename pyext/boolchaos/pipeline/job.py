@@ -1,4 +1,4 @@
-"""Run one job: `python -m boolchaos.stages STAGE THREADS LOG`.
+"""Run one job: call its stage, keep its log and write its record.
 
 The job's settings, code digests and files arrive on stdin, as JSON. The job runs in the working
 folder that holds its log.
@@ -18,6 +18,7 @@ import time
 from datetime import UTC, datetime
 from importlib import import_module
 from pathlib import Path
+from typing import NoReturn
 
 from boolchaos.core.paths import folder_of_log, from_folder, job_name
 from boolchaos.core.progress import NOTICE, TerminalFormat
@@ -109,15 +110,24 @@ def _run(stage: str, threads: int, log: Path, terminal: _Terminal) -> None:
     ).write(record)
 
 
-def main(stage: str, threads: str, log: str) -> int:
-    """Run the job and return its exit status."""
-    _die_with_parent()
+def prepare_imports() -> None:
+    """Set what the numerical libraries read when they are imported."""
     # Imports create most of a job's objects. Collecting them would take a fifth of a short job.
     gc.set_threshold(200_000)
-    os.environ.update(dict.fromkeys(_POOL_SIZES, threads), MPLBACKEND="agg")
+    # A job's threads are for the Rust kernels, and a fork would lose these libraries' threads.
+    os.environ.update(dict.fromkeys(_POOL_SIZES, "1"), MPLBACKEND="agg")
+
+
+def run(stage: str, threads: str, log: str) -> int:
+    """Run the job and return its exit status."""
+    prepare_imports()
     terminal = _Terminal(job_name(Path(log)))
     logging.basicConfig(
-        filename=log, filemode="w", encoding="utf-8", format="%(asctime)s %(levelname)s %(message)s"
+        filename=log,
+        filemode="w",
+        encoding="utf-8",
+        format="%(asctime)s %(levelname)s %(message)s",
+        force=True,
     )
     logging.raiseExceptions = False  # on a full disk, report the job's error, not the log's
     logging.captureWarnings(capture=True)
@@ -133,11 +143,12 @@ def main(stage: str, threads: str, log: str) -> int:
         _log.exception("a fault in boolchaos (the traceback is in %s): %r", log, error)
     else:
         return 0
+    finally:
+        sys.stdout.flush()
     return 1
 
 
-if __name__ == "__main__":
-    status = main(*sys.argv[1:])
-    logging.shutdown()
-    sys.stdout.flush()
-    os._exit(status)  # a normal exit of the interpreter takes up to half a second
+def run_and_exit(stage: str, threads: str, log: str) -> NoReturn:
+    """Run the job in the process that Snakemake started."""
+    _die_with_parent()
+    os._exit(run(stage, threads, log))  # a normal exit of the interpreter takes up to half a second
