@@ -1,6 +1,7 @@
-"""Time the three policies at 1024 arms against straightforward numba and numpy versions."""
+"""Time the policies at 1024 arms against straightforward numba and numpy versions."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from pathlib import Path
 from runpy import run_path
 from typing import Any
@@ -10,14 +11,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from benchmarks.race import Race
-from boolchaos import thompson, tug_of_war, ucb1_tuned
+from boolchaos import moss, optimistic_greedy, thompson, tug_of_war, ucb1_tuned
+from boolchaos.bandits.players import Batch, TugOfWarPlayer
 from boolchaos.bandits.problems import benchmark
 from boolchaos.bandits.result import BanditResult
+from boolchaos.bandits.summary import Summary
 
 ARMS, RUNS, PLAYS, K = 1024, 100, 18_000, 0.83
+GREEDY_C, MOSS_C = 4.0, 0.06
 RECORD = 94_000
 # Every play takes numpy the same time, so only its first plays are timed. Ours play them all.
-UCB_PLAYS, THOMPSON_PLAYS = ARMS + 2000, 1500
+UCB_PLAYS, THOMPSON_PLAYS, INDEX_PLAYS = ARMS + 2000, 1500, 2000
 PROBLEM = benchmark(ARMS)
 # This file reproduces the kernels' random streams. It is loaded by path, because a dependency
 # installs its own package named `tests`.
@@ -64,6 +68,33 @@ def numpy_ucb1_tuned(reward_draws: Floats) -> Choices:
     return choices
 
 
+def greedy_index(wins: Floats, counts: Floats) -> Floats:
+    """Return the index of optimistic greedy."""
+    return (wins + GREEDY_C) / (counts + GREEDY_C)
+
+
+def moss_index(wins: Floats, counts: Floats) -> Floats:
+    """Return the index of MOSS."""
+    logs = np.maximum(0, np.log(PLAYS / (ARMS * counts)))
+    return np.asarray(wins / counts + np.sqrt(MOSS_C * logs / counts))
+
+
+def numpy_index_policy(
+    index: Callable[[Floats, Floats], Floats], opening: int, reward_draws: Floats
+) -> Choices:
+    """Play the arm with the highest index, after `opening` plays that try each arm in turn.
+
+    The first of any tied arms is chosen.
+    """
+    wins, counts = np.zeros((RUNS, ARMS)), np.zeros((RUNS, ARMS))
+    choices, each = np.empty((RUNS, opening + INDEX_PLAYS), np.int64), np.arange(RUNS)
+    for t in range(choices.shape[1]):
+        arm = choices[:, t] = t if t < opening else index(wins, counts).argmax(axis=1)
+        wins[each, arm] += reward_draws[:, t] < PROBLEM[arm]
+        counts[each, arm] += 1
+    return choices
+
+
 def numpy_thompson(reward_draws: Floats) -> Choices:
     """Play Thompson sampling with one call of `beta` per play."""
     rng, alpha, beta = np.random.default_rng(0), np.ones((RUNS, ARMS)), np.ones((RUNS, ARMS))
@@ -87,8 +118,26 @@ def same_regret(ours: BanditResult, peer: Choices) -> None:
     assert abs(a.mean() - b.mean()) < 4 * np.sqrt((a.var() + b.var()) / RUNS)
 
 
+def same_as_reference(name: str, c: float) -> Callable[[BanditResult, Choices], None]:
+    """Return a check against the reference version, which also breaks ties as the kernel does.
+
+    The timed peer is faster because it does not, but then its choices cannot be compared.
+    """
+
+    def check(ours: BanditResult, _: Choices) -> None:
+        reference = run_path(str(REFERENCE))[name](PROBLEM, c, PLAYS, 3, 0)
+        np.testing.assert_array_equal(ours.choices[:3], reference)
+
+    return check
+
+
+def same_regrets(ours: list[Summary], peer: list[Floats]) -> None:
+    """Check that every run has exactly the same regret with every k."""
+    np.testing.assert_array_equal([summary.last_regrets for summary in ours], peer)
+
+
 def races() -> Iterator[Race]:
-    """Yield the paper's largest experiment once for each policy."""
+    """Yield the paper's largest experiment once for each policy, and its smallest sweep."""
     signals = np.random.default_rng(0).standard_normal((RECORD, ARMS), np.float32)
     reward_draws = run_path(str(REFERENCE))["streams"](0, RUNS, PLAYS)[0]
     starts = np.array(tug_of_war(signals, PROBLEM, K, PLAYS, RUNS).starts)
@@ -121,4 +170,35 @@ def races() -> Iterator[Race]:
         target=25,
         threaded=True,
         peer_share=THOMPSON_PLAYS / PLAYS,
+    )
+    yield Race(
+        f"Optimistic greedy, {size}",
+        "numpy, runs batched",
+        lambda threads: optimistic_greedy(PROBLEM, GREEDY_C, PLAYS, RUNS, threads=threads),
+        lambda: numpy_index_policy(greedy_index, 0, reward_draws),
+        same_as_reference("optimistic_greedy", GREEDY_C),
+        target=20,
+        threaded=True,
+        peer_share=INDEX_PLAYS / PLAYS,
+    )
+    yield Race(
+        f"MOSS, {size}",
+        "numpy, runs batched",
+        lambda threads: moss(PROBLEM, MOSS_C, PLAYS, RUNS, threads=threads),
+        lambda: numpy_index_policy(moss_index, ARMS, reward_draws),
+        same_as_reference("moss", MOSS_C),
+        target=20,
+        threaded=True,
+        peer_share=INDEX_PLAYS / (PLAYS - ARMS),
+    )
+    player = TugOfWarPlayer(signals[:, :4].copy(), "sum", 1)
+    batch, ks = Batch(benchmark(4), RUNS, PLAYS, PLAYS, 0, 1), [n / 100 for n in range(10, 71)]
+    yield Race(
+        f"Summaries of a k sweep, 4 arms, {len(ks)} × {RUNS} × {PLAYS:,}",
+        "our kernel that stores every choice",
+        lambda threads: player.summarise(replace(batch, threads=threads), ks, groups=1),
+        lambda: [player.play(batch, k).run_regrets() for k in ks],
+        same_regrets,
+        target=None,
+        threaded=True,
     )

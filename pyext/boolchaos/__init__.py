@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from boolchaos.analysis.information import nmi_matrix as nmi_matrix
     from boolchaos.analysis.pulses import pulse_widths as pulse_widths
     from boolchaos.bandits.live import TugOfWar as TugOfWar
+    from boolchaos.bandits.policies import moss as moss
+    from boolchaos.bandits.policies import optimistic_greedy as optimistic_greedy
     from boolchaos.bandits.policies import thompson as thompson
     from boolchaos.bandits.policies import tug_of_war as tug_of_war
     from boolchaos.bandits.policies import ucb1_tuned as ucb1_tuned
@@ -26,9 +28,11 @@ _EXPORTS = {
     "correlation_dimension": "analysis.chaos.dimension",
     "lagged_nmi": "analysis.information",
     "lyapunov_exponent": "twin.lyapunov",
+    "moss": "bandits.policies",
     "nmi": "analysis.information",
     "nmi_matrix": "analysis.information",
     "noise_titration": "analysis.chaos.titration",
+    "optimistic_greedy": "bandits.policies",
     "pulse_widths": "analysis.pulses",
     "read_waveform": "waveforms.read",
     "thompson": "bandits.policies",

@@ -1,4 +1,4 @@
-"""Reference versions of the three policies in plain numpy, which score every arm at every play."""
+"""Reference versions of the policies in plain numpy, which score every arm at every play."""
 
 import numpy as np
 
@@ -76,6 +76,24 @@ def ucb1_tuned(probabilities, plays, runs, seed):
         mean, share = wins / (wins + losses), np.log(t) / (wins + losses)
         variance = mean * (1 - mean) + np.sqrt(2 * share)
         return highest(mean + np.sqrt(share * np.minimum(0.25, variance)), tie_draws)
+
+    return play(choose, probabilities, plays, runs, seed)
+
+
+def optimistic_greedy(probabilities, c, plays, runs, seed):
+    def choose(t, wins, losses, tie_draws):
+        return highest((wins + c) / (wins + losses + c), tie_draws)
+
+    return play(choose, probabilities, plays, runs, seed)
+
+
+def moss(probabilities, c, plays, runs, seed):
+    def choose(t, wins, losses, tie_draws):
+        arms, n = wins.shape[1], wins + losses
+        if t < arms:
+            return t
+        bonus = np.sqrt(c * np.maximum(0, np.log(plays / (arms * n))) / n)
+        return highest(wins / n + bonus, tie_draws)
 
     return play(choose, probabilities, plays, runs, seed)
 

@@ -1,5 +1,6 @@
 use crate::experiment::MAX_ARMS;
-use crate::tow::{LARGEST_K, LARGEST_SIGNAL};
+use crate::index::MAX_C;
+use crate::tow::{MAX_K, MAX_SIGNAL};
 
 /// Why a bandit cannot be played as asked.
 #[derive(Debug, PartialEq, thiserror::Error)]
@@ -7,24 +8,27 @@ pub enum Error {
     /// Too few arms, or too many.
     #[error("a bandit has 2 to {MAX_ARMS} arms, not {0}")]
     Arms(usize),
-    /// A probability that is none.
+    /// A probability that is NaN or outside 0 to 1.
     #[error("win probabilities must be from 0 to 1, not {0}")]
     Probability(f64),
-    /// A bias coefficient that is negative, NaN or absurd.
-    #[error("k must be from 0 to {LARGEST_K:e}, not {0}")]
+    /// A bias coefficient that is negative, NaN or too large.
+    #[error("k must be from 0 to {MAX_K:e}, not {0}")]
     K(f64),
-    /// A signal that cannot be compared.
-    #[error("signals must be finite, not NaN, and within ±{LARGEST_SIGNAL:e}")]
+    /// A parameter of optimistic greedy or MOSS that is not positive, or is too large.
+    #[error("c must be above 0 and at most {MAX_C:e}, not {0}")]
+    C(f64),
+    /// A signal that is NaN, infinite or too large.
+    #[error("signals must be finite, not NaN, and within ±{MAX_SIGNAL:e}")]
     Signal,
     /// A run that would pass the end of the record.
     #[error("the signals have {rows} rows, too few for a run of {plays} plays")]
     ShortRecord {
-        /// The rows from the run's start on.
+        /// The number of rows from the start of the run to the end of the record.
         rows: usize,
         /// The length of a run.
         plays: usize,
     },
-    /// Arrays that do not go together.
+    /// Arrays whose shapes do not match.
     #[error("{0}")]
     Shape(&'static str),
 }

@@ -17,7 +17,7 @@ pub(crate) fn check_arms(arms: usize) -> Result<(), Error> {
     }
 }
 
-/// Win probabilities: rows of one value an arm, which the runs take in turn.
+/// Win probabilities, in rows of one value per arm. The runs use the rows in turn.
 #[derive(Clone, Copy, Debug)]
 pub struct Problem<'a> {
     probabilities: &'a [f64],
@@ -30,7 +30,7 @@ impl<'a> Problem<'a> {
         check_arms(arms)?;
         check_shape(
             !probabilities.is_empty() && probabilities.len().is_multiple_of(arms),
-            "probabilities need one value an arm",
+            "probabilities need one value per arm",
         )?;
         match probabilities.iter().find(|p| !(0.0..=1.0).contains(*p)) {
             Some(&stray) => Err(Error::Probability(stray)),
@@ -39,6 +39,11 @@ impl<'a> Problem<'a> {
                 arms,
             }),
         }
+    }
+
+    /// Returns the number of arms.
+    pub fn arms(&self) -> usize {
+        self.arms
     }
 
     pub(crate) fn rows(&self) -> std::slice::ChunksExact<'a, f64> {
@@ -53,18 +58,18 @@ impl<'a> Problem<'a> {
 /// Independent runs of one problem.
 #[derive(Clone, Copy, Debug)]
 pub struct Experiment<'a> {
-    /// What is played.
+    /// The win probabilities.
     pub problem: Problem<'a>,
-    /// The length of a run.
+    /// The number of plays per run.
     pub plays: usize,
-    /// Decides the rewards and the policy's chance moves.
+    /// The random seed for the rewards and for the policy's own random choices.
     pub seed: u64,
 }
 
 /// The slot machines of one run.
 #[derive(Clone, Copy)]
 pub(crate) struct Machines<'a> {
-    probabilities: &'a [f64],
+    pub(crate) probabilities: &'a [f64],
     rewards: Stream,
 }
 
@@ -74,14 +79,14 @@ impl Machines<'_> {
         self.rewards.uniform(play) < self.probabilities[arm]
     }
 
-    /// How many of these plays the arm wins.
+    /// Returns how many of these plays the arm wins.
     #[inline]
     pub(crate) fn wins(&self, arm: usize, plays: Range<usize>) -> u32 {
         self.rewards.count_below(self.probabilities[arm], plays)
     }
 }
 
-/// How many runs of `plays` plays `choices` holds.
+/// Returns the number of runs in `choices`, given the number of plays per run.
 pub(crate) fn count_runs(choices: &[Arm], plays: usize) -> Result<usize, Error> {
     check_shape(
         !choices.is_empty() && choices.len().is_multiple_of(plays),

@@ -1,20 +1,26 @@
-//! What a table of choices says about a policy. Every arm with the highest probability is correct.
+//! Metrics of a table of choices. Every arm with the highest probability counts as correct.
 
 use rayon::prelude::*;
 
 use crate::error::{Error, check_shape};
 use crate::experiment::{Arm, Problem, count_runs};
 
-/// Plays that are looked at together. Once a run has settled, they all went to one arm.
-const BLOCK: usize = 256;
+/// Plays are processed in blocks of this size. In a settled run, a block has only one arm.
+pub(crate) const BLOCK: usize = 256;
 
 /// The choices of every run of a problem.
 pub struct Choices<'a> {
     choices: &'a [Arm],
     plays: usize,
     arms: usize,
-    /// For each row of the problem, what each arm loses against the best.
+    /// For each row of the problem, the result of [`gaps`].
     gaps: Vec<Vec<f64>>,
+}
+
+/// Returns how far each arm's win probability is below the highest.
+pub(crate) fn gaps(probabilities: &[f64]) -> Vec<f64> {
+    let best = probabilities.iter().copied().fold(0.0, f64::max);
+    probabilities.iter().map(|p| best - p).collect()
 }
 
 fn only_arm(block: &[Arm]) -> Option<usize> {
@@ -31,15 +37,11 @@ impl<'a> Choices<'a> {
             .par_chunks(plays)
             .all(|run| highest(run) < problem.arms);
         check_shape(known, "choices must be arms of the problem")?;
-        let gaps = problem.rows().map(|row| {
-            let best = row.iter().copied().fold(0.0, f64::max);
-            row.iter().map(|probability| best - probability).collect()
-        });
         Ok(Self {
             choices,
             plays,
             arms: problem.arms,
-            gaps: gaps.collect(),
+            gaps: problem.rows().map(gaps).collect(),
         })
     }
 
@@ -47,7 +49,7 @@ impl<'a> Choices<'a> {
         self.choices.chunks(self.plays)
     }
 
-    /// The correct decision rate and the mean regret so far, at each play.
+    /// Returns the correct decision rate and the mean cumulative regret at each play.
     pub fn curves(&self) -> (Vec<f64>, Vec<f64>) {
         let (mut rate, mut regret) = (vec![0.0; self.plays], vec![0.0; self.plays]);
         let blocks = rate.par_chunks_mut(BLOCK).zip(regret.par_chunks_mut(BLOCK));
@@ -72,11 +74,11 @@ impl<'a> Choices<'a> {
         (rate, regret)
     }
 
-    /// Each run's regret after its first `plays` plays.
+    /// Returns each run's regret after its first `plays` plays.
     pub fn regrets(&self, plays: usize) -> Result<Vec<f64>, Error> {
         check_shape(
             plays <= self.plays,
-            "regret is asked for after the last play",
+            "the regret must be read at one of the plays",
         )?;
         let regret = |(run, gaps): (&[Arm], &Vec<f64>)| {
             let loss = |block: &[Arm]| match only_arm(block) {
@@ -92,33 +94,43 @@ impl<'a> Choices<'a> {
             .collect())
     }
 
-    /// At each play, the entropy in bits of the last `window` choices, averaged over the runs;
-    /// NaN until there are that many.
+    /// Returns the entropy in bits of the last `window` choices at each play, averaged over the
+    /// runs. It is NaN until `window` plays have been made.
     pub fn entropy(&self, window: usize) -> Result<Vec<f64>, Error> {
-        check_shape(window > 0, "the window needs a play or more")?;
+        check_shape(window > 0, "the window must have at least one play")?;
         let mut entropy = vec![f64::NAN; self.plays];
         if window > self.plays {
             return Ok(entropy);
         }
-        entropy[window - 1..].fill(0.0);
-        // n·log₂ n in fixed point, so that a running sum cannot drift and one arm gives just 0.
+        // n·log₂ n is in fixed point, so a running sum cannot drift and one arm gives exactly 0.
         const ONE: f64 = (1u64 << 26) as f64;
         let term =
             |count: usize| (count as f64 * (count.max(1) as f64).log2() * ONE).round() as i64;
         let terms: Vec<i64> = (0..=window).map(term).collect();
         let scale = ONE * window as f64 * self.runs().len() as f64;
+        // The total over the runs is kept as its change at each play, which is 0 in a settled run.
+        let mut changes = vec![0; self.plays];
         for run in self.runs() {
-            let (mut counts, mut sum) = (vec![0; self.arms], 0);
-            for (play, &arm) in run.iter().enumerate() {
+            let mut counts = vec![0; self.arms];
+            for (play, (&arm, change)) in run.iter().zip(&mut changes).enumerate() {
                 if play >= window {
+                    if run[play - window] == arm {
+                        continue;
+                    }
                     let count = &mut counts[usize::from(run[play - window])];
                     *count -= 1;
-                    sum -= terms[*count + 1] - terms[*count];
+                    *change -= i128::from(terms[*count + 1] - terms[*count]);
                 }
                 let count = &mut counts[usize::from(arm)];
-                sum += terms[*count + 1] - terms[*count];
+                *change += i128::from(terms[*count + 1] - terms[*count]);
                 *count += 1;
-                entropy[play] += (terms[window] - sum) as f64 / scale;
+            }
+        }
+        let mut total = i128::from(terms[window]) * self.runs().len() as i128;
+        for (play, change) in changes.into_iter().enumerate() {
+            total -= change;
+            if play + 1 >= window {
+                entropy[play] = total as f64 / scale;
             }
         }
         Ok(entropy)

@@ -1,8 +1,8 @@
 //! UCB1-tuned (Auer, Cesa-Bianchi and Fischer 2002).
 //!
 //! Arms with the same wins and plays have the same index, so they are kept as one class. An index
-//! only grows with time, so its value a little later is a ceiling: classes are sorted by that,
-//! and a play looks at only those whose ceiling reaches the best index found.
+//! only grows with time, so its value a few plays later is an upper bound, the *ceiling*. The classes
+//! are sorted by it, and a play evaluates only those whose ceiling reaches the best index so far.
 
 use crate::error::Error;
 use crate::experiment::{Arm, Experiment, Machines};
@@ -41,17 +41,17 @@ impl Score {
 struct Class {
     ceiling: f64,
     score: Score,
-    /// Ascending.
+    /// The arms with this score, in ascending order.
     arms: Vec<Arm>,
 }
 
 #[derive(Default)]
 struct Ranking {
-    /// Ascending by ceiling, then score.
+    /// The classes in ascending order of ceiling, and then of score.
     classes: Vec<Class>,
     /// The logarithm of the last play that the ceilings hold for.
     log_expiry: f64,
-    /// Emptied lists of arms, kept to spare the allocator.
+    /// Empty lists of arms, which are reused to avoid allocations.
     spare: Vec<Vec<Arm>>,
     /// The places of the classes that share the highest index.
     best: Vec<usize>,

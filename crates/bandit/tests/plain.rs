@@ -1,4 +1,4 @@
-//! The shortcuts against policies that look at every arm at every play.
+//! Tests the shortcuts against policies that score every arm at every play.
 
 use boolchaos_bandit::tow::{self, Omega};
 use boolchaos_bandit::{Arm, Error, Experiment, Problem, Stream, ucb};
@@ -7,7 +7,7 @@ use proptest::test_runner::RngSeed;
 
 const PLAYS: usize = 1500;
 
-/// One run of the policy that plays the highest of `scores(play, wins and losses)`.
+/// Returns one run of the policy that plays the arm with the highest of `scores(play, wins and losses)`.
 fn plain_run(
     probabilities: &[f64],
     seed: u64,
@@ -54,7 +54,7 @@ proptest! {
     ) {
         let arms = probabilities.len();
         let noise = Stream::rewards(seed, 99);
-        // Few levels, for ties, and rare spikes, which can unseat a settled leader.
+        // Few levels make ties common, and rare spikes can displace a settled leader.
         let level = |at| (1.0 / (noise.uniform(at) + 1e-3)).sqrt().floor();
         let signals: Vec<f64> = (0..3 * PLAYS * arms).map(level).collect();
         let problem = Problem::new(&probabilities, arms).unwrap();

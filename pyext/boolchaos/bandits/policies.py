@@ -1,4 +1,4 @@
-"""Play tug-of-war, UCB1-tuned or Thompson sampling in many independent runs of a Bernoulli bandit.
+"""Play a policy in many independent runs of a Bernoulli bandit.
 
 The same seed gives the same result on any number of threads. It also gives every policy the same
 uniform random number at each play, and the play wins if that number is below the win probability
@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from boolchaos._native import bandit
-from boolchaos.bandits.result import CONVERGED_CDR, BanditResult
+from boolchaos.bandits.result import BanditResult, from_choices
 from boolchaos.bandits.settings import MAX_CHOICES, Omega
 from boolchaos.core.arguments import (
     as_array,
@@ -43,13 +43,18 @@ class _Experiment:
         self.probabilities = np.atleast_2d(given).copy()
         self.arms = given.shape[-1]
         self.choices = np.empty((self.runs, self.plays), np.uint16)
-        self.kernel = bandit.Runs(self.probabilities, self.choices, as_threads(threads))
+        self.threads = as_threads(threads)
+        self.kernel = bandit.Runs(self.probabilities, self.choices, self.threads)
 
     def result(self, opening: int = 0, starts: tuple[int, ...] = ()) -> BanditResult:
-        cdr, regret = self.kernel.curves()
-        reached = cdr[opening:] >= CONVERGED_CDR
-        n95 = opening + int(reached.argmax()) + 1 if reached.any() else None
-        return BanditResult(n95, cdr, regret, self.choices, self.probabilities, opening, starts)
+        return from_choices(self.choices, self.probabilities, self.threads, opening, starts)
+
+
+def spread_starts(samples: int, plays: int, runs: int, seed: int) -> tuple[int, ...]:
+    """Return the sample at which each run starts. The starts are spread evenly over the record."""
+    possible_starts = max(samples - plays, 0) + 1
+    shift = derive(seed, "starts") % possible_starts
+    return tuple((run * possible_starts + shift) // runs for run in range(runs))
 
 
 def tug_of_war(
@@ -146,11 +151,7 @@ def tug_of_war_on_columns(
             f"(time, {experiment.arms}), or ({experiment.arms}, time) with axis=1; "
             f"it has {series:,} series of {samples:,} samples"
         )
-    possible_starts = max(samples - experiment.plays, 0) + 1
-    shift = derive(seed, "starts") % possible_starts
-    starts = tuple(
-        (run * possible_starts + shift) // experiment.runs for run in range(experiment.runs)
-    )
+    starts = spread_starts(samples, experiment.plays, experiment.runs, seed)
     experiment.kernel.tug_of_war(signals, starts, as_real(k, "k"), str(omega), seed)
     return experiment.result(starts=starts)
 
@@ -241,3 +242,108 @@ def thompson(
     experiment = _Experiment(probabilities, plays, runs, threads)
     experiment.kernel.thompson(as_seed(seed))
     return experiment.result()
+
+
+def optimistic_greedy(
+    probabilities: ArrayLike,
+    c: float,
+    plays: int,
+    runs: int = 100,
+    seed: int = 0,
+    threads: int | None = None,
+) -> BanditResult:
+    """Play a bandit with the optimistic greedy policy.
+
+    Each play chooses the arm with the highest `(wins + c) / (n + c)`, where n is the number of
+    times that the arm has been played. Ties are broken at random.
+
+    Parameters
+    ----------
+    probabilities : array_like, shape (arms,) or (runs, arms)
+        The win probability of each arm, either for all runs or for each run.
+    c : float
+        The number of imagined wins that each arm starts with, above 0. A larger c explores more.
+    plays : int
+        The number of plays per run.
+    runs : int, default 100
+        The number of independent runs.
+    seed : int, default 0
+        The random seed for the rewards and the ties.
+    threads : int, optional
+        The number of threads, by default one per core. It does not change the result.
+
+    Returns
+    -------
+    BanditResult
+        The choices, the correct decision rate (CDR) and regret at each play, and N95.
+
+    Raises
+    ------
+    ValueError
+        If an argument is out of range or has the wrong shape.
+
+    Examples
+    --------
+    >>> from boolchaos import optimistic_greedy
+    >>> result = optimistic_greedy([0.7, 0.5, 0.9, 0.1], c=12, plays=1000)
+    >>> result.n95 < 200
+    True
+    """
+    experiment = _Experiment(probabilities, plays, runs, threads)
+    experiment.kernel.optimistic_greedy(as_real(c, "c"), as_seed(seed))
+    return experiment.result()
+
+
+def moss(
+    probabilities: ArrayLike,
+    c: float,
+    plays: int,
+    runs: int = 100,
+    seed: int = 0,
+    threads: int | None = None,
+) -> BanditResult:
+    """Play a bandit with MOSS, the minimax optimal strategy in the stochastic case.
+
+    The policy plays each arm once, and then always the arm with the highest
+    `mean + sqrt(c * max(0, log(plays / (arms * n))) / n)`, where n is the number of times that the
+    arm has been played. Ties are broken at random. N95 is searched for only after the opening
+    round.
+
+    Parameters
+    ----------
+    probabilities : array_like, shape (arms,) or (runs, arms)
+        The win probability of each arm, either for all runs or for each run.
+    c : float
+        The weight of the exploration bonus, above 0. A larger c explores more.
+    plays : int
+        The number of plays per run, including the opening round. The bonus depends on it, so a
+        longer run does not start with the same choices.
+    runs : int, default 100
+        The number of independent runs.
+    seed : int, default 0
+        The random seed for the rewards and the ties.
+    threads : int, optional
+        The number of threads, by default one per core. It does not change the result.
+
+    Returns
+    -------
+    BanditResult
+        The choices, the correct decision rate (CDR) and regret at each play, and N95.
+
+    Raises
+    ------
+    ValueError
+        If an argument is out of range or has the wrong shape.
+
+    Examples
+    --------
+    >>> from boolchaos import moss
+    >>> result = moss([0.7, 0.5, 0.9, 0.1], c=0.25, plays=1000)
+    >>> result.choices[0, :4].tolist()
+    [0, 1, 2, 3]
+    >>> result.n95 < 500
+    True
+    """
+    experiment = _Experiment(probabilities, plays, runs, threads)
+    experiment.kernel.moss(as_real(c, "c"), as_seed(seed))
+    return experiment.result(opening=experiment.arms)

@@ -94,3 +94,22 @@ class BanditResult:
 
     def _runs(self) -> bandit.Runs:
         return bandit.Runs(self.probabilities, self.choices, 1)
+
+
+def first_converged_play(cdr: NDArray[np.float64], opening: int = 0) -> int | None:
+    """Return N95: the first play after the opening round with a CDR of 0.95 or more, from 1."""
+    reached = cdr[opening:] >= CONVERGED_CDR
+    return opening + int(reached.argmax()) + 1 if reached.any() else None
+
+
+def from_choices(
+    choices: NDArray[np.uint16],
+    probabilities: NDArray[np.float64],
+    threads: int | None = None,
+    opening: int = 0,
+    starts: tuple[int, ...] = (),
+) -> BanditResult:
+    """Return the result of `choices[run, play]`. `probabilities` has one row, or one per run."""
+    cdr, regret = bandit.Runs(probabilities, choices, threads).curves()
+    n95 = first_converged_play(cdr, opening)
+    return BanditResult(n95, cdr, regret, choices, probabilities, opening, starts)

@@ -8,7 +8,7 @@ from boolchaos.bandits.problems import benchmark
 from support import bandits as plain
 
 
-def test_it_chooses_as_the_first_run_of_a_batch_and_shows_the_papers_bias():
+def test_the_player_matches_the_first_run_of_a_batch_and_has_the_papers_bias():
     signals, problem = plain.log_widths((900, 20)), benchmark(20)
     player, choices = TugOfWar(20, 0.4, seed=7), []
     for row, reward_draw in zip(signals, plain.streams(7, 1, 900)[0][0], strict=True):
@@ -30,7 +30,7 @@ def test_a_choice_without_a_reward_is_forgotten():
     assert repr(player) == "TugOfWar(arms=3, k=0.1, omega='sum', plays=1, wins=1)"
 
 
-def test_mistakes_are_refused_and_change_nothing():
+def test_a_bad_call_is_refused_and_leaves_the_player_unchanged():
     player = TugOfWar(3, 0.1)
     with pytest.raises(ValueError, match="choose"):
         player.update(1)

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from boolchaos import thompson, tug_of_war, ucb1_tuned
+from boolchaos import moss, optimistic_greedy, thompson, tug_of_war, ucb1_tuned
 from boolchaos.bandits.problems import benchmark, with_best_moved
 from support import bandits as plain
 
@@ -21,7 +21,18 @@ def on_signals(probabilities, plays, **options):
     return tug_of_war(signals, probabilities, 0.5, plays, **options)
 
 
-each_policy = pytest.mark.parametrize("policy", [on_signals, ucb1_tuned, thompson])
+def tuned_greedy(probabilities, plays, **options):
+    return optimistic_greedy(probabilities, 8, plays, **options)
+
+
+def tuned_moss(probabilities, plays, **options):
+    return moss(probabilities, 0.25, plays, **options)
+
+
+each_policy = pytest.mark.parametrize(
+    "policy", [on_signals, ucb1_tuned, thompson, tuned_greedy, tuned_moss]
+)
+each_index_policy = pytest.mark.parametrize("policy", [optimistic_greedy, moss])
 
 
 @settings(max_examples=60)
@@ -49,7 +60,7 @@ def test_tug_of_war_equals_the_papers_formula_until_long_after_it_settles():
 
 
 @pytest.mark.parametrize(("offset", "scale"), [(1e9, 1), (1, 1e-12), (0, 1e-60), (-1e25, 1e20)])
-def test_differences_too_fine_for_single_precision_count(offset, scale):
+def test_differences_below_single_precision_still_decide(offset, scale):
     signals, k = offset + scale * SIGNALS[:600, :40], min(0.5 * scale, 1e18)
     ours = tug_of_war(signals, benchmark(40), k, 500, 3)
     theirs = plain.tug_of_war(signals, benchmark(40), k, 500, ours.starts, 0)
@@ -88,8 +99,31 @@ def test_ucb1_tuned_equals_numpy_once_the_variance_is_below_its_cap():
     np.testing.assert_array_equal(ours.choices, plain.ucb1_tuned(problem, 6000, 5, 0))
 
 
-def test_n95_skips_the_opening_round():
-    result = ucb1_tuned(benchmark(8), 2000)
+@each_index_policy
+@settings(max_examples=40)
+@given(problem=problems, c=st.sampled_from([1e-9, 0.06, 0.25, 1, 8, 1e6]), seed=seeds)
+def test_index_policies_equal_numpy(policy, problem, c, seed):
+    theirs = getattr(plain, policy.__name__)(problem, c, 500, 4, seed)
+    np.testing.assert_array_equal(policy(problem, c, 500, 4, seed).choices, theirs)
+
+
+@pytest.mark.parametrize(("policy", "c"), [(optimistic_greedy, 4), (moss, 0.1)])
+def test_index_policies_equal_numpy_until_long_after_they_settle(policy, c):
+    problem = np.random.default_rng(0).random((12, 20))
+    theirs = getattr(plain, policy.__name__)(problem, c, 6000, 12, 1)
+    np.testing.assert_array_equal(policy(problem, c, 6000, 12, 1).choices, theirs)
+
+
+@each_index_policy
+@pytest.mark.parametrize("c", [0, -1, np.nan, np.inf, None, "1"])
+def test_a_bad_c_is_refused(policy, c):
+    with pytest.raises(ValueError, match="c must"):
+        policy(benchmark(4), c, 20)
+
+
+@pytest.mark.parametrize("policy", [ucb1_tuned, tuned_moss])
+def test_n95_skips_the_opening_round(policy):
+    result = policy(benchmark(8), 2000)
     assert result.cdr[2] == 1
     assert result.cdr[result.n95 - 1] >= 0.95 > result.cdr[8 : result.n95 - 1].max()
 
@@ -105,7 +139,7 @@ def test_thompson_equals_numpy_in_distribution(arms, plays, runs):
 
 
 @each_policy
-def test_threads_change_nothing_and_the_seed_does(policy):
+def test_the_result_depends_on_the_seed_and_not_on_the_threads(policy):
     one, two, other = (
         policy(benchmark(50), 1500, runs=21, seed=seed, threads=threads)
         for seed, threads in ((5, 1), (5, 2), (6, 2))
@@ -162,7 +196,7 @@ def test_a_result_prints_as_one_short_line(policy):
     assert len(repr(result)) < 100
 
 
-def test_strided_signals_give_the_same_and_contiguous_ones_are_not_copied():
+def test_strided_signals_give_the_same_result_and_contiguous_ones_are_not_copied():
     expected = tug_of_war(SIGNALS[::2, ::2].copy(), benchmark(32), 0.5, 500, 5).choices
     for signals in (SIGNALS[::2, ::2], np.asfortranarray(SIGNALS[::2, ::2])):
         result = tug_of_war(signals, benchmark(32), 0.5, 500, 5)
@@ -207,7 +241,7 @@ def test_strided_signals_give_the_same_and_contiguous_ones_are_not_copied():
     ],
 )
 @pytest.mark.filterwarnings("ignore:signals is read as")
-def test_bad_arguments_are_named(change, message):
+def test_an_error_names_the_bad_argument(change, message):
     good = {"signals": np.ones((50, 4)), "probabilities": benchmark(4), "k": 1, "plays": 20}
     with pytest.raises(ValueError, match=message):
         tug_of_war(**good | change)

@@ -1,4 +1,4 @@
-//! Many rare, independent events, drawn at the cost of only those that happen.
+//! Drawing many rare, independent events, at a cost that depends only on those that happen.
 
 use std::hint::select_unpredictable;
 
@@ -10,10 +10,10 @@ fn fixed(length: f64) -> i64 {
     (length * (1u64 << 46) as f64) as i64
 }
 
-/// One event an arm. Each owns a stretch of a line, as long as its hazard −ln(1 − chance), and
-/// happens if a Poisson process of unit rate has a point there.
+/// One event per arm. Each event has a segment of a line, whose length is its hazard
+/// −ln(1 − chance). It happens if a Poisson process of unit rate has a point in that segment.
 pub struct Hazards {
-    /// A binary tree of sums, with a leaf an arm.
+    /// A binary tree of sums, with one leaf per arm.
     sums: Vec<i64>,
     /// Points on their way down the tree: a node, and the position within it.
     points: Vec<(usize, i64)>,
@@ -36,8 +36,8 @@ impl Hazards {
         }
     }
 
-    /// The arms whose events happen this time.
-    pub fn strike<R: Rng>(&mut self, rng: &mut R) -> impl Iterator<Item = usize> + use<'_, R> {
+    /// Draws the events once, and returns the arms whose events happen.
+    pub fn draw<R: Rng>(&mut self, rng: &mut R) -> impl Iterator<Item = usize> + use<'_, R> {
         let (sums, leaves) = (&self.sums, self.sums.len() / 2);
         self.points.clear();
         let mut position = fixed(rng.sample(Exp1));
@@ -45,7 +45,7 @@ impl Hazards {
             self.points.push((1, position));
             position += fixed(rng.sample(Exp1));
         }
-        // All points take each step together, so that none waits for its own last load.
+        // All points descend one level at a time, so that their memory reads overlap.
         for _ in 0..leaves.ilog2() {
             for (node, position) in &mut self.points {
                 let left = sums[2 * *node];

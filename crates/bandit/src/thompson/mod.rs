@@ -1,11 +1,10 @@
 //! Thompson sampling with Beta(1, 1) priors, exact in distribution.
 //!
-//! Only the highest draw matters, and it is nearly always above a bar set by recent plays. The
-//! few *contenders*, which often pass the bar, are drawn outright. Every other arm is drawn only
-//! when chance says that it passes: one Poisson process along the arms' summed hazards finds
-//! those, without a look at the rest. If no draw passes the bar, the rest are drawn after all,
-//! on condition that they are below it. The bar depends on past plays alone, so it affects only
-//! the speed.
+//! Only the highest draw matters, and it is nearly always above a threshold, the *bar*, that is set
+//! from recent plays. The few *contenders*, which often exceed the bar, are drawn at every play. For
+//! all other arms, one Poisson process selects those whose draw may exceed the bar, and only they are
+//! drawn. If no draw exceeds the bar, the remaining arms are drawn on the condition that they are
+//! below it. The bar depends only on past plays, so it affects only the speed.
 
 mod hazards;
 mod posterior;
@@ -18,9 +17,9 @@ use crate::experiment::{Arm, Experiment};
 use hazards::Hazards;
 use posterior::{Point, Posterior, Tail};
 
-/// An arm that may pass the bar more often than this is a contender.
+/// An arm that may exceed the bar with a higher probability than this is a contender.
 const CONTENDER_CHANCE: f64 = 0.5;
-const SHORTEST_EPOCH: usize = 64;
+const MIN_EPOCH: usize = 64;
 
 /// Plays the arm whose posterior gives the highest draw.
 pub fn play(experiment: &Experiment, choices: &mut [Arm]) -> Result<(), Error> {
@@ -53,7 +52,7 @@ struct Player {
     posteriors: Vec<Posterior>,
     bar: Point,
     contenders: Vec<usize>,
-    /// None for a contender.
+    /// Each arm's envelope above the bar. It is `None` for a contender.
     tails: Vec<Option<Tail>>,
     hazards: Hazards,
     /// The lowest winning draw of this epoch, which becomes the next epoch's bar.
@@ -113,7 +112,7 @@ impl Player {
 
     fn draw_above_bar(&mut self, best: &mut Draw) {
         let rng = &mut self.rng;
-        for arm in self.hazards.strike(rng) {
+        for arm in self.hazards.draw(rng) {
             let Some(tail) = &self.tails[arm] else {
                 continue;
             };
@@ -140,9 +139,9 @@ impl Player {
         self.posteriors[played.arm].learn(won);
         self.lowest = self.lowest.min(played.value);
         self.epoch_plays += 1;
-        // Moving the bar, or missing it, costs a pass over the arms: allow each about once in
-        // as many plays as there are arms.
-        if self.epoch_plays >= self.posteriors.len().max(SHORTEST_EPOCH) {
+        // Moving the bar costs a pass over the arms, and so does a play in which no draw exceeds it.
+        // With an epoch of one play per arm, each of these happens about once per epoch.
+        if self.epoch_plays >= self.posteriors.len().max(MIN_EPOCH) {
             self.move_bar(self.lowest);
             (self.lowest, self.epoch_plays) = (1.0, 0);
         } else if played.value < self.bar.value {

@@ -37,7 +37,7 @@ impl Posterior {
     /// The density is log-concave, so the tangent to its logarithm at `bar` lies above it.
     pub fn tail(&self, bar: Point) -> Tail {
         let slope = self.wins / bar.value - self.losses / (1.0 - bar.value);
-        // A level tangent would divide by zero below; one that rises by a hair is above it.
+        // A slope of 0 would cause a division by zero. A tiny positive slope is still an envelope.
         let slope = if slope == 0.0 { 1e-100 } else { slope };
         Tail {
             log_height: self.log_density(bar),
@@ -47,7 +47,7 @@ impl Posterior {
     }
 }
 
-/// A value inside (0, 1), with the logarithms of it and of one minus it.
+/// A value inside (0, 1), with ln(value) and ln(1 − value).
 #[derive(Clone, Copy)]
 pub struct Point {
     pub value: f64,
@@ -71,20 +71,20 @@ impl Point {
 pub struct Tail {
     log_height: f64,
     slope: f64,
-    /// Its relative change from the bar to 1.
+    /// The curve's relative change from the bar to 1.
     growth: f64,
 }
 
 impl Tail {
-    /// The area under the curve; infinite or NaN for a bar far below a sharp peak.
+    /// Returns the area under the curve. It is infinite or NaN for a bar far below a sharp peak.
     pub fn area(&self) -> f64 {
         self.log_height.exp() * self.growth / self.slope
     }
 
-    /// A value distributed as the curve.
+    /// Draws a value whose density is proportional to the curve.
     pub fn propose(&self, bar: Point, rng: &mut impl Rng) -> f64 {
         let change = rng.random::<f64>() * self.growth;
-        // `ln` is several times as fast as `ln_1p`, and as good unless the curve is nearly level.
+        // `ln` is several times as fast as `ln_1p`, and as accurate unless the curve is nearly flat.
         let log = if self.growth.abs() > 0.01 {
             (1.0 + change).ln()
         } else {
@@ -93,7 +93,7 @@ impl Tail {
         bar.value + log / self.slope
     }
 
-    /// True with probability density / curve, which turns proposals into the posterior's draws.
+    /// Returns true with probability density / curve, so that accepted values follow the posterior.
     pub fn accepts(
         &self,
         posterior: &Posterior,

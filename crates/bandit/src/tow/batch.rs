@@ -1,22 +1,23 @@
 //! Many runs over one record.
 //!
-//! The runs' windows overlap, and a record is far larger than the cache. So a group of runs goes
-//! down the record together, a tile of rows at a time, and each row is fetched once a group.
+//! The runs' windows overlap, and a record is far larger than the cache. So a group of runs moves
+//! through the record together, one tile of rows at a time, and each row is fetched once per group.
 
 use rayon::prelude::*;
 
-use super::agent::{Omega, TugOfWar};
+use super::agent::TugOfWar;
 use super::scan::{self, Signal};
+use super::standings::Omega;
 use crate::error::{Error, check_shape};
 use crate::experiment::{Arm, Experiment, count_runs};
 use crate::random::Stream;
 
 const TILE_BYTES: usize = 192 << 10;
 const MIN_TILE_ROWS: usize = 16;
-const LARGEST_GROUP: usize = 128;
+const MAX_GROUP: usize = 128;
 
-/// Plays tug-of-war on `signals[row][arm]`. Run `r` reads the rows from `starts[r]` on; ascending
-/// starts are fastest.
+/// Plays tug-of-war on `signals[row][arm]`. Run `r` reads the rows from `starts[r]` on.
+/// Ascending starts are fastest.
 pub fn play<T: Signal>(
     experiment: &Experiment,
     signals: &[T],
@@ -30,14 +31,14 @@ pub fn play<T: Signal>(
     check_shape(starts.len() == runs, "each run needs one start")?;
     check_shape(
         signals.len().is_multiple_of(arms),
-        "signals need one column an arm",
+        "signals need one column per arm",
     )?;
     let rows = (signals.len() / arms).saturating_sub(starts.iter().copied().fold(0, usize::max));
     if rows < plays {
         return Err(Error::ShortRecord { rows, plays });
     }
     let groups = runs
-        .div_ceil(LARGEST_GROUP)
+        .div_ceil(MAX_GROUP)
         .next_multiple_of(rayon::current_num_threads());
     let size = runs.div_ceil(groups);
     let groups = choices
@@ -65,7 +66,7 @@ fn play_group<T: Signal>(
     let (arms, plays) = (experiment.problem.arms, experiment.plays);
     let height = (TILE_BYTES / (arms * size_of::<T>())).max(MIN_TILE_ROWS);
     let mut top = 0;
-    // The next row that any run still needs, and the end of the window that needs it.
+    // Each tile belongs to the earliest run that still has rows to read.
     while let Some(start) = starts.iter().filter(|&start| start + plays > top).min() {
         top = top.max(*start);
         let bottom = (top + height).min(start + plays);

@@ -6,12 +6,16 @@
 mod agent;
 mod batch;
 mod scan;
+mod standings;
+mod sweep;
 mod top_two;
 
-pub use agent::{Omega, TugOfWar};
+pub use agent::TugOfWar;
 pub use batch::play;
 pub use scan::Signal;
+pub use standings::Omega;
+pub use sweep::{Bounds, summarise};
 
-// Both keep every sum within single precision's range, which the first pass of a scan uses.
-pub(crate) const LARGEST_K: f64 = 1e18;
-pub(crate) const LARGEST_SIGNAL: f32 = 1e30;
+// These limits keep every sum within the range of single precision, which a scan uses first.
+pub(crate) const MAX_K: f64 = 1e18;
+pub(crate) const MAX_SIGNAL: f32 = 1e30;

@@ -1,16 +1,16 @@
-//! The passes over all arms, with vectors as wide as the CPU has.
+//! The passes over all arms. They use the widest vector instructions that the CPU has.
 
 use multiversion::multiversion;
 
-use super::LARGEST_SIGNAL;
+use super::MAX_SIGNAL;
 use super::top_two::higher;
 use crate::error::Error;
 
 const LANES: usize = 32;
 
-/// A type that signals come in.
+/// A floating-point type of signals.
 pub trait Signal: Copy + Sync + Into<f64> {
-    /// The nearest single-precision value.
+    /// Returns the nearest single-precision value.
     fn rough(self) -> f32;
 }
 
@@ -36,7 +36,18 @@ pub struct Extent {
     magnitude: f32,
 }
 
-/// Turns a float's bits into an integer of the same order, with NaN at the ends, and back.
+impl Extent {
+    /// Returns bounds on the signals of both.
+    pub fn union(self, other: Self) -> Self {
+        Self {
+            lowest: self.lowest.min(other.lowest),
+            highest: self.highest.max(other.highest),
+            magnitude: self.magnitude.max(other.magnitude),
+        }
+    }
+}
+
+/// Converts a float's bits to an integer with the same order, and back. NaN is at both ends.
 #[inline(always)]
 fn ordered(bits: i32) -> i32 {
     bits ^ ((bits >> 31) & i32::MAX)
@@ -50,7 +61,7 @@ pub fn extent<T: Signal>(signals: &[T]) -> Result<Extent, Error> {
         (low, high) = (low.min(key), high.max(key));
     }
     let [low, high] = [low, high].map(|key| f32::from_bits(ordered(key) as u32));
-    if !(low >= -LARGEST_SIGNAL && high <= LARGEST_SIGNAL) {
+    if !(low >= -MAX_SIGNAL && high <= MAX_SIGNAL) {
         return Err(Error::Signal);
     }
     Ok(Extent {
@@ -68,7 +79,7 @@ pub struct Weights {
 }
 
 impl Weights {
-    /// Never rises with ω, rounding included: each operation is monotonic.
+    /// The result never rises with ω, even after rounding, because each operation is monotonic.
     #[inline(always)]
     pub fn bias(self, wins: f64, losses: f64) -> f64 {
         self.gain * ((2.0 - self.omega) * wins - self.omega * losses)
@@ -82,7 +93,7 @@ pub fn rough_biases(weights: Weights, wins: &[f64], losses: &[f64], biases: &mut
     }
 }
 
-/// No bias of these arms is above this.
+/// Returns an upper bound on the biases of these arms.
 #[multiversion(targets("x86_64+avx2"))]
 pub fn bias_ceiling(weights: Weights, wins: &[f64], losses: &[f64]) -> f64 {
     let mut high = ordered(f32::MIN.to_bits() as i32);
@@ -92,7 +103,7 @@ pub fn bias_ceiling(weights: Weights, wins: &[f64], losses: &[f64]) -> f64 {
     f32::from_bits(ordered(high) as u32).next_up().into()
 }
 
-/// The highest of `signals + biases` among arms 0, 32, 64…, among arms 1, 33, 65…, and so on.
+/// Returns the maximum of `signals + biases` for arms 0, 32, 64…, for arms 1, 33, 65…, and so on.
 #[inline(always)]
 fn lane_tops<T: Signal>(signals: &[T], biases: &[f32]) -> [f32; LANES] {
     let mut tops = [f32::NEG_INFINITY; LANES];
@@ -109,15 +120,16 @@ fn lane_tops<T: Signal>(signals: &[T], biases: &[f32]) -> [f32; LANES] {
     tops
 }
 
-/// Lists, in no order, the arms that single precision cannot tell from the highest: mostly one.
+/// Lists the arms that single precision cannot distinguish from the highest, in any order.
+/// Usually there is only one.
 #[multiversion(targets("x86_64+avx2"))]
 pub fn shortlist<T: Signal>(signals: &[T], biases: &[f32], extent: Extent, arms: &mut Vec<usize>) {
     let tops = lane_tops(signals, biases);
     let keys = tops.iter().map(|top| ordered(top.to_bits() as i32));
     let top = f32::from_bits(ordered(keys.fold(i32::MIN, i32::max)) as u32);
-    // Four times the most that rounding can put between two sums.
-    let doubt = 8.0 * f32::EPSILON * (top.abs() + extent.magnitude) + f32::MIN_POSITIVE;
-    let floor = top - doubt;
+    // This is four times the maximum difference that rounding can cause between two sums.
+    let tolerance = 8.0 * f32::EPSILON * (top.abs() + extent.magnitude) + f32::MIN_POSITIVE;
+    let floor = top - tolerance;
     let mut lanes = (0..LANES).fold(0u32, |set, lane| {
         set | u32::from(tops[lane] >= floor) << lane
     });
