@@ -16,7 +16,12 @@ CRATE = "ro-crate-metadata.json"
 README = "README.md"
 
 # The config keys that may name a file of the user's, and the name of that file in the archive.
-USER_FILES = {"fpga.board": "source/board.toml", "lattice.file": "source/network.csv"}
+USER_FILES = {
+    "fpga.board": "source/board.toml",
+    "lattice.file": "source/network.csv",
+    "pairs.lattice.file": "source/network-pairs.csv",
+    "array.lattice.file": "source/network-array.csv",
+}
 
 # These are large and quick to recompute, so they are archived only together with the waveforms.
 LARGE_INTERMEDIATES = ("results/pulses/", "results/twin/")

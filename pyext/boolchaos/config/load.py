@@ -56,6 +56,13 @@ def preset_layer(name: str) -> Layer:
     return f"preset {name}", file_layer(WORKFLOW / "presets" / f"{name}.yaml")[1]
 
 
+def key_layer(origin: str, key: str, value: Any) -> Layer:
+    """Return the layer that sets one dotted key."""
+    for part in reversed(key.split(".")):
+        value = {part: value}
+    return origin, value
+
+
 def _set_layers(assignments: Sequence[str]) -> Iterator[Layer]:
     seen = set()
     for assignment in assignments:
@@ -65,10 +72,7 @@ def _set_layers(assignments: Sequence[str]) -> Iterator[Layer]:
         if key.lower() in seen:
             raise InputError(f"--set: key '{key}' is repeated; keep one")
         seen.add(key.lower())
-        settings = yaml.parse(text, f"--set {key}")
-        for part in reversed(key.split(".")):
-            settings = {part: settings}
-        yield "--set", settings
+        yield key_layer("--set", key, yaml.parse(text, f"--set {key}"))
 
 
 def _merge(base: Mapping[Any, Any], top: Mapping[Any, Any]) -> dict[str, Any]:

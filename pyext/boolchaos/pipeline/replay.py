@@ -16,7 +16,7 @@ from boolchaos.archive.manifest import CONFIG, README, USER_FILES, Manifest
 from boolchaos.archive.reader import Archive
 from boolchaos.archive.source import SOURCE, source_checksums
 from boolchaos.archive.tables import first_difference
-from boolchaos.config.load import resolve, text_layer
+from boolchaos.config.load import key_layer, resolve, text_layer
 from boolchaos.core.storage import atomic, sha256, write_text
 from boolchaos.core.wording import counted
 from boolchaos.errors import BoolchaosError, InputError
@@ -83,11 +83,10 @@ def recompute(
     layers = [text_layer(archive.read(CONFIG), f"{archive.path}: {CONFIG}")]
     for key, member in USER_FILES.items():
         if member in manifest.files:
-            section, _, setting = key.partition(".")
             name = PurePosixPath(member).name
             _extract(archive, member, folder / name)
-            layers.append((member, {section: {setting: name}}))
-    config = resolve(layers)
+            layers.append(key_layer(member, key, name))
+    config = resolve(layers, folder)
     flags = []
     if config.bench.kind != "virtual":
         _restore_capture(archive, manifest, folder, captures)

@@ -10,7 +10,7 @@ from boolchaos.archive.manifest import CONFIG, LARGE_INTERMEDIATES, README, USER
 from boolchaos.archive.pack import Members, pack
 from boolchaos.archive.source import SOURCE, installed_source, kernel_digests
 from boolchaos.config import Config, yaml
-from boolchaos.core.paths import PACKAGE
+from boolchaos.core.paths import PACKAGE, user_path
 from boolchaos.core.provenance import ExpectedJob, JobRecord
 from boolchaos.core.storage import sha256
 from boolchaos.errors import InputError
@@ -40,10 +40,13 @@ def _source(rules: Path, config: Config, used: Mapping[str, str]) -> Members:
 
 def _user_files(config: Config) -> Members:
     """Return the user's own files that the config names, other than waveforms."""
-    named = {}
-    if is_board_file(config.fpga.board):
-        named["fpga.board"] = config.fpga.board
-    return {USER_FILES[key]: Path(path).expanduser() for key, path in named.items()}
+    named: dict[str, str | Path | None] = {
+        "fpga.board": config.fpga.board if is_board_file(config.fpga.board) else None,
+        "lattice.file": config.lattice.file,
+        "pairs.lattice.file": config.pairs.lattice.file,
+        "array.lattice.file": config.array.lattice.file,
+    }
+    return {USER_FILES[key]: user_path(path) for key, path in named.items() if path}
 
 
 def _results(jobs: Mapping[str, JobRecord], logs: Path, with_waveforms: bool) -> Members:
