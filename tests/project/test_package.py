@@ -8,7 +8,16 @@ from graphlib import TopologicalSorter
 from boolchaos.core.paths import PACKAGE
 
 DOMAIN = {"analysis", "bandits", "bench", "fpga", "lattice", "twin", "waveforms"}
-ABOVE_THE_DOMAIN = {"archive", "cli", "config", "findings", "pipeline", "report", "stages"}
+ABOVE_THE_DOMAIN = {
+    "archive",
+    "cli",
+    "comparison",
+    "config",
+    "findings",
+    "pipeline",
+    "report",
+    "stages",
+}
 
 
 def imports_between_parts():

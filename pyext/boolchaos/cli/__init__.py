@@ -7,6 +7,7 @@ import typer
 
 from boolchaos.cli import (
     calibrate,
+    compare,
     doctor,
     export,
     init,
@@ -37,6 +38,7 @@ app.command()(program.program)
 app.command()(watch.watch)
 app.command()(doctor.doctor)
 app.command()(verify.verify)
+app.command()(compare.compare)
 
 
 def _show_version(asked: bool) -> None:

@@ -1,0 +1,1 @@
+"""Compare two runs: their settings, their code and their results."""
