@@ -28,6 +28,9 @@ bench:
     program: true # build and load each design; false if you load it by hand
     timeout: 0.5 # seconds to wait for a reply
   scope:
+    driver: tektronix # or the name of an installed driver for another scope
+    options: {} # settings of such a driver
+    transfer: tekhsi # how samples leave a Tektronix scope: tekhsi, or curve if it has no TekHSI
     host: null # the scope's host name or IPv4 address
     scpi_port: 4000 # port of the scope's socket server for commands; null uses VXI-11
     data_port: 5000 # port of TekHSI, Tektronix's high-speed interface for samples

@@ -1,19 +1,24 @@
 """A virtual bench that stands in for a lab. Each node has its own recognisable signal."""
 
 from contextlib import contextmanager
+from functools import lru_cache
+from pathlib import Path
 
 import numpy as np
 
 from boolchaos.bench.capture import capture
-from boolchaos.bench.lab import lab_data_set, lab_rig
+from boolchaos.bench.data_sets import DataSets
+from boolchaos.bench.lab import lab_rig
 from boolchaos.bench.recordings import Recording, Window
 from boolchaos.bench.settings import Inputs
 from boolchaos.bench.virtual.servers import VirtualBench
 from boolchaos.fpga.records import Design
 from boolchaos.fpga.settings import FpgaSettings
 from boolchaos.lattice.settings import LatticeSettings
-from boolchaos.waveforms.store import Acquisition, Store
+from boolchaos.waveforms.store import Acquisition
 
+RELEASED_LAB = Path(__file__).parents[1] / "fixtures/release-0.1.0/lab"
+TRANSFERS = ("tekhsi", "curve")
 IDENTITY = "TEKTRONIX,STAND-IN (a test),0,0"  # A lab refuses the virtual scope's identity.
 WINDOW = Window(duration=0.8e-6, sample_rate=25e9)
 RECORDING = Recording(
@@ -29,6 +34,7 @@ DESIGN = Design(
 )
 
 
+@lru_cache(maxsize=64)
 def telegraph(seed, samples, mean_width=40):
     """Return random pulses that switch between 0 and 1."""
     widths = np.random.default_rng(seed).gamma(3, mean_width / 3, samples).astype(int) + 1
@@ -65,17 +71,28 @@ def as_lab(bench, tls=None, timeout=0.6, attempts=2, **scope):
 
 
 def store_for(root, settings):
-    return Store(root, lab_data_set(RECORDING, DESIGN, settings))
+    return DataSets(root, RECORDING, settings, FpgaSettings()).of_design(DESIGN.design_id)
 
 
 def open_rig(settings, build=None):
     return lab_rig(settings, DESIGN, WINDOW, build, FpgaSettings())
 
 
+def check_all(store, settings):
+    return capture(store, RECORDING.selections(), lambda: open_rig(settings), WINDOW, 16)
+
+
 def capture_all(root, settings):
     store = store_for(root, settings)
-    capture(store, RECORDING.selections(), lambda: open_rig(settings), WINDOW, 16)
+    check_all(store, settings)
     return store
+
+
+def assert_each_node_is_in_its_place(store):
+    for nodes in RECORDING.selections():
+        for trace in store.traces(store.record(nodes)):
+            high = trace.load().volts() > 0.4
+            assert np.array_equal(high, telegraph(trace.node, WINDOW.samples))
 
 
 def contents(root):

@@ -15,6 +15,7 @@ import psutil
 import pytest
 
 from boolchaos.bench.lock import hold_bench
+from boolchaos.bench.scope import VIRTUAL_IDENTITY
 from boolchaos.bench.settings import Inputs
 from boolchaos.config import load_config
 from boolchaos.core.paths import HDL
@@ -25,7 +26,7 @@ from boolchaos.fpga.protocol import Reply
 from boolchaos.fpga.readback import expected_design
 from boolchaos.waveforms.store import Acquisition
 from boolchaos.waveforms.traces import read_traces
-from support.bench import as_lab, codes_of, contents, new_bench, telegraph
+from support.bench import TRANSFERS, as_lab, codes_of, contents, new_bench, telegraph
 
 SMALL = {
     "lattice": {"rows": 3, "cols": 4},
@@ -34,6 +35,7 @@ SMALL = {
     "array": {"enabled": False},
     "bandit": {"arms": [4], "plays": 500},
 }
+SMALL_PAIRS = {"lattice": {"rows": 3, "cols": 3}, "window": {"duration": 1e-6}}
 PAIRS = "results/traces/pairs/{}.json"
 
 
@@ -57,9 +59,19 @@ def proxied():
         assert not select.select([proxy], [], [], 0)[0]
 
 
-def test_a_resumed_capture_equals_an_uninterrupted_one_with_other_shards(cli, tmp_path, proxied):
-    pairs = {"lattice": {"rows": 3, "cols": 3}, "window": {"duration": 1e-6}}
-    broken, whole = (configure(tmp_path / name, pairs=pairs) for name in ("broken", "whole"))
+@pytest.fixture(scope="module")
+def whole(cli, tmp_path_factory):
+    """Return a folder with an uninterrupted capture of every pair, in two shards."""
+    folder = configure(tmp_path_factory.mktemp("whole"), pairs=SMALL_PAIRS)
+    cli("run", PAIRS.format(1), PAIRS.format(2), "-d", folder, "--set", "capture.shards=2")
+    return folder
+
+
+@pytest.mark.parametrize("transfer", TRANSFERS)
+def test_a_resumed_capture_equals_an_uninterrupted_one_with_other_shards(
+    transfer, cli, tmp_path, proxied, whole
+):
+    broken = configure(tmp_path, pairs=SMALL_PAIRS, bench={"scope": {"transfer": transfer}})
     arguments = ["run", PAIRS.format(1), "-d", str(broken)]
     with subprocess.Popen([sys.executable, "-m", "boolchaos", *arguments], env=proxied) as run:
         deadline = time.monotonic() + 200
@@ -83,7 +95,6 @@ def test_a_resumed_capture_equals_an_uninterrupted_one_with_other_shards(cli, tm
     log = (broken / "results/logs/capture_virtual.pairs.1.log").read_text()
     assert log.count("INFO stored") == 153 - len(before) // 2
 
-    cli("run", PAIRS.format(1), PAIRS.format(2), "-d", whole, "--set", "capture.shards=2")
     assert contents(broken / "captures") == contents(whole / "captures")
     halves = [whole / PAIRS.format(shard) for shard in (1, 2)]
     assert read_traces([broken / PAIRS.format(1)]) == read_traces(halves)
@@ -96,6 +107,20 @@ def is_alive(process):
         return False
 
 
+def assert_nothing_reruns(cli, *arguments, also=()):
+    """Change every setting that says how to reach the instruments, but not what is recorded."""
+    changes = [
+        *("bench.inputs.trigger_level=0.3", "bench.inputs.trigger_channel=4", "bench.attempts=3"),
+        *("bench.board.port=other", "bench.board.timeout=3", "bench.scope.timeout=3"),
+        *("bench.scope.host=other", "bench.scope.scpi_port=null", "bench.scope.data_port=1"),
+        *("bench.scope.transfer=curve", "bench.scope.driver=other", "bench.scope.options.a=b"),
+        *("bench.scope.certificate=a.pem", "fpga.cable=other", "fpga.build_timeout=10"),
+        *also,
+    ]
+    plan = cli("run", "-n", *arguments, *(f"--set={change}" for change in changes)).stdout
+    assert plan.startswith("Nothing to be done")
+
+
 def test_a_virtual_watch_claims_nothing_and_deleted_captures_are_named(cli, tmp_path):
     configure(tmp_path, bench={"watch": {"enabled": True}, "virtual_bits": 16})
     cli("run", "capture", "-d", tmp_path)
@@ -106,9 +131,10 @@ def test_a_virtual_watch_claims_nothing_and_deleted_captures_are_named(cli, tmp_
     assert quality["node"].to_list() == [*range(1, 25)] * 2
     assert "rehearsal" in cli("watch", "-d", tmp_path).stdout
 
+    assert_nothing_reruns(cli, "capture", "-d", tmp_path, also=["bench.label=unused"])
+
     shutil.rmtree(tmp_path / "captures")
-    (tmp_path / "results/capture/quality.csv").unlink()
-    done = cli("run", "capture", "-d", tmp_path, status=1)
+    done = cli("run", "results/pulses/characterize/1.npz", "-d", tmp_path, status=1)
     assert re.search("00001-00002.npy: this capture is missing.*delete results/traces", done.stderr)
 
 
@@ -138,6 +164,7 @@ def test_only_a_new_label_captures_lab_data_again(cli, tmp_path, lab):
     first, taken = stamps(tmp_path), len(bench.records)
     assert len(first) == 2 * 2 * 12 + 1
     assert set(read_table(tmp_path / "results/capture/watch.csv")["source"]) == {"lab (measured)"}
+    assert_nothing_reruns(cli, *everything[1:], also=["bench.virtual_bits=16"])
 
     shutil.rmtree(tmp_path / "results")
     with hold_bench(settings):
@@ -149,7 +176,7 @@ def test_only_a_new_label_captures_lab_data_again(cli, tmp_path, lab):
 
     cli(*relabelled)
     assert first.items() <= stamps(tmp_path).items()
-    assert len(bench.records) == taken + 24
+    assert len(bench.records) == taken + 2 + 24  # The marker record comes first.
     assert all("lab-bandit-second-" in trace.path for trace in read_traces([tmp_path / index]))
 
 
@@ -190,10 +217,10 @@ def test_watch_and_doctor_in_a_lab(cli, tmp_path, lab):
     assert re.search("ok +board +holds the main design", report)
     assert re.search("ok +scope +TekHSI answers", report)
 
-    bench.board.state, bench.data.client = Reply("f" * 16, 8), "a colleague"
+    bench.board.state, bench.scope.identity = Reply("f" * 16, 8), VIRTUAL_IDENTITY
     report = cli("doctor", *options, status=1).stdout
     assert re.search("fail +board +holds design f{16}.*boolchaos program", report)
-    assert re.search("fail +scope .* is in use", report)
+    assert re.search("fail +scope .* is the virtual scope", report)
 
 
 def test_doctor_contacts_nothing_without_a_lab_and_an_address(cli, tmp_path):

@@ -1,6 +1,8 @@
 # Capture waveforms from the virtual bench or the lab. The samples go to captures/. They are not the
 # output of any rule, because Snakemake deletes a job's outputs before it runs the job.
 
+QUALITY = "results/capture/shards/{recording}/{shard}.json"
+
 
 if cfg.bench.kind == "virtual":
 
@@ -10,6 +12,7 @@ if cfg.bench.kind == "virtual":
             design=lambda w: design_file(DESIGN, w.recording),
         output:
             traces=TRACES,
+            quality=QUALITY,
         log:
             "results/logs/capture_virtual.{recording}.{shard}.log",
         resources:
@@ -21,23 +24,26 @@ if cfg.bench.kind == "virtual":
                 recording=lambda w: RECORDINGS[w.recording],
                 shard=lambda w: int(w.shard),
                 shards=SHARDS,
-                inputs=cfg.bench.inputs,
+                inputs=cfg.bench.inputs.without_trigger(),
                 bits=cfg.bench.virtual_bits,
                 twin=cfg.twin,
                 seed=cfg.seed,
+                untracked=lambda _: {"transfer": cfg.bench.scope.transfer},
             ),
         shell:
             STAGE
 
 
 if cfg.bench.kind == "lab":
+    BUILDS = {name: build_of(name) for name in RECORDINGS}
 
     rule capture_lab:
         input:
             design=lambda w: design_file(DESIGN, w.recording),
-            build=lambda w: build_of(w.recording),
+            build=lambda w: BUILDS[w.recording],
         output:
             traces=shards(TRACES, "{recording}"),
+            quality=shards(QUALITY, "{recording}"),
         log:
             "results/logs/capture_lab.{recording}.log",
         localrule: True
@@ -49,8 +55,8 @@ if cfg.bench.kind == "lab":
             **stage(
                 "capture_lab",
                 recording=lambda w: RECORDINGS[w.recording],
-                bench=cfg.bench.model_dump(exclude={"watch", "virtual_bits"}),
-                fpga=cfg.fpga,
+                bench=data_set_settings(),
+                untracked=lab_settings,
             ),
         shell:
             STAGE
@@ -60,7 +66,7 @@ if RECORDINGS:
 
     rule capture_quality:
         input:
-            traces=[path for name in RECORDINGS for path in shards(TRACES, name)],
+            quality=[path for name in RECORDINGS for path in shards(QUALITY, name)],
         output:
             table="results/capture/quality.csv",
             summaries="results/capture/datasets.json",
@@ -72,7 +78,8 @@ if RECORDINGS:
         shell:
             STAGE
 
-    TARGETS["capture"] += [*rules.capture_quality.input, *rules.capture_quality.output]
+    TARGETS["capture"] += [path for name in RECORDINGS for path in shards(TRACES, name)]
+    TARGETS["capture"] += rules.capture_quality.output
 
 
 if RECORDINGS and cfg.bench.watch.enabled:
@@ -97,7 +104,7 @@ if cfg.bench.kind == "virtual" and cfg.bench.watch.enabled:
             **stage(
                 "watch_virtual",
                 recording=RECORDINGS["characterize"],
-                inputs=cfg.bench.inputs,
+                inputs=cfg.bench.inputs.without_trigger(),
                 watch=cfg.bench.watch,
                 twin=cfg.twin,
                 seed=cfg.seed,
@@ -111,7 +118,7 @@ if cfg.bench.kind == "lab" and cfg.bench.watch.enabled:
     rule watch_lab:
         input:
             design=design_file(DESIGN, "characterize"),
-            build=build_of("characterize"),
+            build=build_of("characterize", watch=True),
         output:
             **WATCH,
         log:
@@ -124,8 +131,8 @@ if cfg.bench.kind == "lab" and cfg.bench.watch.enabled:
             **stage(
                 "watch_lab",
                 recording=RECORDINGS["characterize"],
-                bench=cfg.bench.model_dump(exclude={"virtual_bits"}),
-                fpga=cfg.fpga,
+                bench=data_set_settings(watch={"duration"}),
+                untracked=lab_settings,
             ),
         shell:
             STAGE

@@ -1,22 +1,17 @@
-"""Summarise finished captures: their quality, and the instruments that took them."""
+"""Summarise captures: the quality of each record, and the instruments that took them."""
 
 from collections import Counter
-from collections.abc import Iterable
-from pathlib import Path
+from collections.abc import Sequence
 
 from pydantic import BaseModel
 
-from boolchaos.bench.quality import flags
-from boolchaos.core.progress import track
-from boolchaos.core.source import Source
+from boolchaos.bench.quality import Flag
 from boolchaos.core.storage import Record
-from boolchaos.errors import InputError
-from boolchaos.waveforms.store import DATA_SET_FILE, Acquisition, DataSet, Instruments
-from boolchaos.waveforms.traces import REMEDY, StoredTrace
+from boolchaos.waveforms.store import Instruments
 
 
 class Summary(BaseModel, frozen=True):
-    """The summary of one recording.
+    """The summary of one recording, or of one shard of it.
 
     `taken` holds the times of the first and last acquisition, or None for a simulated recording.
     """
@@ -36,37 +31,32 @@ class Summaries(Record):
     recordings: tuple[Summary, ...]
 
 
-def _read_record(path: Path) -> bytes:
-    try:
-        return path.read_bytes()
-    except FileNotFoundError:
-        raise InputError(f"{path}: this record of a capture is missing; {REMEDY}") from None
+class ShardQuality(Record):
+    """What a capture job saw in one shard. `flags` lists the node and the flags of each record.
+
+    `design_id` is that of the run's own design, which stored captures need not share.
+    """
+
+    summary: Summary
+    design_id: str
+    flags: tuple[tuple[int, tuple[Flag, ...]], ...]
 
 
-def capture_summary(traces: Iterable[StoredTrace]) -> tuple[Summary, dict[int, Counter[str]]]:
+def merge_shards(shards: Sequence[ShardQuality]) -> tuple[Summary, dict[int, Counter[str]]]:
     """Return the summary of one recording, and the counts for each of its nodes.
 
     A node's counts give its total number of records under "records", and the number of flagged
     records under each flag.
     """
     counts: dict[int, Counter[str]] = {}
-    records: dict[str, Acquisition] = {}
-    for trace in track(list(traces), "checking quality"):
-        codes = trace.load().frames[0][:]
-        if trace.path not in records:
-            path = Path(trace.path).with_suffix(".json")
-            records[trace.path] = Acquisition.from_json(_read_record(path), path)
-        found = flags(codes, clipped=records[trace.path].rows[trace.row].clipped)
-        counts.setdefault(trace.node, Counter()).update(["records", *found])
-    data_set = DataSet.from_json(_read_record(path.with_name(DATA_SET_FILE)), path.parent)
-    times = [record.time for record in records.values()]
-    summary = Summary(
-        recording=data_set.recording,
-        label=data_set.label,
-        folder=path.parent.as_posix(),
-        acquisitions=len(records),
-        taken=(min(times), max(times)) if data_set.source is Source.LAB else None,
-        instruments=tuple(dict.fromkeys(record.instruments for record in records.values())),
-        setup=next(iter(records.values())).setup,
-    )
-    return summary, counts
+    for shard in shards:
+        for node, flags in shard.flags:
+            counts.setdefault(node, Counter()).update(["records", *flags])
+    parts = [shard.summary for shard in shards if shard.summary.acquisitions]
+    times = [time for part in parts for time in part.taken or ()]
+    totals = {
+        "acquisitions": sum(part.acquisitions for part in parts),
+        "taken": (min(times), max(times)) if times else None,
+        "instruments": tuple(dict.fromkeys(used for part in parts for used in part.instruments)),
+    }
+    return parts[0].model_copy(update=totals), counts

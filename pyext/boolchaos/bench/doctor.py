@@ -9,19 +9,18 @@ from typing import Literal, NamedTuple
 from serial.tools.list_ports import comports
 
 from boolchaos.bench.capture import LAB_BITS, bytes_needed, free_bytes, nearest_folder
+from boolchaos.bench.data_sets import DataSets
+from boolchaos.bench.drivers import driver_errors, open_scope
 from boolchaos.bench.errors import BenchError
-from boolchaos.bench.hsi import open_reader
-from boolchaos.bench.lab import lab_data_set
 from boolchaos.bench.link import open_link
 from boolchaos.bench.lock import hold_bench
 from boolchaos.bench.recordings import Recording
-from boolchaos.bench.scpi import open_control
-from boolchaos.bench.settings import BenchSettings, ScopeSettings
+from boolchaos.bench.settings import BUILT_IN_DRIVER, BenchSettings, ScopeSettings
 from boolchaos.errors import InputError
 from boolchaos.fpga.records import Design
 from boolchaos.fpga.settings import FpgaSettings
 from boolchaos.fpga.tools import missing_tools
-from boolchaos.waveforms.store import Store, require_reachable
+from boolchaos.waveforms.store import require_reachable
 
 
 class Check(NamedTuple):
@@ -47,7 +46,11 @@ def check_tools(bench: BenchSettings, fpga: FpgaSettings) -> Iterator[Check]:
 
 
 def check_disk(
-    bench: BenchSettings, recordings: Sequence[Recording], designs: Mapping[str, Design], root: Path
+    bench: BenchSettings,
+    fpga: FpgaSettings,
+    recordings: Sequence[Recording],
+    designs: Mapping[str, Design],
+    root: Path,
 ) -> Check:
     """Check that there is enough space under `root` for the acquisitions still to be taken.
 
@@ -59,12 +62,16 @@ def check_disk(
         return Check("fail", "disk", str(error))
     needed = 0
     for recording in recordings:
-        selections, bits = recording.selections(), int(bench.virtual_bits)
+        selections = recording.selections()
+        missing, bits = len(selections), int(bench.virtual_bits)
         if bench.kind == "lab":
-            store = Store(root, lab_data_set(recording, designs[recording.design], bench))
-            selections = [nodes for nodes in selections if not store.path(nodes).exists()]
-            bits = LAB_BITS
-        needed += bytes_needed(len(selections), recording.window, bits)
+            data_sets = DataSets(root, recording, bench, fpga)
+            try:
+                store = data_sets.choose(designs[recording.design].design_id)
+            except BenchError as error:
+                return Check("fail", "disk", str(error))
+            missing, bits = missing - store.count(selections), LAB_BITS
+        needed += bytes_needed(missing, recording.window, bits)
     folder, free = nearest_folder(root), free_bytes(root)
     if not os.access(folder, os.W_OK | os.X_OK) or not folder.is_dir():
         return Check("fail", "disk", f"cannot write in {folder}; choose another folder with -d")
@@ -120,17 +127,17 @@ def _check_board(bench: BenchSettings, designs: Mapping[str, Design]) -> Check:
     return Check("fail", "board", f"{other}; load one with `boolchaos program`")
 
 
-def _check_scope(scope: ScopeSettings) -> Iterator[Check]:
-    if scope.host is None:
+def _check_scope(settings: ScopeSettings) -> Iterator[Check]:
+    is_built_in = settings.driver == BUILT_IN_DRIVER
+    if is_built_in and settings.host is None:
         yield Check("fail", "scope", "set bench.scope.host to the scope's name or address")
         return
     try:
-        with open_control(scope) as control:
-            control.require_real()
-            yield Check("ok", "scope", control.identity)
-            control.switch_on_data()
-            with open_reader(scope):
-                how = "with TLS" if scope.certificate else "without TLS"
-                yield Check("ok", "scope", f"TekHSI answers on port {scope.data_port}, {how}")
+        with driver_errors(settings), open_scope(settings, real=True) as scope:
+            yield Check("ok", "scope", scope.identity)
     except BenchError as error:
         yield Check("fail", "scope", str(error))
+        return
+    if is_built_in and settings.transfer == "tekhsi":
+        how = "with TLS" if settings.certificate else "without TLS"
+        yield Check("ok", "scope", f"TekHSI answers on port {settings.data_port}, {how}")

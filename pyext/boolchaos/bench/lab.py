@@ -1,4 +1,4 @@
-"""Name a lab's data sets, and prepare its bench for a capture."""
+"""Prepare a lab's bench for a capture."""
 
 import logging
 from collections.abc import Iterator
@@ -8,40 +8,15 @@ from pathlib import Path
 from boolchaos.bench.errors import BenchError
 from boolchaos.bench.link import open_link
 from boolchaos.bench.lock import hold_bench
-from boolchaos.bench.recordings import Recording, Window
+from boolchaos.bench.recordings import Window
 from boolchaos.bench.rig import Rig, require_design
 from boolchaos.bench.settings import BenchSettings
 from boolchaos.core.progress import NOTICE
-from boolchaos.core.source import Source
 from boolchaos.fpga.program import program
 from boolchaos.fpga.records import Build, Design
 from boolchaos.fpga.settings import FpgaSettings
-from boolchaos.waveforms.store import DataSet, Store
 
 _log = logging.getLogger(__name__)
-
-
-def lab_data_set(recording: Recording, design: Design, bench: BenchSettings) -> DataSet:
-    """Return the data set that these settings describe.
-
-    The fields are listed one by one, so that a new setting or release cannot change the key of an
-    existing data set.
-    """
-    inputs = bench.inputs
-    return DataSet(
-        source=Source.LAB,
-        recording=recording.name,
-        label=bench.label,
-        identity={
-            "board": design.board,
-            "design_id": design.design_id,
-            "sample_rate": recording.window.sample_rate,
-            "samples": recording.window.samples,
-            "channels": list(inputs.channels),
-            "scale": inputs.scale,
-            "offset": inputs.offset,
-        },
-    )
 
 
 def _load_design(bench: BenchSettings, design: Design, build: Path, fpga: FpgaSettings) -> None:
@@ -75,10 +50,3 @@ def lab_rig(
         bitstream = None if build is None else Build.read(build).sha256
         with Rig(bench, design, window, bitstream) as rig:
             yield rig
-
-
-def watch_folder(root: Path, recording: Recording, design: Design, bench: BenchSettings) -> Path:
-    """Create and return the folder of watch logs for this design, label and recording window."""
-    store = Store(root, lab_data_set(recording.model_copy(update={"name": "watch"}), design, bench))
-    store.prepare()
-    return store.folder

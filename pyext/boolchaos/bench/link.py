@@ -76,6 +76,8 @@ class Link:
                 problem = f"the board echoed nodes {reply.selected} when asked for {arguments}"
             elif opcode == Opcode.ENABLE and reply.running != bool(arguments[0]):
                 problem = "the board did not start or stop its lattice as asked"
+                if reply.running:
+                    problem += "; a lattice with four inputs per node cannot be stopped"
             else:
                 return reply
             _log.info("%s: %s", opcode.name, problem)

@@ -5,28 +5,17 @@ import hashlib
 import os
 import socket
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
 from pathlib import Path
 
 from boolchaos.bench.errors import BenchError
-from boolchaos.bench.settings import BenchSettings
+from boolchaos.bench.settings import BenchSettings, BoardSettings
 from boolchaos.bench.waiting import polls
 
 # $TMPDIR would not work here, because it differs between users and between jobs.
 _LOCK_FOLDER = Path("/tmp")
 _GRACE_SECONDS = 1.0  # Time for the job of a killed run to end.
 _MAX_QUEUE_SECONDS = 7 * 24 * 3600.0
-
-
-def _instruments(bench: BenchSettings) -> Iterator[str]:
-    """Yield a canonical name for each instrument, however the settings spell its address."""
-    if (port := bench.board.port) is not None:
-        is_url = "://" in port
-        yield f"the board at {port if is_url else os.path.realpath(port)}"
-    if (host := bench.scope.host) is not None:
-        with suppress(OSError, UnicodeError):
-            host = socket.gethostbyname(host)
-        yield f"the scope at {host}:{bench.scope.data_port}"
 
 
 def _open(path: Path) -> int:
@@ -56,15 +45,27 @@ def _hold(path: Path, timeout: float, what: str) -> Iterator[None]:
         os.close(descriptor)
 
 
+def _hold_instrument(name: str) -> AbstractContextManager[None]:
+    """Lock an instrument. `name` must not depend on how the settings spell its address."""
+    digest = hashlib.sha256(os.fsencode(name)).hexdigest()[:16]
+    return _hold(_LOCK_FOLDER / f"boolchaos-{digest}.lock", _GRACE_SECONDS, name)
+
+
+def hold_board(board: BoardSettings) -> AbstractContextManager[None]:
+    """Lock the board against every other run on this computer, from any folder or user."""
+    if (port := board.port) is None:
+        return nullcontext()
+    return _hold_instrument(f"the board at {port if '://' in port else os.path.realpath(port)}")
+
+
 @contextmanager
 def hold_bench(bench: BenchSettings) -> Iterator[None]:
-    """Lock the instruments against every other run on this computer, from any folder or user."""
-    with ExitStack() as held:
-        for name in _instruments(bench):
-            digest = hashlib.sha256(os.fsencode(name)).hexdigest()[:16]
-            held.enter_context(
-                _hold(_LOCK_FOLDER / f"boolchaos-{digest}.lock", _GRACE_SECONDS, name)
-            )
+    """Lock both the board and the scope."""
+    with hold_board(bench.board), ExitStack() as held:
+        if (host := bench.scope.host) is not None:
+            with suppress(OSError, UnicodeError):
+                host = socket.gethostbyname(host)
+            held.enter_context(_hold_instrument(f"the scope at {host}:{bench.scope.data_port}"))
         yield
 
 

@@ -43,13 +43,28 @@ def flags(codes: NDArray[Any], *, clipped: bool = False) -> list[Flag]:
     early, late = codes[:half], codes[half:]
     low, high = int(late.min()), int(late.max())
     found = []
-    if clipped or early.min(initial=low) <= limits.min + 1 or early.max(initial=high) == limits.max:
+    if clipped or _reaches_rail(codes, int(early.min(initial=low)), int(early.max(initial=high))):
         found.append(Flag.CLIPPED)
     if high - low < _MIN_SWING * (limits.max - limits.min):
         found.append(Flag.FLAT)
     elif peak_autocorrelation(late, (low + high) // 2) > _PERIODIC_THRESHOLD:
         found.append(Flag.PERIODIC)
     return found
+
+
+def _reaches_rail(codes: NDArray[Any], lowest: int, highest: int) -> bool:
+    """Return whether the lowest or highest code is at the limit of the scope's range.
+
+    Scopes pad 8-bit and 12-bit samples to 16 bits with zeros, so their top rail is 32512 or 32752.
+    """
+    limits = np.iinfo(codes.dtype)
+
+    def within(step: int) -> bool:
+        return lowest <= limits.min + step or highest > limits.max - step
+
+    if codes.dtype == np.int8:
+        return within(1)
+    return within(16) or (within(256) and not np.bitwise_or.reduce(codes) & 0xFF)
 
 
 def peak_autocorrelation(codes: NDArray[Any], level: int) -> float:

@@ -9,7 +9,7 @@ from boolchaos.core.section import Section
 from boolchaos.lattice.settings import LatticeSettings
 
 _MIN_SAMPLES = 1_000
-_MAX_SAMPLES = 1_000_000_000
+MAX_SAMPLES = 1_000_000_000
 
 
 class Window(Section):
@@ -26,10 +26,10 @@ class Window(Section):
     @model_validator(mode="after")
     def _check_length(self) -> Self:
         length = self.duration * self.sample_rate
-        if not _MIN_SAMPLES - 0.5 < length <= _MAX_SAMPLES:
+        if not _MIN_SAMPLES - 0.5 < length <= MAX_SAMPLES:
             raise ValueError(
                 f"duration × sample_rate is {length:.3g} samples; a record holds "
-                f"{_MIN_SAMPLES:,} to {_MAX_SAMPLES:,} (units are seconds and samples per second)"
+                f"{_MIN_SAMPLES:,} to {MAX_SAMPLES:,} (units are seconds and samples per second)"
             )
         return self
 

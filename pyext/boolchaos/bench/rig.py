@@ -1,20 +1,21 @@
 """Drive the board and scope together, and check that each acquisition shows the selected nodes."""
 
 import logging
+import math
 import secrets
 import time
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from datetime import UTC, datetime
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
+from boolchaos.bench.drivers import driver_errors, open_scope
 from boolchaos.bench.errors import BenchError, TransientError
-from boolchaos.bench.hsi import Reader, open_reader
 from boolchaos.bench.link import Link, open_link
 from boolchaos.bench.recordings import Window
-from boolchaos.bench.scpi import Control, open_control
+from boolchaos.bench.scope import Reading, Scope
 from boolchaos.bench.settings import BenchSettings
 from boolchaos.fpga.protocol import Reply
 from boolchaos.fpga.records import Design
@@ -27,8 +28,7 @@ _log = logging.getLogger(__name__)
 
 class _Session(NamedTuple):
     link: Link
-    control: Control
-    reader: Reader
+    scope: Scope
     instruments: Instruments
     setup: dict[str, str]
 
@@ -57,7 +57,8 @@ class Rig:
         self._open = ExitStack()
         self._session: _Session | None = None
         self._started = False
-        self._last: NDArray[Any] = np.empty((0, 0))
+        self._accepted: dict[int, Selection] = {}  # the nodes of each record, by its hash
+        self._latest: list[int] = []
         self.restarts = 0
 
     def __enter__(self) -> Self:
@@ -71,9 +72,10 @@ class Rig:
         attempt = 1
         while True:
             try:
-                if self._session is None:
-                    self._session = self._connect(nodes)
-                return self._take(self._session, nodes)
+                with driver_errors(self._bench.scope):
+                    if self._session is None:
+                        self._session = self._connect(nodes)
+                    return self._take(self._session, nodes)
             except TransientError as fault:
                 self._disconnect()
                 count = f"attempt {attempt} of {self._bench.attempts}"
@@ -94,87 +96,103 @@ class Rig:
                 self.restarts += 1
             link.enable(True)
         self._started = True
-        control = self._open.enter_context(open_control(bench.scope))
-        if bench.kind == "lab":
-            control.require_real()
-        control.switch_on_data()
-        # Connect before changing any settings, in case someone else is using the scope.
-        reader = self._open.enter_context(open_reader(bench.scope))
-        setup = control.configure(bench.inputs, self._window)
+        scope = self._open.enter_context(open_scope(bench.scope, real=bench.kind == "lab"))
+        setup = scope.configure(bench.inputs, self._window)
         instruments = Instruments(
-            scope=control.identity,
+            scope=scope.identity,
             board=self._design.board,
             design_id=state.design_id,
             bitstream=self._bitstream,
         )
-        session = _Session(link, control, reader, instruments, setup)
         link.select(*nodes)
-        self._synchronise(session)
-        return session
+        self._synchronise(link, scope)
+        return _Session(link, scope, instruments, {key: str(setup[key]) for key in setup})
 
-    def _synchronise(self, session: _Session) -> None:
+    def _synchronise(self, link: Link, scope: Scope) -> None:
         """Make sure that the next record read is the next record taken.
 
-        Checking for a new data ID is not enough. A scope that is one record behind returns a new ID
-        every time, but gives each node the waveform of the previous one. So a marker record with a
-        random length is taken first, and everything up to it is discarded.
+        A scope that is one record behind returns a new record every time, but gives each node the
+        waveform of the previous one. So a marker record with a random length must arrive first.
         """
         samples = self._window.samples
-        marker = session.control.set_length(
-            secrets.choice([n for n in _MARKER_LENGTHS if n != samples])
-        )
-        self._trigger_record(session, marker)
-        session.reader.skip_to(self._bench.inputs.channels, marker)
-        session.control.set_length(samples)
-
-    def _trigger_record(self, session: _Session, samples: int) -> None:
-        session.control.arm()
-        session.link.trigger()
-        session.control.await_acquisition(samples / self._window.sample_rate)
+        # Some scopes offer few lengths, and may round the random one to that of the window.
+        for length in (secrets.choice(_MARKER_LENGTHS), samples // 10, samples * 10):
+            if (marker := scope.set_length(length)) != samples:
+                break
+        else:
+            raise BenchError("the scope must offer a second record length, for the marker record")
+        scope.arm()
+        link.trigger()
+        self._check(scope.read(), marker)
+        scope.set_length(samples)
 
     def _disconnect(self) -> None:
         self._session = None
-        self._open.close()
+        with suppress(TransientError), driver_errors(self._bench.scope):
+            self._open.close()
 
     def _take(self, session: _Session, nodes: Selection) -> tuple[NDArray[Any], Conditions]:
-        channels = self._bench.inputs.channels
         session.link.select(*nodes)
-        self._trigger_record(session, self._window.samples)
+        session.scope.arm()
+        session.link.trigger()
         now = datetime.now(UTC).isoformat(timespec="milliseconds")
+        reading = session.scope.read()
         # Ask after the record is complete, to detect a reset at any time during the record.
         state = session.link.status()
         require_design(state, self._design)
         if state.selected != nodes or not state.running:
             raise TransientError("the board was reset during the acquisition")
-        samples, headers = session.reader.read(channels, self._window)
-        clipping = session.control.clipping(channels)
-        self._reject_repeat(samples)
-        rows = [
+        self._check(reading, self._window.samples)
+        self._reject_repeat(reading.codes, nodes)
+        first, second = (
             Row(
-                node=node,
-                channel=channel,
-                gain=header.verticalspacing,
-                offset=header.verticaloffset,
-                clipped=clipped,
+                node=nodes[row],
+                channel=self._bench.inputs.channels[row],
+                gain=reading.gains[row],
+                offset=reading.offsets[row],
+                clipped=bool(reading.clipped[row]),
             )
-            for node, channel, header, clipped in zip(
-                nodes, channels, headers, clipping, strict=True
-            )
-        ]
-        return samples, Conditions(
-            rows=(rows[0], rows[1]),
-            dt=headers[0].horizontalspacing,
+            for row in range(2)
+        )
+        return reading.codes, Conditions(
+            rows=(first, second),
+            dt=reading.dt,
             time=now,
             instruments=session.instruments,
             setup=session.setup,
         )
 
-    def _reject_repeat(self, samples: NDArray[Any]) -> None:
-        """Detect old samples under a new data ID. Only the twin can really repeat its samples."""
+    def _check(self, reading: Reading, samples: int) -> None:
+        """Check what any driver returns against what was asked for."""
+        codes, rate = reading.codes, self._window.sample_rate
+        if codes.dtype not in (np.int8, np.int16) or codes.shape[:-1] != (2,):
+            raise BenchError(
+                f"the scope driver '{self._bench.scope.driver}' must return two rows of int8 or "
+                f"int16, but returned {codes.dtype} with shape {codes.shape}"
+            )
+        if codes.shape[1] != samples or not abs(reading.dt * rate - 1) < 1e-6:
+            raise TransientError(
+                f"the record has {codes.shape[1]:,} samples {reading.dt:g} s apart, not "
+                f"{samples:,} at {1 / rate:g} s: it is stale, or the sample rate or record length "
+                "has changed"
+            )
+        scales = zip(self._bench.inputs.channels, reading.gains, reading.offsets, strict=True)
+        for channel, gain, offset in scales:
+            if not (0 < gain < math.inf and math.isfinite(offset)):
+                raise TransientError(f"CH{channel} has no usable vertical scale")
+
+    def _reject_repeat(self, codes: NDArray[Any], nodes: Selection) -> None:
+        """Detect old samples that pass for a new record. Only the twin can repeat its samples."""
         if self._bench.kind != "lab":
             return
-        start = samples[:, :_SAMPLES_COMPARED].copy()
-        for channel, new, old in zip(self._bench.inputs.channels, start, self._last, strict=False):
-            if np.array_equal(new, old) and new.min() < new.max():
-                raise TransientError(f"CH{channel} is stale: it repeats the last acquisition")
-        self._last = start
+        hashes = []
+        for channel, start in zip(
+            self._bench.inputs.channels, codes[:, :_SAMPLES_COMPARED], strict=True
+        ):
+            if start.min() < start.max():
+                key = hash((channel, start.tobytes()))
+                if key in self._latest or self._accepted.get(key, nodes) != nodes:
+                    raise TransientError(f"CH{channel} is stale: it repeats an earlier acquisition")
+                hashes.append(key)
+        self._accepted |= dict.fromkeys(hashes, nodes)
+        self._latest = hashes

@@ -7,7 +7,10 @@ from pydantic import Field, field_validator, model_validator
 from boolchaos.core.section import Section
 from boolchaos.errors import InputError
 
+BUILT_IN_DRIVER = "tektronix"
 PASSWORD_VARIABLE = "BOOLCHAOS_SCOPE_PASSWORD"
+
+Transfer = Literal["tekhsi", "curve"]
 
 _Channel = Annotated[int, Field(ge=1, le=8)]
 _Port = Annotated[int, Field(ge=1, le=65_535)]
@@ -43,6 +46,11 @@ class Inputs(Section):
             raise ValueError("trigger_level is off the screen, which spans offset ± 5 × scale")
         return self
 
+    def without_trigger(self) -> "Inputs":
+        """Return these inputs with a fixed trigger, which cannot change a simulated sample."""
+        free = next(number for number in (3, 2, 1) if number not in self.channels)
+        return self.model_copy(update={"trigger_channel": free, "trigger_level": self.offset})
+
 
 class BoardSettings(Section):
     """How to reach the board."""
@@ -61,6 +69,15 @@ class BoardSettings(Section):
 class ScopeSettings(Section):
     """How to reach the scope."""
 
+    driver: str = Field(
+        default=BUILT_IN_DRIVER,
+        min_length=1,
+        description="tektronix, or the name of an entry point in the group boolchaos.scopes",
+    )
+    options: dict[str, str] = Field(
+        default_factory=dict, description="settings of another vendor's driver"
+    )
+    transfer: Transfer = Field(default="tekhsi", description="how samples leave a Tektronix scope")
     host: str | None = Field(default=None, description="the scope's name or IPv4 address")
     scpi_port: _Port | None = Field(
         default=4000, description="port of the scope's socket server; null for VXI-11"
@@ -124,7 +141,10 @@ class BenchSettings(Section):
 
     def require_addresses(self) -> None:
         """Raise an error if a lab instrument has no address. Addresses are never guessed."""
-        given = {"bench.board.port": self.board.port, "bench.scope.host": self.scope.host}
+        given = {"bench.board.port": self.board.port}
+        # Another driver may reach its scope in another way, such as USB.
+        if self.scope.driver == BUILT_IN_DRIVER:
+            given["bench.scope.host"] = self.scope.host
         missing = [key for key, value in given.items() if value is None]
         if self.kind == "lab" and missing:
             raise InputError(

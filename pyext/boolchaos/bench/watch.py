@@ -12,14 +12,17 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
+from boolchaos.bench.data_sets import DataSets
 from boolchaos.bench.errors import BenchError
 from boolchaos.bench.quality import ADVICE, Flag, flags
+from boolchaos.bench.recordings import Recording
 from boolchaos.bench.rig import Rig
-from boolchaos.bench.settings import WatchSettings
+from boolchaos.bench.settings import BenchSettings, WatchSettings
 from boolchaos.core.progress import track
 from boolchaos.core.source import Source
 from boolchaos.core.storage import Record, atomic
 from boolchaos.core.wording import name_nodes
+from boolchaos.fpga.settings import FpgaSettings
 from boolchaos.waveforms.store import Conditions, Selection
 
 _log = logging.getLogger(__name__)
@@ -141,6 +144,29 @@ def rehearse(rig: Rig, selections: Sequence[Selection], settings: WatchSettings)
     for nodes in track(chosen, "watching"):
         observations += _observe(*rig.acquire(nodes), 0)
     return Watch(source=Source.VIRTUAL, finished=True, looks=tuple(observations))
+
+
+def watch_logs(
+    root: Path, recording: Recording, bench: BenchSettings, fpga: FpgaSettings
+) -> DataSets:
+    """Return the folders of the watches that have the same settings as `recording`."""
+    return DataSets(root, recording.model_copy(update={"name": "watch"}), bench, fpga)
+
+
+def watch_folder(logs: DataSets, design_id: str) -> Path:
+    """Create and return the folder for new watches of this design."""
+    store = logs.of_design(design_id)
+    store.prepare()
+    return store.folder
+
+
+def logged_watches(logs: DataSets, settings: WatchSettings) -> tuple[Watch | None, list[Watch]]:
+    """Return the latest finished watch that is long enough, if any, and all the other watches."""
+    logged = [one for store in logs.stored for one in earlier_watches(store.folder)]
+    logged.sort(key=lambda one: one.first.time if one.first else "")
+    enough = (one for one in reversed(logged) if one.finished and one.seconds >= settings.duration)
+    chosen = next(enough, None)
+    return chosen, [one for one in logged if one is not chosen]
 
 
 def earlier_watches(folder: Path) -> list[Watch]:

@@ -30,7 +30,7 @@ def doctor(
             name: expected_design(lattice, cfg.fpga.load_board())[1]
             for name, lattice in lattices.items()
         }
-        disk = check_disk(cfg.bench, list(cfg.recordings.values()), designs, captures)
+        disk = check_disk(cfg.bench, cfg.fpga, list(cfg.recordings.values()), designs, captures)
         tools = check_tools(cfg.bench, cfg.fpga)
         ranges = [Check("note", "scope", text) for text in scope_range_warnings(cfg)]
         for check in chain(tools, [disk], ranges, check_instruments(cfg.bench, designs)):

@@ -25,9 +25,10 @@ def watch(
 ) -> None:
     """Watch for the lattice to become flat or periodic, and exit with status 1 if it does."""
     from boolchaos.bench.capture import CAPTURES
-    from boolchaos.bench.lab import lab_rig, watch_folder
+    from boolchaos.bench.lab import lab_rig
     from boolchaos.bench.virtual.rehearsal import watch_twin
     from boolchaos.bench.watch import watch as watch_lab
+    from boolchaos.bench.watch import watch_folder, watch_logs
     from boolchaos.findings.watch import describe_watch
     from boolchaos.fpga.readback import expected_design
 
@@ -47,7 +48,9 @@ def watch(
     else:
         directory.mkdir(parents=True, exist_ok=True)
         with chdir(directory), lab_rig(bench, design, recording.window, None, cfg.fpga) as rig:
-            folder = watch_folder(CAPTURES, recording, design, bench)
+            folder = watch_folder(
+                watch_logs(CAPTURES, recording, bench, cfg.fpga), design.design_id
+            )
             seen = watch_lab(rig, recording.selections(), bench.watch, folder)
         print(f"{describe_watch(seen)} The log is in {directory / folder}.")
     raise typer.Exit(1 if seen.collapses else 0)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection
+from pathlib import Path
 
 from boolchaos.config.model import Config
 from boolchaos.errors import InputError
@@ -15,7 +16,9 @@ def check_feasible(config: Config, targets: Collection[str]) -> None:
     """Raise an error if `targets` cannot be made in the current folder. No target means all."""
     analyses = {target for target in targets or ["all"] if not _CHIP_TARGET.fullmatch(target)}
     if analyses and config.bench.kind == "lab":
-        config.bench.require_addresses()
+        # Stored captures need no address. Once the jobs are planned, each is checked on its own.
+        if not Path("captures").exists():
+            config.bench.require_addresses()
         _check_fit(config, config.designs)
     elif {"hdl", "bitstream"}.intersection(targets):
         _check_fit(config, ["main"])

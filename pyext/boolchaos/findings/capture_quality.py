@@ -24,9 +24,15 @@ def describe_problems(summary: Summary, counts: Mapping[int, Counter[str]]) -> I
 
 
 def quality_findings(
-    summaries: Sequence[Summary], problems: Sequence[str], source: Source
+    summaries: Sequence[Summary],
+    designs: Mapping[str, str],
+    problems: Sequence[str],
+    source: Source,
 ) -> Findings:
-    """Return remarks that list the problems and say where each recording is stored."""
+    """Return remarks that list the problems and say where each recording is stored.
+
+    `designs` gives the ID of the run's own design for each recording.
+    """
     remarks = [f"{text[0].upper()}{text[1:]}." for text in problems]
     if not problems:
         remarks.append("No node is clipped, flat or periodic.")
@@ -35,18 +41,26 @@ def quality_findings(
             "The virtual scope replays the same simulated window of the lattice at every "
             "trigger, with new scope noise."
         )
-    remarks += [_describe_recording(summary) for summary in summaries]
+    remarks += [_describe_recording(summary, designs[summary.recording]) for summary in summaries]
     return Findings(claims={}, remarks=tuple(remarks))
 
 
-def _describe_recording(summary: Summary) -> str:
+def _describe_recording(summary: Summary, design_id: str) -> str:
     scopes = " and ".join(dict.fromkeys(used.scope for used in summary.instruments))
     when = ""
     if summary.taken is not None:
         first, last = summary.taken
         # The first 19 characters of an ISO time stop at whole seconds.
         when = f" from {first[:19]} to {last[:19]} UTC"
-    return (
+    taken_with = summary.instruments[0].design_id
+    text = (
         f"The {summary.recording} recording has {summary.acquisitions:,} acquisitions, stored in "
-        f"{summary.folder}. They were taken{when} with {scopes}."
+        f"{summary.folder}. They were taken{when} with {scopes}, from design {taken_with}."
     )
+    if taken_with != design_id:
+        text += (
+            " That design has the same lattice, board and pins as this run's design "
+            f"{design_id}, but the HDL, the placement and the floor plan of this run may differ "
+            "from what was on the chip."
+        )
+    return text

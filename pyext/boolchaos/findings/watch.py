@@ -44,6 +44,8 @@ def write_watch(watch: Watch, others: Sequence[Watch], table: Path, findings: Pa
 
     description = describe_watch(watch)
     remarks = [description]
+    if watch.first is not None:
+        remarks.append(f"The watch was taken with design {watch.first.instruments.design_id}.")
     if collapsed := [other for other in others if other.collapses]:
         remarks.append(
             f"{len(collapsed)} of {len(others)} other watches with this label saw a collapse."

@@ -64,6 +64,27 @@ def _check_jobs(instance: Instance, jobs: list[PlannedJob]) -> None:
             raise BoolchaosError(f"{where}{error}") from None
 
 
+def _check_lab(instance: Instance, jobs: list[PlannedJob]) -> None:
+    """Refuse lab jobs that need new acquisitions but cannot take them."""
+    from boolchaos.bench.capture import CAPTURES
+    from boolchaos.bench.needs import LabTask, require_bench
+
+    config = instance.config
+    with inside(instance.folder):
+        tasks = [
+            LabTask(
+                CAPTURES,
+                config.recordings[job.wildcards.get("recording", "characterize")],
+                config.bench,
+                config.fpga,
+                watch=job.stage == "watch_lab",
+            )
+            for job in jobs
+            if job.stage in ("capture_lab", "watch_lab")
+        ]
+        require_bench(tasks, config.bench)
+
+
 def _write_config(instance: Instance) -> None:
     """Write the config.yaml that `boolchaos run -d` reads, unless the user has put one there."""
     path = instance.folder / "config.yaml"
@@ -78,6 +99,8 @@ def start(plans: Sequence[Plan], workflow: Any) -> None:
         for instance, jobs in plans:
             _check_jobs(instance, jobs)
     for instance, jobs in plans:
+        if instance.config.bench.kind == "lab":
+            _check_lab(instance, jobs)
         if jobs:
             with inside(instance.folder):
                 for warning in scope_range_warnings(instance.config):

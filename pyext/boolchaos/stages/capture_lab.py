@@ -1,23 +1,18 @@
-"""Capture a recording from the lab's instruments."""
+"""Capture a recording from the lab's instruments, or find it among the stored data sets."""
 
-import logging
-from functools import partial
+from contextlib import AbstractContextManager
 from pathlib import Path
-from typing import Any
 
-from numpy.typing import NDArray
-
-from boolchaos.bench.capture import CAPTURES, LAB_BITS, capture, index_of, shard_of
-from boolchaos.bench.lab import lab_data_set, lab_rig
+from boolchaos.bench.capture import CAPTURES, LAB_BITS, capture, check_stored, shard_of, write_shard
+from boolchaos.bench.data_sets import DataSets
+from boolchaos.bench.errors import BenchError
+from boolchaos.bench.lab import lab_rig
 from boolchaos.bench.lock import lock_folder
-from boolchaos.bench.quality import ADVICE, Flag, flags
 from boolchaos.bench.recordings import Recording
+from boolchaos.bench.rig import Rig
 from boolchaos.bench.settings import BenchSettings
 from boolchaos.fpga.records import Design
 from boolchaos.fpga.settings import FpgaSettings
-from boolchaos.waveforms.store import Conditions, Store
-
-_log = logging.getLogger(__name__)
 
 
 def main(
@@ -25,29 +20,26 @@ def main(
     design: Path,
     build: list[Path],
     traces: list[Path],
+    quality: list[Path],
     recording: Recording,
     bench: BenchSettings,
     fpga: FpgaSettings,
 ) -> None:
-    """Capture the missing acquisitions. `build` is empty if the user programs the board."""
+    """Capture the missing acquisitions.
+
+    `build` is empty if the user programs the board, or if no acquisition seemed to be missing.
+    """
     chip, selections, window = Design.read(design), recording.selections(), recording.window
-    store = Store(CAPTURES, lab_data_set(recording, chip, bench))
-    reported: set[Flag] = set()
+    store = DataSets(CAPTURES, recording, bench, fpga).choose(chip.design_id)
 
-    def warn_early(samples: NDArray[Any], conditions: Conditions) -> None:
-        for codes, row in zip(samples, conditions.rows, strict=True):
-            for flag in flags(codes, clipped=row.clipped):
-                if flag not in reported:
-                    reported.add(flag)
-                    _log.warning(
-                        "node %d is %s, and other nodes may be too: %s",
-                        row.node,
-                        flag,
-                        ADVICE[flag],
-                    )
+    def open_rig() -> AbstractContextManager[Rig]:
+        if bench.board.program and not build:
+            raise BenchError(f"{store.folder} was damaged; run again to capture what is missing")
+        return lab_rig(bench, chip, window, build[0] if build else None, fpga)
 
-    open_rig = partial(lab_rig, bench, chip, window, build[0] if build else None, fpga)
-    with lock_folder(CAPTURES):
-        capture(store, selections, open_rig, window, LAB_BITS, warn_early)
-    for shard, path in enumerate(traces, start=1):
-        index_of(store, shard_of(selections, shard, len(traces))).write(path)
+    checked = check_stored(store, selections, chip.design_id)
+    if checked is None:
+        with lock_folder(CAPTURES):
+            checked = capture(store, selections, open_rig, window, LAB_BITS)
+    for shard, paths in enumerate(zip(traces, quality, strict=True), start=1):
+        write_shard(store, shard_of(checked, shard, len(traces)), chip.design_id, *paths)

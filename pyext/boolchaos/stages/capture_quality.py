@@ -6,27 +6,26 @@ from pathlib import Path
 
 import polars as pl
 
-from boolchaos.bench.capture_summary import Summaries, Summary, capture_summary
+from boolchaos.bench.capture_summary import ShardQuality, Summaries, Summary, merge_shards
 from boolchaos.bench.quality import Flag
 from boolchaos.core.source import Source
 from boolchaos.core.tables import write_table
 from boolchaos.findings.capture_quality import describe_problems, quality_findings
-from boolchaos.waveforms.traces import StoredTrace, read_traces
 
 _log = logging.getLogger(__name__)
 
 
 def main(
-    *, traces: list[Path], table: Path, summaries: Path, findings: Path, source: Source
+    *, quality: list[Path], table: Path, summaries: Path, findings: Path, source: Source
 ) -> None:
     """Write one row per node of each recording, and warn about flagged nodes."""
-    stored = [trace for trace in read_traces(traces) if isinstance(trace, StoredTrace)]
+    shards = [ShardQuality.read(path) for path in quality]
     count_columns = ["records", *(flag.value for flag in Flag)]
     rows = []
     recordings: list[Summary] = []
     problems: list[str] = []
-    for _, group in groupby(stored, lambda trace: Path(trace.path).parent):
-        summary, counts = capture_summary(group)
+    for _, group in groupby(shards, lambda shard: shard.summary.recording):
+        summary, counts = merge_shards(list(group))
         recordings.append(summary)
         problems += describe_problems(summary, counts)
         for node in sorted(counts):
@@ -37,4 +36,5 @@ def main(
     columns = ["recording", "node", *count_columns]
     write_table(pl.DataFrame(rows, schema=columns, orient="row"), table, source)
     Summaries(recordings=tuple(recordings)).write(summaries)
-    quality_findings(recordings, problems, source).write(findings)
+    designs = {shard.summary.recording: shard.design_id for shard in shards}
+    quality_findings(recordings, designs, problems, source).write(findings)

@@ -3,10 +3,10 @@
 from contextlib import AbstractContextManager
 from pathlib import Path
 
-from boolchaos.bench.capture import CAPTURES, capture, index_of, shard_of
+from boolchaos.bench.capture import CAPTURES, capture, shard_of, write_shard
 from boolchaos.bench.recordings import Recording
 from boolchaos.bench.rig import Rig
-from boolchaos.bench.settings import Inputs
+from boolchaos.bench.settings import Inputs, Transfer
 from boolchaos.bench.virtual.twin import replay, virtual_rig
 from boolchaos.core.source import Source
 from boolchaos.core.storage import sha256
@@ -22,15 +22,17 @@ def main(
     edges: Path,
     design: Path,
     traces: Path,
+    quality: Path,
     recording: Recording,
     shard: int,
     shards: int,
     inputs: Inputs,
     bits: int,
+    transfer: Transfer,
     twin: TwinSettings,
     seed: int,
 ) -> None:
-    """Capture the shard's missing acquisitions, and write the index of its traces."""
+    """Capture the shard's missing acquisitions, and write its index and its quality record."""
     chip = Design.read(design)
     identity = {
         "design_id": chip.design_id,
@@ -48,8 +50,8 @@ def main(
 
     def open_rig() -> AbstractContextManager[Rig]:
         signal = replay(Edges.read(edges), twin, seed, recording.name)
-        return virtual_rig(signal, chip, recording, inputs, bits)
+        return virtual_rig(signal, chip, recording, inputs, bits, transfer)
 
     selections = shard_of(recording.selections(), shard, shards)
-    capture(store, selections, open_rig, recording.window, bits)
-    index_of(store, selections).write(traces)
+    checked = capture(store, selections, open_rig, recording.window, bits)
+    write_shard(store, checked, chip.design_id, traces, quality)

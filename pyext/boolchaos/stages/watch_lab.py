@@ -3,11 +3,11 @@
 from pathlib import Path
 
 from boolchaos.bench.capture import CAPTURES
-from boolchaos.bench.lab import lab_rig, watch_folder
+from boolchaos.bench.lab import lab_rig
 from boolchaos.bench.lock import lock_folder
 from boolchaos.bench.recordings import Recording
 from boolchaos.bench.settings import BenchSettings
-from boolchaos.bench.watch import earlier_watches, watch
+from boolchaos.bench.watch import logged_watches, watch, watch_folder, watch_logs
 from boolchaos.findings.watch import write_watch
 from boolchaos.fpga.records import Design
 from boolchaos.fpga.settings import FpgaSettings
@@ -25,15 +25,13 @@ def main(
 ) -> None:
     """Report the latest logged watch that is long enough. If there is none, run one first."""
     chip = Design.read(design)
-    folder = watch_folder(CAPTURES, recording, chip, bench)
-    logged = earlier_watches(folder)
-    long_enough = [one for one in logged if one.finished and one.seconds >= bench.watch.duration]
-    if long_enough:
-        chosen = long_enough[-1]
-    else:
+    logs = watch_logs(CAPTURES, recording, bench, fpga)
+    chosen, others = logged_watches(logs, bench.watch)
+    if chosen is None:
         with (
             lock_folder(CAPTURES),
             lab_rig(bench, chip, recording.window, build[0] if build else None, fpga) as rig,
         ):
+            folder = watch_folder(logs, chip.design_id)
             chosen = watch(rig, recording.selections(), bench.watch, folder)
-    write_watch(chosen, [one for one in logged if one is not chosen], table, findings)
+    write_watch(chosen, others, table, findings)

@@ -1,6 +1,7 @@
 """The capture store: a folder per data set and two files per acquisition. See docs/captures.md."""
 
 import hashlib
+import io
 import json
 import logging
 import os
@@ -8,6 +9,7 @@ import re
 import secrets
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, BinaryIO, Self
 
@@ -15,12 +17,13 @@ import numpy as np
 import xxhash
 from numpy.typing import NDArray
 from pydantic import BaseModel
+from pydantic_core import to_json
 
 from boolchaos.core.progress import NOTICE
 from boolchaos.core.source import Source
 from boolchaos.core.storage import Record, atomic, sha256
 from boolchaos.errors import BoolchaosError, InputError
-from boolchaos.waveforms.traces import REMEDY, StoredTrace
+from boolchaos.waveforms.traces import StoredTrace
 
 Selection = tuple[int, int]
 """The nodes, counted from 1, on the board's outputs A and B."""
@@ -34,6 +37,16 @@ def _digest(value: Any) -> str:
     return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()
 
 
+class Circuit(BaseModel, frozen=True):
+    """What a lab measured, apart from its design ID, which changes with any edit to the HDL.
+
+    `network` is a SHA-256 of the gates and wires. `pins` are outputs A and B, and the trigger.
+    """
+
+    network: str
+    pins: tuple[str, str, str]
+
+
 class DataSet(Record):
     """The description of a data set. `identity` holds the settings that distinguish it."""
 
@@ -41,6 +54,7 @@ class DataSet(Record):
     recording: str
     label: str = ""
     identity: dict[str, Any]
+    circuit: Circuit | None = None
 
     @property
     def key(self) -> str:
@@ -98,33 +112,25 @@ class Acquisition(Record, Conditions, frozen=True):
 
     def to_json(self) -> str:
         """Return the file's text, which ends with the checksum of the other fields."""
-        fields = json.loads(super().to_json())
-        return (
-            json.dumps(
-                fields | {_RECORD_CHECKSUM_KEY: _digest(fields)}, ensure_ascii=False, indent=1
-            )
-            + "\n"
-        )
+        fields = {"version": self.VERSION, **self.model_dump(mode="json")}
+        # With indentation, the json module is several times slower.
+        return to_json(fields | {_RECORD_CHECKSUM_KEY: _digest(fields)}, indent=1).decode() + "\n"
 
     @classmethod
     def from_json(cls, text: bytes, origin: str | Path) -> Self:
         """Parse a stored record, and raise an error if it fails its checksum."""
         record, fields = super().from_json(text, origin), json.loads(text)
         if fields.pop(_RECORD_CHECKSUM_KEY, None) != _digest(fields):
-            raise InputError(f"{origin}: this record of a capture fails its checksum; {REMEDY}")
+            raise InputError(f"{origin}: this record of a capture fails its checksum")
         return record
 
 
-class _HashingWriter:
-    """A file wrapper that computes the checksums of everything written to it."""
-
-    def __init__(self, file: BinaryIO) -> None:
-        self._file, self.sha256, self.xxh3 = file, hashlib.sha256(), xxhash.xxh3_64()
-
-    def write(self, data: bytes, /) -> None:
-        self.sha256.update(data)
-        self.xxh3.update(data)
-        self._file.write(data)
+@lru_cache(maxsize=4)
+def _npy_header(shape: tuple[int, ...], dtype: str) -> bytes:
+    header = io.BytesIO()
+    npy: Any = np.lib.format  # Only some versions of numpy annotate it.
+    npy.write_array_header_1_0(header, {"descr": dtype, "fortran_order": False, "shape": shape})
+    return header.getvalue()
 
 
 def require_reachable(root: Path) -> None:
@@ -156,8 +162,29 @@ class Store:
             if scratch.stem.split("-", 2)[-1] in stems:
                 scratch.unlink()
 
-    def holds(self, nodes: Selection) -> bool:
-        """Return whether the acquisition of `nodes` is stored and undamaged.
+    def count(self, selections: Collection[Selection]) -> int:
+        """Return how many of these acquisitions have both their files, without checking them."""
+        present = {path.name for path in self.folder.glob("[0-9]*")}
+        stems = (self.path(nodes).stem for nodes in selections)
+        return sum({f"{stem}.npy", f"{stem}.json"} <= present for stem in stems)
+
+    def record(self, nodes: Selection) -> Acquisition:
+        """Return the record of an acquisition. Its samples are not checked."""
+        path = self.path(nodes).with_suffix(".json")
+        found = Acquisition.read(path)
+        if found.nodes != nodes or found.key != self.folder.name:
+            raise InputError(f"{path}: this record belongs to another acquisition")
+        return found
+
+    def read(self, nodes: Selection) -> tuple[NDArray[Any], Acquisition]:
+        """Return an acquisition's samples and record. Raise an error if either is damaged."""
+        path, record = self.path(nodes), self.record(nodes)
+        if record.sha256 != sha256(path):
+            raise InputError(f"{path}: this capture fails its checksum")
+        return np.asarray(np.load(path, mmap_mode="r")), record
+
+    def recover(self, nodes: Selection) -> tuple[NDArray[Any], Acquisition] | None:
+        """Return the acquisition of `nodes` if it is stored and undamaged, or else None.
 
         Damaged files are moved to `damaged/` if they were measured, and deleted if they were
         simulated.
@@ -165,32 +192,32 @@ class Store:
         samples = self.path(nodes)
         files = [path for path in (samples, samples.with_suffix(".json")) if path.exists()]
         if len(files) == 2:
-            text = files[1].read_bytes()
             try:
-                found = Acquisition.from_json(text, files[1])
+                return self.read(nodes)
             except InputError:
-                if _is_newer(text):
+                if _is_newer(files[1].read_bytes()):
                     raise
-            else:
-                belongs_here = found.nodes == nodes and found.key == self.folder.name
-                if belongs_here and found.sha256 == sha256(samples):
-                    return True
         if files:
             self._set_aside(files)
-        return False
+        return None
 
-    def add(self, samples: NDArray[Any], conditions: Conditions) -> None:
+    def add(self, samples: NDArray[Any], conditions: Conditions) -> Acquisition:
         """Store an acquisition. It counts as stored once its `.npy` file has its final name."""
-        path = self.path(conditions.nodes)
+        path, samples = self.path(conditions.nodes), np.ascontiguousarray(samples)
+        # These are the bytes of `numpy.save`, which would copy the samples before hashing them.
+        parts = (_npy_header(samples.shape, samples.dtype.str), samples.data)
+        digest, fast_digest = hashlib.sha256(), xxhash.xxh3_64()
         with atomic(path) as new_samples, atomic(path.with_suffix(".json")) as new_record:
             with self._create(new_samples) as file:
-                hashed = _HashingWriter(file)
-                np.save(hashed, samples)
+                for part in parts:
+                    digest.update(part)
+                    fast_digest.update(part)
+                    file.write(part)
             record = Acquisition(
                 **dict(conditions),
                 key=self.folder.name,
-                sha256=hashed.sha256.hexdigest(),
-                xxh3=hashed.xxh3.hexdigest(),
+                sha256=digest.hexdigest(),
+                xxh3=fast_digest.hexdigest(),
             )
             with self._create(new_record) as file:
                 file.write(record.to_json().encode())
@@ -202,11 +229,12 @@ class Store:
                 os.fsync(folder)
             finally:
                 os.close(folder)
+        return record
 
-    def traces(self, nodes: Selection) -> list[StoredTrace]:
+    def traces(self, acquisition: Acquisition) -> list[StoredTrace]:
         """Return one trace per node of an acquisition. A node on both outputs is listed once."""
+        nodes = acquisition.nodes
         path = self.path(nodes)
-        acquisition = Acquisition.read(path.with_suffix(".json"))
         return [
             StoredTrace(
                 node=row.node,

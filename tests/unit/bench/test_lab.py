@@ -1,23 +1,26 @@
 """A lab's data set keys, shards, locks, programming and settings."""
 
+from pathlib import Path
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from boolchaos.bench import lab, lock
 from boolchaos.bench.capture import shard_of
+from boolchaos.bench.data_sets import DataSets
 from boolchaos.bench.doctor import check_instruments
 from boolchaos.bench.errors import BenchError
-from boolchaos.bench.lab import lab_data_set
 from boolchaos.bench.settings import BenchSettings
 from boolchaos.bench.virtual.servers import VirtualBench
 from boolchaos.config import load_config
+from boolchaos.core.source import Source
 from boolchaos.errors import InputError
 from boolchaos.fpga.protocol import Reply
 from boolchaos.fpga.records import Build
+from boolchaos.waveforms.store import DataSet
 from support.bench import (
     DESIGN,
-    RECORDING,
     as_lab,
     capture_all,
     new_bench,
@@ -25,12 +28,17 @@ from support.bench import (
     open_rig,
 )
 
+NOWHERE = Path("no such folder")
 NO_BENCH = BenchSettings(kind="lab")
 
 
 def key(*assignments, design=DESIGN):
     cfg = load_config(None, ["lab"], assignments)
-    return lab_data_set(cfg.recordings["characterize"], design, cfg.bench).key
+    return (
+        DataSets(NOWHERE, cfg.recordings["characterize"], cfg.bench, cfg.fpga)
+        .of_design(design.design_id)
+        .folder.name
+    )
 
 
 def test_a_lab_key_is_the_same_in_every_release():
@@ -42,6 +50,7 @@ def test_a_lab_key_depends_only_on_what_is_measured():
     same = [
         *("seed=2", "nmi.bins=16", "capture.shards=5", "twin.scope_noise=0.01"),
         *("bench.scope.host=elsewhere", "bench.board.port=other", "bench.board.program=false"),
+        *("bench.scope.transfer=curve", "bench.scope.driver=other"),
         *("bench.attempts=1", "bench.inputs.trigger_level=0.3", "bench.inputs.trigger_channel=4"),
     ]
     assert key(*same) == key()
@@ -56,7 +65,7 @@ def test_a_lab_key_depends_only_on_what_is_measured():
 
 @given(st.text(max_size=200))
 def test_any_label_gives_a_plain_folder_name(label):
-    name = lab_data_set(RECORDING, DESIGN, BenchSettings(label=label)).key
+    name = DataSet(source=Source.LAB, recording="characterize", label=label, identity={}).key
     assert name.isascii()
     assert name.replace("-", "").isalnum()
     assert len(name) < 70

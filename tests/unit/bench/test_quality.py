@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from boolchaos.bench.capture import index_of
+from boolchaos.bench.capture import shard_of, write_shard
 from boolchaos.bench.capture_summary import Summaries
 from boolchaos.bench.errors import BenchError
 from boolchaos.bench.quality import Flag, flags
@@ -19,13 +19,16 @@ from boolchaos.findings.watch import describe_watch, write_watch
 from boolchaos.fpga.protocol import Reply
 from boolchaos.stages import capture_quality
 from support.bench import (
+    DESIGN,
     RECORDING,
     as_lab,
     capture_all,
+    check_all,
     codes_of,
     new_bench,
     node_signal,
     open_rig,
+    store_for,
     telegraph,
 )
 
@@ -63,6 +66,19 @@ def test_each_flag_and_none_for_random_pulses(sampling):
         assert flags(codes) == [Flag.CLIPPED]
 
 
+@pytest.mark.parametrize(
+    ("bits", "code", "is_clipped"),
+    [
+        *((12, 32752, True), (12, 32736, False), (12, -32752, True), (12, -32736, False)),
+        *((8, 32512, True), (8, 32256, False), (8, -32512, True), (12, 32512, False)),
+    ],
+)
+def test_the_rails_of_samples_that_are_padded_to_16_bits(bits, code, is_clipped):
+    codes = codes_of(telegraph(1, SAMPLES), INT16, 1) & -(1 << 16 - bits)
+    codes[100] = code
+    assert flags(codes) == [Flag.CLIPPED] * is_clipped
+
+
 @settings(max_examples=40)
 @given(st.lists(st.floats(4, 120), min_size=1, max_size=30), st.floats(0, 0.005))
 def test_any_cycle_is_periodic(widths, jitter):
@@ -76,9 +92,12 @@ def test_random_pulses_are_never_periodic(seed, width, samples):
 
 
 def check_quality(store, folder):
-    index_of(store, RECORDING.selections()).write(folder / "1.json")
+    """Check the stored files, as a later run does. One of the five shards is empty."""
+    checked, shards = check_all(store, None), [folder / f"{shard}.json" for shard in range(5)]
+    for shard, path in enumerate(shards, start=1):
+        write_shard(store, shard_of(checked, shard, 5), DESIGN.design_id, folder / "traces", path)
     files = {name: folder / name for name in ("table", "summaries", "findings")}
-    capture_quality.main(traces=[folder / "1.json"], source=Source.LAB, **files)
+    capture_quality.main(quality=shards, source=Source.LAB, **files)
     return files
 
 
@@ -90,7 +109,13 @@ def test_flagged_nodes_reach_the_table_the_warnings_and_the_remarks(tmp_path, ca
         return np.where(codes > 0, 127, codes).astype(codes.dtype) if node > 6 else codes
 
     with as_lab(new_bench(signal=signal), timeout=10) as lab:
-        store = capture_all(tmp_path, lab)
+        store = store_for(tmp_path, lab)
+        while_in_memory = check_all(store, lab)
+    assert check_all(store, None) == while_in_memory
+    assert [text.split(",")[0] for text in caplog.messages] == [
+        *("node 2 is flat", "node 5 is periodic", "node 7 is clipped")
+    ]
+    caplog.clear()
     files = check_quality(store, tmp_path)
 
     table = read_table(files["table"])
@@ -128,7 +153,7 @@ def watch_of(tmp_path, change=None):
     def signal(nodes, output, sampling):
         calls.append(nodes)
         levels = telegraph(len(calls), sampling.samples)
-        if change and len(calls) > 2:
+        if change and len(calls) > 4:  # The marker record comes first.
             levels = change(bench, levels)
         return codes_of(levels, sampling, len(calls))
 

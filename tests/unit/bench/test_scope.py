@@ -3,10 +3,12 @@
 import base64
 import datetime
 import logging
+import queue
 import select
 import socket
 import ssl
 import threading
+from dataclasses import replace
 
 import grpc
 import numpy as np
@@ -16,10 +18,10 @@ from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
 
 from boolchaos.bench.errors import BenchError
-from boolchaos.bench.scpi import open_control
 from boolchaos.bench.settings import PASSWORD_VARIABLE, Inputs, ScopeSettings
+from boolchaos.bench.tektronix.driver import open_tektronix
 from boolchaos.bench.virtual import hsi, tcp
-from support.bench import WINDOW, as_lab, capture_all, new_bench, open_rig, telegraph
+from support.bench import TRANSFERS, WINDOW, as_lab, capture_all, new_bench, open_rig, telegraph
 
 PASSWORD = "pässword: 1"
 
@@ -42,7 +44,7 @@ def test_tekhsi_reads_the_same_samples_as_our_driver(bits, tekhsi, monkeypatch):
         with open_rig(settings) as rig:
             ours, conditions = rig.acquire((7, 2))
         address = f"{settings.scope.host}:{settings.scope.data_port}"
-        with tekhsi.TekHSIConnect(address) as client, client.access_data():
+        with tekhsi.TekHSIConnect(address) as client, client.access_stopped_data():
             theirs = [client.get_data(name) for name in ("ch1", "ch2")]
 
     assert ours.dtype == f"int{bits}"
@@ -53,6 +55,45 @@ def test_tekhsi_reads_the_same_samples_as_our_driver(bits, tekhsi, monkeypatch):
         volts = codes * row.gain + row.offset
         assert np.allclose(waveform.normalized_vertical_values, volts, atol=1e-6)
         assert np.array_equal(volts > 0.4, telegraph(row.node, WINDOW.samples))
+
+
+def test_tekhsi_gets_the_record_that_it_waits_for_and_the_scope_then_stops(tekhsi, monkeypatch):
+    monkeypatch.setenv("no_grpc_proxy", "127.0.0.1")
+    bench, received = new_bench(), queue.Queue()
+    scope = bench.scope
+    with as_lab(bench, timeout=10) as settings:
+        with open_rig(settings) as rig:
+            rig.acquire((1, 2))
+        address = f"{settings.scope.host}:{settings.scope.data_port}"
+        with tekhsi.TekHSIConnect(address, ["ch1"], received.put):
+            with scope.changed:
+                assert scope.changed.wait_for(lambda: scope.access.waiting, 20)
+            scope.execute("ACQuire:STATE 1")
+            scope.trigger(replace(bench.board.state, selected=(5, 6)))
+            (waveform,) = received.get(timeout=20)
+            with scope.changed:
+                assert scope.changed.wait_for(lambda: not scope.settings["ACQUIRE:STATE"], 20)
+    assert np.array_equal(waveform.normalized_vertical_values > 0.4, telegraph(5, WINDOW.samples))
+
+
+@pytest.mark.parametrize("bits", [8, 16])
+def test_both_transfers_return_the_same_samples_and_scaling(bits):
+    taken = []
+    for transfer in TRANSFERS:
+        lab = as_lab(new_bench(bits=bits), timeout=10, transfer=transfer)
+        with lab as settings, open_rig(settings) as rig:
+            samples, conditions = rig.acquire((7, 2))
+        taken.append((samples.dtype, samples.tobytes(), conditions.model_dump(exclude={"time"})))
+    assert taken[0] == taken[1]
+
+
+def test_curve_applies_the_offset_in_codes():
+    bench = new_bench()
+    execute = bench.scope.execute
+    bench.scope.execute = lambda text: "-2.56E+3" if "YOFf?" in text else execute(text)
+    with as_lab(bench, timeout=10, transfer="curve") as settings, open_rig(settings) as rig:
+        row = rig.acquire((1, 2))[1].rows[0]
+    assert (row.gain, row.offset) == pytest.approx((0.005, 0.4 + 10 * 0.005))
 
 
 def test_any_wiring_puts_each_node_in_its_row():
@@ -70,20 +111,25 @@ def test_every_setting_that_is_sent_is_read_back():
     bench, commands = new_bench(), []
     execute = bench.scope.execute
     bench.scope.execute = lambda command: (commands.append(command.strip()), execute(command))[1]
-    with as_lab(bench, timeout=10) as settings, open_control(settings.scope) as control:
-        setup = control.configure(settings.inputs, WINDOW)
-    sent = [command.split()[0] for command in commands if not command.endswith("?")]
-    assert len(sent) > 30
-    assert sorted(commands[-len(sent) :]) == sorted(f"{header}?" for header in sent)
-    assert setup.keys() == set(sent)
+    with as_lab(bench, timeout=5) as settings, open_tektronix(settings.scope) as scope:
+        start = len(commands)
+        setup = scope.configure(settings.inputs, WINDOW)
+    changes = [command.split() for command in commands[start:] if not command.endswith("?")]
+    switched_off = [
+        header for header, value in changes if "STATE" in header and header not in setup
+    ]
+    assert switched_off == ["ACQuire:STATE", *(f"DISplay:GLObal:CH{n}:STATE" for n in range(4, 9))]
+    assert len(setup) > 30
+    assert sorted(commands[-len(setup) :]) == sorted(f"{header}?" for header in setup)
+    assert {header for header, _ in changes} - set(switched_off) <= setup.keys()
 
 
 def test_a_bandwidth_limit_that_stays_on_gives_a_warning(caplog):
     bench = new_bench()
     execute = bench.scope.execute
     bench.scope.execute = lambda text: "20.0E+6" if "CH2:BANdwidth?" in text else execute(text)
-    with as_lab(bench, timeout=10) as settings, open_control(settings.scope) as control:
-        control.configure(settings.inputs, WINDOW)
+    with as_lab(bench, timeout=10) as settings, open_tektronix(settings.scope) as scope:
+        scope.configure(settings.inputs, WINDOW)
     assert caplog.messages == ["CH2:BANdwidth is only 20.0E+6 Hz: short pulses are lost"]
 
 
@@ -96,8 +142,8 @@ def test_another_instrument_gets_no_command():
             client.sendall(b"ACME,Signal generator,1,2\n")
 
     with tcp.serve(generator) as port:
-        scope = ScopeSettings(host=tcp.LOOPBACK, scpi_port=port)
-        with pytest.raises(BenchError, match=r"ACME.*not a Tektronix"), open_control(scope):
+        scope = ScopeSettings(host=tcp.LOOPBACK, scpi_port=port, timeout=1)
+        with pytest.raises(BenchError, match=r"ACME.*not a Tektronix"), open_tektronix(scope):
             pass
     assert heard == [b"*IDN?\n"]
 
@@ -111,7 +157,7 @@ def test_a_web_proxy_is_not_used(tmp_path, monkeypatch):
         with as_lab(new_bench(), timeout=3, attempts=1) as settings:
             store = capture_all(tmp_path, settings)
         assert not select.select([proxy], [], [], 0)[0]
-    assert store.holds((7, 8))
+    assert store.recover((7, 8))
 
 
 def test_the_servers_end_with_their_block():
@@ -162,7 +208,7 @@ def test_tls_and_password_as_tekhsi_sends_them_and_no_secret_is_kept(
     with_password(bench, login)
     with as_lab(bench, self_signed(pem), timeout=10, certificate=str(pem)) as settings:
         store = capture_all(tmp_path, settings)
-    assert store.holds((7, 8))
+    assert store.recover((7, 8))
     kept = [path.read_bytes() for path in store.folder.iterdir()]
     text = b"".join([*kept, caplog.text.encode(), settings.model_dump_json().encode()])
     assert PASSWORD.encode() not in text
@@ -182,7 +228,7 @@ def test_a_certificate_is_read_however_it_was_saved(saved, tmp_path):
     tls = self_signed(path)
     path.write_bytes(saved(path.read_text()))
     with as_lab(new_bench(), tls, timeout=10, certificate=str(path)) as settings:
-        assert capture_all(tmp_path, settings).holds((7, 8))
+        assert capture_all(tmp_path, settings).recover((7, 8))
 
 
 @pytest.mark.parametrize("password", [None, "wrong"])

@@ -1,19 +1,20 @@
 """The capture store: what it records, and how it handles damaged files."""
 
+import io
 import json
 import shutil
 from datetime import datetime
 
+import numpy as np
 import pytest
 import xxhash
 
-from boolchaos.bench.capture import index_of
-from boolchaos.bench.capture_summary import capture_summary
 from boolchaos.bench.doctor import check_disk
 from boolchaos.bench.settings import BenchSettings
 from boolchaos.core.progress import NOTICE
 from boolchaos.core.storage import sha256
 from boolchaos.errors import BoolchaosError, InputError
+from boolchaos.fpga.settings import FpgaSettings
 from boolchaos.waveforms.traces import StoredTrace
 from support.bench import (
     DESIGN,
@@ -57,6 +58,12 @@ def test_a_record_holds_nodes_scaling_time_instruments_and_checksum(store):
     assert record["instruments"]["design_id"] == DESIGN.design_id
 
 
+def test_the_samples_are_stored_as_numpy_saves_them(store):
+    saved = io.BytesIO()
+    np.save(saved, np.load(store.path((3, 4))))
+    assert store.path((3, 4)).read_bytes() == saved.getvalue()
+
+
 def test_a_complete_store_needs_no_bench_and_loses_only_scratch_files(store, tmp_path, captured):
     (store.folder / ".part-0badf00d-00003-00004.npy").write_bytes(b"half")
     capture_all(tmp_path, NO_BENCH)
@@ -74,8 +81,8 @@ def test_an_acquisition_is_never_overwritten(store, tmp_path):
 
 def test_a_node_on_both_outputs_is_listed_once(store):
     with as_lab(new_bench(), timeout=10) as settings, open_rig(settings) as rig:
-        store.add(*rig.acquire((7, 7)))
-    assert [trace.node for trace in index_of(store, [(5, 6), (7, 7)]).traces] == [5, 6, 7]
+        record = store.add(*rig.acquire((7, 7)))
+    assert [trace.node for trace in store.traces(record)] == [7]
 
 
 def flip_a_bit(path):
@@ -103,12 +110,9 @@ DAMAGE = {
     "another time step": (edit_record('"dt": 4e-11', '"dt": 4e-10'), "fails its checksum"),
     "flipped bit": (flip_a_bit, "fails its checksum"),
     "cut short": (lambda path: path.write_bytes(path.read_bytes()[:50]), "fails its checksum"),
-    "another pair's files": (copy_another, "fails its checksum"),
-    "no samples": (lambda path: path.unlink(), "capture is missing"),
-    "no record": (
-        lambda path: path.with_suffix(".json").unlink(),
-        "record of a capture is missing",
-    ),
+    "another pair's files": (copy_another, "belongs to another acquisition"),
+    "no samples": (lambda path: path.unlink(), "npy"),
+    "no record": (lambda path: path.with_suffix(".json").unlink(), "json"),
     "broken record": (lambda path: path.with_suffix(".json").write_text("{"), "damaged"),
 }
 
@@ -117,13 +121,17 @@ DAMAGE = {
 def test_damage_is_never_read_and_is_set_aside_and_taken_again(
     damage, cause, store, tmp_path, captured
 ):
-    traces = store.traces((3, 4))
-    traces[0].load()
+    trace = store.traces(store.record((3, 4)))[0]
+    trace.load()
+    intact = store.path((3, 4)).read_bytes()
     damage(store.path((3, 4)))
     damaged = {path.name: path.read_bytes() for path in store.folder.glob("00003-*")}
     others = {path: path.stat().st_ctime_ns for path in store.folder.glob("0000[157]-*")}
-    with pytest.raises(InputError, match=f"00003-00004.*{cause}"):
-        capture_summary(traces)
+    with pytest.raises((InputError, FileNotFoundError), match=f"00003-00004.*{cause}"):
+        store.read((3, 4))
+    if damaged.get("00003-00004.npy") != intact:
+        with pytest.raises(InputError, match=r"00003-00004.npy: this capture (is missing|fails)"):
+            trace.load()
 
     with as_lab(new_bench(), timeout=10) as settings:
         capture_all(tmp_path, settings)
@@ -134,7 +142,7 @@ def test_damage_is_never_read_and_is_set_aside_and_taken_again(
 
 
 def test_a_trace_with_no_fast_checksum_is_checked_by_its_sha256(store):
-    trace = store.traces((3, 4))[0]
+    trace = store.traces(store.record((3, 4)))[0]
     older = StoredTrace(**trace.model_dump(exclude={"xxh3"}))
     assert older.load().volts().tolist() == trace.load().volts().tolist()
     flip_a_bit(store.path((3, 4)))
@@ -146,7 +154,7 @@ def test_a_record_from_a_later_release_is_not_moved(store):
     record = store.path((1, 2)).with_suffix(".json")
     record.write_text('{"version": 99}')
     with pytest.raises(InputError, match="upgrade boolchaos"):
-        store.holds((1, 2))
+        store.recover((1, 2))
     assert record.exists()
 
 
@@ -155,7 +163,7 @@ def test_a_link_to_an_unmounted_disk_is_reported(tmp_path):
     root.symlink_to(tmp_path / "disk")
     with pytest.raises(InputError, match="disk, which is missing; is it mounted"):
         capture_all(root, NO_BENCH)
-    assert check_disk(NO_BENCH, [], {}, root).state == "fail"
+    assert check_disk(NO_BENCH, FpgaSettings(), [], {}, root).state == "fail"
 
 
 def test_a_new_data_set_says_how_it_differs_from_the_old(store, tmp_path, caplog):

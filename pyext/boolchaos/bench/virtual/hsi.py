@@ -1,4 +1,8 @@
-"""The virtual scope's TekHSI service."""
+"""The virtual scope's TekHSI service.
+
+Sessions behave as in Tektronix's test server: any number of clients may connect, a name that is in
+use is refused, and a Disconnect under an unknown name ends every session.
+"""
 
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -7,27 +11,24 @@ from typing import Any
 
 import grpc
 
-from boolchaos.bench.hsi_schema import messages, methods
-from boolchaos.bench.virtual.scope import VirtualScope
+from boolchaos.bench.tektronix.hsi_schema import messages, methods
+from boolchaos.bench.virtual.scope import Sweep, VirtualScope
 from boolchaos.bench.virtual.tcp import LOOPBACK
 
-_MAX_WAIT_SECONDS = 20.0  # A real scope lets a client wait this long for data.
 # Clients accept chunks of any size. Large ones are faster, as Python's cost is mostly per chunk.
 _CHUNK_BYTES = 1 << 21
 
 
 class DataService:
-    """Serves TekHSI's procedures to one client at a time."""
+    """Serves TekHSI's procedures. `held` is the sweep that clients may read at the moment."""
 
     def __init__(self, scope: VirtualScope) -> None:
         self.scope = scope
-        self.client: str | None = None
-        self._offered: int | None = None
-        self._held: Any = None
+        self.held: Sweep | None = None
 
     def call(self, name: str, request: Any, context: grpc.ServicerContext) -> Any:
         """Answer a call to the procedure `name`."""
-        if not self.scope.settings["HSINTERFACE:STATE"]:
+        if not self.scope.settings.get("HSINTERFACE:STATE"):
             context.abort(grpc.StatusCode.UNAVAILABLE, "the high-speed interface is off")
         if name == "GetHeader":
             return self._header(request)
@@ -41,61 +42,88 @@ class DataService:
             return messages.AvailableNamesReply(status=status, symbolnames=names)
         return messages.ConnectReply(status=status)
 
+    def drop(self, client: str) -> None:
+        """End a client's session."""
+        access = self.scope.access
+        self._release(client)
+        for names in (access.clients, access.waiting, access.offered):
+            names.discard(client)
+        if not access.clients:
+            self.scope.finish()
+
     def _manage(self, name: str, client: str, context: grpc.ServicerContext) -> Any:
+        access = self.scope.access
         if name == "Connect":
-            if self.client is not None:
+            if client in access.clients:
+                context.set_code(grpc.StatusCode.ALREADY_EXISTS)
                 return messages.CONNECTSTATUS_INUSE_FAILURE
-            self.client, self._offered = client, None
-        elif client != self.client:
-            return messages.CONNECTSTATUS_NOT_CONNECTED_FAILURE
+            access.clients.add(client)
         elif name == "Disconnect":
-            self.client = self._held = None
+            for dropped in [client] if client in access.clients else list(access.clients):
+                self.drop(dropped)
+        elif client not in access.clients:
+            return messages.CONNECTSTATUS_NOT_CONNECTED_FAILURE
         elif name == "RequestNewSequence":
-            self._offered = None
+            access.offered.add(client)
         elif name == "FinishedWithDataAccess":
-            self._held = None
+            self._release(client)
         elif name == "WaitForDataAccess":
             return self._wait(client, context)
         return messages.CONNECTSTATUS_SUCCESS
 
+    def _release(self, client: str) -> None:
+        holding = self.scope.access.holding
+        if holding == {client}:
+            self.held = None
+            self.scope.finish()
+        holding.discard(client)
+
     def _wait(self, client: str, context: grpc.ServicerContext) -> Any:
-        scope = self.scope
+        scope, access = self.scope, self.scope.access
 
         def wake() -> None:
             with scope.changed:
                 scope.changed.notify_all()
 
-        def client_left() -> bool:
-            return self.client != client or not context.is_active()
+        def has_left() -> bool:
+            return client not in access.clients or not context.is_active()
 
-        if scope.sweep.number == self._offered:
-            context.add_callback(wake)
-            scope.changed.wait_for(
-                lambda: scope.sweep.number != self._offered or client_left(), _MAX_WAIT_SECONDS
-            )
-        if scope.sweep.number == self._offered or client_left():
+        access.waiting.add(client)
+        context.add_callback(wake)
+        scope.changed.notify_all()
+        in_time = scope.changed.wait_for(
+            lambda: client in access.offered or has_left(),
+            float(scope.settings["HSINTERFACE:TIMEOUT"]),
+        )
+        access.waiting.discard(client)
+        if not in_time:
+            self.drop(client)
             return messages.CONNECTSTATUS_TIMEOUT_FAILURE
-        self._held, self._offered = scope.sweep, scope.sweep.number
+        if has_left():
+            return messages.CONNECTSTATUS_NOT_CONNECTED_FAILURE
+        access.offered.discard(client)
+        access.holding.add(client)
+        self.held = scope.sweep
         return messages.CONNECTSTATUS_SUCCESS
 
-    def _find(self, request: Any) -> tuple[Any, int]:
-        """Return the status of a request for data, and its channel number (0 if it fails)."""
-        if self._held is None:
-            return messages.WFMREPLYSTATUS_OUTSIDE_SEQUENCE_FAILURE, 0
-        for number in self._held.sampling:
+    def _find(self, request: Any) -> tuple[Any, Sweep | None, int]:
+        """Return the status of a request for data, and its sweep and channel if it succeeds."""
+        if (sweep := self.held) is None:
+            return messages.WFMREPLYSTATUS_OUTSIDE_SEQUENCE_FAILURE, None, 0
+        for number in sweep.sampling:
             if request.sourcename.lower() == f"ch{number}":
-                return messages.WFMREPLYSTATUS_SUCCESS, number
-        return messages.WFMREPLYSTATUS_SOURCENAME_MISSING_FAILURE, 0
+                return messages.WFMREPLYSTATUS_SUCCESS, sweep, number
+        return messages.WFMREPLYSTATUS_SOURCENAME_MISSING_FAILURE, None, 0
 
     def _header(self, request: Any) -> Any:
-        status, number = self._find(request)
-        if not number:
+        status, sweep, number = self._find(request)
+        if sweep is None:
             return messages.RawReply(status=status)
-        sampling = self._held.sampling[number]
+        sampling = sweep.sampling[number]
         width = sampling.dtype.itemsize
         header = messages.WaveformHeader(
             sourcename=f"ch{number}",
-            dataid=self._held.number,
+            dataid=sweep.number,
             hasdata=True,
             noofsamples=sampling.samples,
             sourcewidth=width,
@@ -110,11 +138,11 @@ class DataService:
         return messages.RawReply(status=status, headerordata={"header": header})
 
     def _waveform(self, request: Any) -> Iterator[Any]:
-        status, number = self._find(request)
-        if not number:
+        status, sweep, number = self._find(request)
+        if sweep is None:
             yield messages.RawReply(status=status)
             return
-        data = self.scope.codes(self._held, number).view("u1")
+        data = self.scope.codes(sweep, number).view("u1")
         for start in range(0, len(data), _CHUNK_BYTES):
             reply = messages.RawReply(status=status)
             reply.headerordata.chunk.data = data[start : start + _CHUNK_BYTES].tobytes()
@@ -128,7 +156,7 @@ def serve(service: DataService, tls: grpc.ServerCredentials | None = None) -> It
     def handler(name: str) -> Any:
         return lambda request, context: service.call(name, request, context)
 
-    with ThreadPoolExecutor(4) as pool:
+    with ThreadPoolExecutor(8) as pool:
         # With port reuse, two jobs could share a port and receive each other's waveforms.
         server = grpc.server(pool, options=[("grpc.so_reuseport", 0)])
         for method in methods():

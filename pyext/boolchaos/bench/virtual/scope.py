@@ -1,6 +1,10 @@
-"""The virtual scope: its settings, its acquisitions and its SCPI commands."""
+"""The virtual scope: its settings, its acquisitions and its SCPI commands.
+
+The commands follow the reference in Tektronix's tm_devices package.
+"""
 
 import logging
+import math
 import re
 import socket
 import threading
@@ -11,7 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from boolchaos.bench.scpi import VIRTUAL_IDENTITY
+from boolchaos.bench.scope import VIRTUAL_IDENTITY
 from boolchaos.bench.settings import Inputs
 from boolchaos.fpga.protocol import Reply
 
@@ -19,6 +23,7 @@ CHANNELS = range(1, 9)
 
 _CODES_PER_DIVISION = {8: 25, 16: 6400}
 _BANDWIDTH = 6e9
+_ARMING_SECONDS = 0.05
 _log = logging.getLogger(__name__)
 
 # The scope starts as a real one might: free-running, and set up for another experiment.
@@ -26,6 +31,13 @@ _DEFAULTS: dict[str, str | float] = {
     "HEADER": 0,
     "VERBOSE": 1,
     "HSINTERFACE:STATE": 0,
+    "HSINTERFACE:TIMEOUT": 20,
+    "DATA:SOURCE": "CH1",
+    "DATA:ENCDG": "RIBINARY",
+    "DATA:WIDTH": 1,
+    "DATA:RESAMPLE": 1,
+    "DATA:START": 1,
+    "DATA:STOP": 1000,
     "ACQUIRE:STATE": 1,
     "ACQUIRE:STOPAFTER": "RUNSTOP",
     "ACQUIRE:SEQUENCE:NUMSEQUENCE": 1,
@@ -85,25 +97,59 @@ class Sweep:
     codes: dict[int, NDArray[Any]] = field(default_factory=dict)
 
 
+@dataclass
+class Access:
+    """The names of the TekHSI clients, and which of them wait for, may take or hold a record."""
+
+    clients: set[str] = field(default_factory=set)
+    waiting: set[str] = field(default_factory=set)
+    offered: set[str] = field(default_factory=set)
+    holding: set[str] = field(default_factory=set)
+
+
 class VirtualScope:
-    """A scope that is wired to a board as in `wiring`. Each new sweep notifies `changed`."""
+    """A scope that is wired to a board as in `wiring`. Each change of state notifies `changed`.
+
+    By default it has the two behaviours of real scopes that are the hardest for a driver. With
+    `offers_only_to_waiting`, a client that starts to wait after the trigger must ask for the
+    record. With `acquires_until_released`, it stops only when a connected client has released it.
+    """
 
     def __init__(self, signal: Signal, wiring: Inputs, bits: int) -> None:
         self._signal, self._wiring, self._bits = signal, wiring, bits
         self.identity = VIRTUAL_IDENTITY
+        self.offers_only_to_waiting = self.acquires_until_released = True
         self.settings = dict(_DEFAULTS)
         self.changed = threading.Condition()
+        self.access = Access()
         self.sweep = Sweep(1, None, self._sampling())
+        self._triggered = self._arming = False
 
     def trigger(self, board: Reply) -> None:
-        """Take a sweep if the scope is armed and triggers on the board's trigger channel."""
+        """Take a sweep if the scope is ready and triggers on the board's trigger channel."""
         with self.changed:
             watched = self.settings["TRIGGER:A:EDGE:SOURCE"] == f"CH{self._wiring.trigger_channel}"
-            if watched and self.settings["ACQUIRE:STATE"]:
-                self.sweep = Sweep(self.sweep.number + 1, board, self._sampling())
-                if self.settings["ACQUIRE:STOPAFTER"] == "SEQUENCE":
-                    self.settings["ACQUIRE:STATE"] = 0
-                self.changed.notify_all()
+            if not watched or self._trigger_state() != "READY":
+                return
+            access = self.access
+            self.sweep, self._triggered = (
+                Sweep(self.sweep.number + 1, board, self._sampling()),
+                True,
+            )
+            access.offered = set(access.waiting if self.offers_only_to_waiting else access.clients)
+            if not (self.acquires_until_released and access.clients):
+                self.finish()
+            self.changed.notify_all()
+
+    def finish(self) -> None:
+        """End the acquisition of the latest sweep. A single sequence then stops."""
+        if self._triggered and self.settings["ACQUIRE:STOPAFTER"] == "SEQUENCE":
+            self.settings["ACQUIRE:STATE"] = 0
+        self._triggered = False
+
+    def max_sample_rate(self) -> float:
+        """Return the highest rate without interpolation. The twin can be sampled at any rate."""
+        return float(self.settings["HORIZONTAL:MODE:SAMPLERATE"])
 
     def codes(self, sweep: Sweep, channel: int) -> NDArray[Any]:
         """Return a channel's samples, which are rendered on first use.
@@ -125,10 +171,11 @@ class VirtualScope:
         """Carry out one long-form command. As on a real scope, an invalid one gets no answer."""
         header, _, value = command.strip().lstrip(":").upper().partition(" ")
         try:
-            if header.endswith("?"):
-                return self._answer(header[:-1])
-            is_word = isinstance(self.settings[header], str)
-            self.settings[header] = value if is_word else float(_WORDS.get(value, value))
+            with self.changed:
+                if header.endswith("?"):
+                    return self._answer(header[:-1])
+                if header != "*CLS":
+                    self._set(header, value)
         except (KeyError, ValueError):
             _log.info("the virtual scope ignored %r", command)
         return None
@@ -139,19 +186,73 @@ class VirtualScope:
             for line in lines:
                 answers = [self.execute(part) for part in line.decode("latin-1").split(";")]
                 if reply := ";".join(answer for answer in answers if answer is not None):
-                    client.sendall(f"{reply}\n".encode())
+                    client.sendall(f"{reply}\n".encode("latin-1"))
+
+    def _set(self, header: str, value: str) -> None:
+        is_word = isinstance(self.settings[header], str)
+        self.settings[header] = value if is_word else float(_WORDS.get(value, value))
+        if header == "ACQUIRE:STATE":
+            self._triggered, self._arming = False, bool(self.settings[header])
+            self.access.offered.clear()
+
+    def _trigger_state(self) -> str:
+        if not self.settings["ACQUIRE:STATE"]:
+            return "SAVE"
+        if self._triggered:
+            return "TRIGGER"
+        # Tektronix's test server says that a scope does not acquire while a client holds its data.
+        return "ARMED" if self.access.holding else "READY"
+
+    def _finish_arming(self) -> None:
+        """Take the time that a scope needs to arm, but skip it once a client is waiting."""
+        access = self.access
+        if self._arming and access.clients:
+            self.changed.wait_for(lambda: access.waiting or access.holding, _ARMING_SECONDS)
+        self._arming = False
 
     def _answer(self, header: str) -> str:
         if header == "*IDN":
             return self.identity
         if header == "TRIGGER:STATE":
-            return "READY" if self.settings["ACQUIRE:STATE"] else "SAVE"
+            self._finish_arming()
+            return self._trigger_state()
+        if header == "ACQUIRE:MAXSAMPLERATE":
+            return f"{self.max_sample_rate():.12G}"
+        if header == "HORIZONTAL:MAIN:INTERPRATIO":
+            rate = float(self.settings["HORIZONTAL:MODE:SAMPLERATE"])
+            return str(math.ceil(rate / self.max_sample_rate()))
+        if header == "CURVE" or header.startswith("WFMOUTPRE:"):
+            return self._curve_answer(header)
         if channel := re.fullmatch(r"CH(\d):CLIPPING", header):
             codes = self.codes(self.sweep, int(channel[1]))
             limits = np.iinfo(codes.dtype)
             return str(int(codes.min() <= limits.min + 1 or codes.max() == limits.max))
         value = self.settings[header]
         return value if isinstance(value, str) else f"{value:.12G}"
+
+    def _curve_answer(self, header: str) -> str:
+        """Answer `CURVe?` or a query about its format. Only signed binary data are supported."""
+        settings, channel = self.settings, int(str(self.settings["DATA:SOURCE"]).removeprefix("CH"))
+        sampling, width = self.sweep.sampling[channel], int(settings["DATA:WIDTH"])
+        order = {"RIBINARY": "MSB", "SRIBINARY": "LSB"}[str(settings["DATA:ENCDG"])]
+        points = slice(int(settings["DATA:START"]) - 1, int(settings["DATA:STOP"]))
+        shift = 8 * width - self._bits
+        if header == "CURVE":
+            codes = self.codes(self.sweep, channel)[points].astype(np.int16)
+            codes = codes << shift if shift >= 0 else codes >> -shift
+            data = codes.astype(f"{'<' if order == 'LSB' else '>'}i{width}").tobytes()
+            return f"#{len(str(len(data))):X}{len(data)}{data.decode('latin-1')}"
+        preamble = {
+            "BN_FMT": "RI",
+            "BYT_NR": width,
+            "BYT_OR": order,
+            "NR_PT": len(range(sampling.samples)[points]),
+            "XINCR": 1 / sampling.sample_rate,
+            "YMULT": sampling.gain / 2**shift,
+            "YOFF": 0.0,
+            "YZERO": sampling.offset,
+        }
+        return str(preamble[header.removeprefix("WFMOUTPRE:")]).upper()
 
     def _sampling(self) -> dict[int, Sampling]:
         def number(header: str) -> float:

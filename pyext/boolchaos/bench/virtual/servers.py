@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 import grpc
 
-from boolchaos.bench.settings import BenchSettings, BoardSettings, Inputs, ScopeSettings
+from boolchaos.bench.settings import BenchSettings, BoardSettings, Inputs, ScopeSettings, Transfer
 from boolchaos.bench.virtual import hsi, tcp
 from boolchaos.bench.virtual.board import VirtualBoard
 from boolchaos.bench.virtual.scope import Signal, VirtualScope
@@ -25,7 +25,9 @@ class VirtualBench:
         self.data = hsi.DataService(self.scope)
 
     @contextmanager
-    def serve(self, tls: grpc.ServerCredentials | None = None) -> Iterator[BenchSettings]:
+    def serve(
+        self, tls: grpc.ServerCredentials | None = None, transfer: Transfer = "tekhsi"
+    ) -> Iterator[BenchSettings]:
         """Start the servers, and yield the settings that connect the lab's drivers to them."""
         with (
             tcp.serve(self.board.talk) as board_port,
@@ -40,6 +42,7 @@ class VirtualBench:
                     timeout=_TIMEOUT_SECONDS,
                 ),
                 scope=ScopeSettings(
+                    transfer=transfer,
                     host=tcp.LOOPBACK,
                     scpi_port=scpi_port,
                     data_port=data_port,

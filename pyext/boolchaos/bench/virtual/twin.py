@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from boolchaos.bench.recordings import Recording
 from boolchaos.bench.rig import Rig
-from boolchaos.bench.settings import Inputs
+from boolchaos.bench.settings import Inputs, Transfer
 from boolchaos.bench.virtual.scope import Sampling, Signal
 from boolchaos.bench.virtual.servers import VirtualBench
 from boolchaos.core.seeds import derive
@@ -30,11 +30,16 @@ def replay(edges: Edges, twin: TwinSettings, seed: int, recording: str) -> Signa
 
 @contextmanager
 def virtual_rig(
-    signal: Signal, design: Design, recording: Recording, inputs: Inputs, bits: int
+    signal: Signal,
+    design: Design,
+    recording: Recording,
+    inputs: Inputs,
+    bits: int,
+    transfer: Transfer = "tekhsi",
 ) -> Iterator[Rig]:
     """Start a virtual bench, and yield a rig that reaches it through the lab's drivers."""
     with (
-        VirtualBench(design, signal, inputs, bits).serve() as bench,
+        VirtualBench(design, signal, inputs, bits).serve(transfer=transfer) as bench,
         Rig(bench, design, recording.window) as rig,
     ):
         yield rig

@@ -1,0 +1,162 @@
+"""An SCPI session with a Tektronix scope, in which each reply belongs to its query."""
+
+import math
+import secrets
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from typing import cast
+
+import pyvisa
+from pyvisa.resources import MessageBasedResource
+
+from boolchaos.bench.errors import BenchError, TransientError
+from boolchaos.bench.settings import ScopeSettings
+
+_MAKER = "TEKTRONIX,"
+_BLOCK_CHUNK_BYTES = 1 << 18  # The timeout applies to each chunk.
+
+
+class Session:
+    """Sends commands and queries. It never sends `*OPC?`, which blocks if no trigger arrives."""
+
+    def __init__(self, resource: MessageBasedResource, settings: ScopeSettings) -> None:
+        self._resource, self._settings = resource, settings
+        self.identity = self._identify()
+        self.send(["*CLS", "HEADer 0", "VERBose 1"])
+        self.synchronise()
+
+    def synchronise(self) -> None:
+        """Discard replies until the one to a new query arrives.
+
+        An old reply can be anything, even another identity. So the query has a random number of
+        parts, by which its reply is recognised.
+        """
+        parts = 2 + secrets.randbelow(30)
+        self.send([";:".join(["ACQuire:STATE?"] * parts) + ";*IDN?"])
+        with _explain_failures(self._settings, "answer *IDN?"):
+            for line in self._lines():
+                if line.endswith(f";{self.identity}") and line.count(";") == parts:
+                    return
+        raise TransientError("the scope keeps sending replies that were not asked for")
+
+    def send(self, commands: Iterable[str]) -> None:
+        """Send each command as its own message, so that an unknown one cannot cancel the rest."""
+        with _explain_failures(self._settings, "accept a command"):
+            for command in commands:
+                self._resource.write(command)
+
+    def query(self, query: str) -> str:
+        """Return the reply to one message."""
+        with _explain_failures(self._settings, f"answer {query}"):
+            return self._resource.query(query).strip()
+
+    def query_all(self, *parts: str) -> list[str]:
+        """Send commands and queries as one message, and return the reply to each query."""
+        message = ";:".join(parts)
+        reply = self.query(message)
+        if len(answers := reply.split(";")) != message.count("?"):
+            raise TransientError(f"the scope answered {message} with {reply!r:.80}")
+        return answers
+
+    def number(self, query: str) -> float:
+        """Return the reply to one query as a number."""
+        return parse_number(query, self.query(query))
+
+    def query_block(self, query: str, target: memoryview, what: str) -> None:
+        """Fill `target` with the binary block that answers `query`. `what` names it in errors."""
+        resource = self._resource
+        with _explain_failures(self._settings, f"send all of {what}"):
+            resource.write(query)
+            start = resource.read_bytes(2)
+            if start[:1] != b"#" or start[1:] not in b"123456789ABCDEF":
+                raise TransientError(f"{what} starts with {start!r}, so it is not a binary block")
+            stated = int(resource.read_bytes(int(start[1:], 16)))
+            if stated != len(target):
+                problem = (
+                    "is incomplete" if stated < len(target) else "has more samples than stated"
+                )
+                raise TransientError(f"{what} {problem}: {stated:,} of {len(target):,} bytes")
+            # Otherwise every sample that equals a line feed would end a read.
+            resource.read_termination = None
+            try:
+                for first in range(0, stated, _BLOCK_CHUNK_BYTES):
+                    count = min(_BLOCK_CHUNK_BYTES, stated - first)
+                    target[first : first + count] = resource.read_bytes(count, count)
+            finally:
+                resource.read_termination = "\n"
+            if resource.read():
+                raise TransientError(f"{what} has more samples than stated")
+
+    def _identify(self) -> str:
+        """Return the scope's identity. Another kind of instrument gets no further command."""
+        line = None
+        try:
+            with _explain_failures(self._settings, "answer *IDN?"):
+                # VXI-11 can clear the scope's output queue. A socket can only be read until empty.
+                if self._settings.scpi_port is None:
+                    self._resource.clear()
+                self._resource.write("*IDN?")
+                for line in self._lines():
+                    if (start := line.upper().find(_MAKER)) >= 0:
+                        return line[start:].partition(";")[0]
+        except TransientError:
+            if line is None:
+                raise
+        raise BenchError(
+            f"{self._settings.host} answers *IDN? with {line!r:.80}, which is not a Tektronix "
+            "scope; check bench.scope.host and bench.scope.driver, and that the protocol of the "
+            "scope's socket server is None"
+        )
+
+    def _lines(self) -> Iterator[str]:
+        deadline = time.monotonic() + self._settings.timeout
+        while time.monotonic() < deadline:
+            yield self._resource.read().strip()
+
+
+def parse_number(query: str, answer: str) -> float:
+    """Return `answer` as a finite number. `query` names it in errors."""
+    with suppress(ValueError):
+        if math.isfinite(number := float(answer)):
+            return number
+    raise TransientError(f"the scope answered {query} with {answer!r:.40}")
+
+
+@contextmanager
+def _explain_failures(settings: ScopeSettings, action: str) -> Iterator[None]:
+    try:
+        yield
+    except BenchError:
+        raise
+    # pyvisa-py passes on any exception from its transports, including a bare `Exception`.
+    except Exception as error:
+        port = f"port {settings.scpi_port}" if settings.scpi_port else "VXI-11"
+        cause = getattr(error, "description", None) or getattr(error, "strerror", None) or error
+        raise TransientError(
+            f"the scope ({settings.host}, {port}) did not {action}: {str(cause).rstrip('.')}; "
+            "check the network, bench.scope.host and scpi_port, and that its socket server is on"
+        ) from None
+
+
+@contextmanager
+def open_session(settings: ScopeSettings) -> Iterator[Session]:
+    """Open an SCPI session with the scope that the settings name."""
+    if settings.host is None:
+        raise BenchError("bench.scope.host is not set")
+    address = f"{settings.scpi_port}::SOCKET" if settings.scpi_port else "INSTR"
+    milliseconds = math.ceil(settings.timeout * 1000)
+    with _explain_failures(settings, "accept a connection"):
+        resource = pyvisa.ResourceManager("@py").open_resource(
+            f"TCPIP::{settings.host}::{address}",
+            open_timeout=milliseconds,
+            timeout=milliseconds,
+            read_termination="\n",
+            write_termination="\n",
+            encoding="latin-1",
+        )
+    try:
+        yield Session(cast("MessageBasedResource", resource), settings)
+    finally:
+        with suppress(TransientError), _explain_failures(settings, "close"):
+            resource.close()
