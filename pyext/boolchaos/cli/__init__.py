@@ -6,6 +6,7 @@ import sys
 import typer
 
 from boolchaos.cli import (
+    board,
     calibrate,
     compare,
     doctor,
@@ -35,6 +36,7 @@ app.command(cls=pulses.PulsesCommand)(pulses.pulses)
 app.command()(export.export)
 app.command()(calibrate.calibrate)
 app.command()(program.program)
+app.command()(board.board)
 app.command()(watch.watch)
 app.command()(doctor.doctor)
 app.command()(verify.verify)
