@@ -47,6 +47,8 @@ bench:
 files: # for bench.kind: files
   path: null # a folder, or a sample sheet with the columns node, file and channel
   dt: null # seconds between samples, for files with no time base
+  time_unit: null # s, ms, us, ns, ps or fs, for files whose times have no unit
+  unit: null # kV, V, mV or uV, for files whose samples have no unit
 
 fpga:
   board: de2-115 # or ice40-hx8k, icebreaker, or the path of a .toml board file

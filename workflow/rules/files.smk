@@ -30,6 +30,8 @@ if cfg.bench.kind == "files" and cfg.files.path is not None:
                 content=lambda w: user_checksums(w.shard),
                 copies=lambda w: COPIES.format(shard=w.shard),
                 dt=cfg.files.dt,
+                time_unit=cfg.files.time_unit,
+                unit=cfg.files.unit,
             ),
         shell:
             STAGE

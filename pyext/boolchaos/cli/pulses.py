@@ -66,6 +66,11 @@ def _summarise(waveform: "Waveform", found: "Pulses") -> dict[str, Any]:
         "mean_low_width": mean(widths[~high]),
         "min_width": float(widths.min()) * step if len(widths) else None,
         "max_width": float(widths.max()) * step if len(widths) else None,
+        "unit": waveform.unit,
+        "channels": list(waveform.origin.channels),
+        "ignored": dict(waveform.origin.ignored),
+        "dt_source": waveform.origin.interval if waveform.dt else None,
+        "unit_source": waveform.origin.unit,
     }
     # Round to 12 digits, so that the same record gives the same values in every file format.
     return {k: float(f"{v:.12g}") if isinstance(v, float) else v for k, v in summary.items()}
@@ -75,16 +80,20 @@ def _describe(summary: dict[str, Any]) -> str:
     def show(key: str, unit: str = summary["width_unit"]) -> str:
         if (value := summary[key]) is None:
             return "none"
-        factor, name = (1.0, unit) if unit == "samples" else scaled(abs(value), unit)
-        return f"{value / factor:.4g} {name}"
+        factor, name = scaled(abs(value), unit) if unit in ("s", "V") else (1.0, unit)
+        return f"{value / factor:.4g} {name}".rstrip()
+
+    # Logic levels and fractions of full scale are plain numbers.
+    level = "" if " " in summary["unit"] else summary["unit"]
+    in_words = "" if level else f" ({summary['unit']})"
 
     frames = f" in {summary['frames']:,} frames" if summary["frames"] > 1 else ""
     lines = {
         "channel": summary["channel"],
         "samples": f"{summary['samples']}{frames}",
         "interval": show("dt") if summary["dt"] else "unknown, so widths are in samples",
-        "range": f"{show('min', 'V')} to {show('max', 'V')}",
-        "threshold": show("threshold", "V"),
+        "range": f"{show('min', level)} to {show('max', level)}{in_words}",
+        "threshold": show("threshold", level),
         "pulses": summary["pulses"],
     }
     if summary["pulses"]:
@@ -97,7 +106,7 @@ def _describe(summary: dict[str, Any]) -> str:
 
 
 def pulses(
-    file: Annotated[Path, typer.Argument(help="A .wfm, .isf, .mat, .trc, .npy, CSV or text file.")],
+    file: Annotated[Path, typer.Argument(help="A file from a scope, logic analyser or simulator.")],
     channel: Annotated[
         str | None,
         typer.Option(metavar="NAME", help="The channel, such as CH2. Default: the first."),
@@ -114,6 +123,20 @@ def pulses(
     dt: Annotated[
         float | None,
         typer.Option(metavar="SECONDS", help="The sample interval, if the file has none."),
+    ] = None,
+    time_unit: Annotated[
+        str | None,
+        typer.Option(
+            metavar="UNIT", help="The unit of the times, such as us, if the file has none."
+        ),
+    ] = None,
+    unit: Annotated[
+        str | None,
+        typer.Option(
+            "--unit",
+            metavar="UNIT",
+            help="The unit of the samples, such as mV, if the file has none.",
+        ),
     ] = None,
     as_json: Annotated[
         bool, typer.Option("--json", help="Print one JSON object, in seconds and volts.")
@@ -142,7 +165,7 @@ def pulses(
         raise InputError(f"--{first['loc'][0]} {cause} (given: {first['input']})") from None
     plot_path = None if plot is None else _plot_path(plot, file)
 
-    waveform = read_waveform(file, channel, dt)
+    waveform = read_waveform(file, channel, dt, time_unit=time_unit, unit=unit)
     found = extract(waveform, settings)
     warnings = [caution.message("--threshold") for caution in found.cautions]
     if waveform.dt is None:

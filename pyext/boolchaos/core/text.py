@@ -3,8 +3,7 @@
 import codecs
 import io
 import unicodedata
-from pathlib import Path
-from typing import TextIO
+from typing import BinaryIO, TextIO
 
 # Byte order marks. UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
 _MARKS = (
@@ -48,11 +47,11 @@ def decode(data: bytes) -> str:
     return text.lstrip("\ufeff").rstrip("\x1a")
 
 
-def open_text(path: Path) -> TextIO:
-    """Open a file that may be too large to `decode` at once. The same encodings are accepted."""
-    with path.open("rb") as file:
-        head = file.read(_HEAD)
-    return path.open(encoding=_encoding(head), errors=_FALLBACK)
+def as_text(file: BinaryIO) -> TextIO:
+    """Read a file that may be too large to `decode` at once. The same encodings are accepted."""
+    head = file.read(_HEAD)
+    file.seek(0)
+    return io.TextIOWrapper(file, _encoding(head), _FALLBACK)
 
 
 def misreadings(text: str) -> set[str]:

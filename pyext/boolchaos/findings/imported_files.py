@@ -38,6 +38,12 @@ def import_warnings(
 
     # Channels of the same file can repeat a note. dict.fromkeys drops repeats and keeps the order.
     warnings += dict.fromkeys(f"{trace.file}: {note}." for trace in traces for note in trace.notes)
+    other_units = sorted({trace.unit for trace in traces} - {"V"})
+    if other_units:
+        warnings.append(
+            f"Some samples are not voltages ({', '.join(other_units)}), although figures and "
+            "tables label them as volts. The column unit of results/capture/files.csv says which."
+        )
     without_time_base = dict.fromkeys(trace.file for trace in traces if trace.dt is None)
     if without_time_base:
         warnings.append(

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from boolchaos.core.progress import track
 from boolchaos.core.source import Source
-from boolchaos.errors import InputError
 from boolchaos.pipeline.digest import module_digests
+from boolchaos.waveforms.assumed import Assumed
 from boolchaos.waveforms.copies import Copies
 from boolchaos.waveforms.traces import TraceIndex
 
@@ -19,18 +19,18 @@ def main(
     content: dict[str, str],
     copies: Path,
     dt: float | None,
+    time_unit: str | None = None,
+    unit: str | None = None,
 ) -> None:
     """Copy the samples and write their index.
 
     For each file name, `nodes` maps node numbers to channels, and `content` holds the checksum.
     """
-    store = Copies(copies, readers=json.dumps(module_digests("boolchaos.waveforms.copies")))
+    readers = json.dumps(module_digests("boolchaos.waveforms.copies"))
+    store = Copies(copies, readers, Assumed(time_unit, unit))
     found = []
     for name, channels in track(nodes.items(), "files imported"):
-        file = folder / name
-        found += store.import_file(file, name, channels, dt)
-        if found[-1].file_sha256 != content[name]:
-            raise InputError(f"{file}: the file has changed since the run began; run again")
+        found += store.import_file(folder / name, name, channels, dt, content[name])
     store.finish()
     found.sort(key=lambda trace: trace.node)
     TraceIndex(source=Source.FILES, traces=tuple(found)).write(traces)

@@ -25,6 +25,7 @@ def _row(trace: FileTrace) -> dict[str, object]:
         "frames": len(waveform.frames),
         "dt": trace.dt,
         "sha256": trace.file_sha256,
+        "unit": trace.unit,
     }
 
 

@@ -10,7 +10,9 @@ import numpy as np
 
 from boolchaos.core.storage import Record, atomic, sha256
 from boolchaos.errors import InputError
+from boolchaos.waveforms.assumed import Assumed
 from boolchaos.waveforms.changes import Changes
+from boolchaos.waveforms.formats.recognise import companions
 from boolchaos.waveforms.read import read_channels
 from boolchaos.waveforms.traces import FileTrace
 from boolchaos.waveforms.waveform import Waveform
@@ -24,6 +26,7 @@ class _Copy(Record):
     gain: float
     offset: float
     notes: tuple[str, ...]
+    unit: str
 
 
 class _Checksums(Record):
@@ -32,16 +35,21 @@ class _Checksums(Record):
 
 def _file_stamp(file: Path) -> str:
     """Return a key that changes when the file is written or replaced, even with its old date."""
-    state = file.stat()
-    return f"{state.st_ino}-{state.st_size}-{state.st_mtime_ns}-{state.st_ctime_ns}"
+    states = (path.stat() for path in (file, *companions(file)))
+    return "+".join(f"{s.st_ino}-{s.st_size}-{s.st_mtime_ns}-{s.st_ctime_ns}" for s in states)
+
+
+def _content(file: Path) -> str:
+    """Return the SHA-256 of a file, followed by that of any file that is read together with it."""
+    return "+".join(sha256(path) for path in (file, *companions(file)))
 
 
 def checksums(files: Collection[Path], folder: Path) -> list[str]:
-    """Return each file's SHA-256. A file unchanged since its import into `folder` is not read."""
+    """Return each file's checksum. A file unchanged since its import into `folder` is not read."""
     known = {}
     with suppress(OSError, InputError):
         known = _Checksums.read(folder / _CHECKSUMS).by_stamp
-    return [known.get(_file_stamp(file)) or sha256(file) for file in files]
+    return [known.get(_file_stamp(file)) or _content(file) for file in files]
 
 
 def _store(waveform: Waveform, path: Path) -> _Copy:
@@ -58,6 +66,7 @@ def _store(waveform: Waveform, path: Path) -> _Copy:
         gain=waveform.gain,
         offset=waveform.offset,
         notes=waveform.notes,
+        unit=waveform.unit,
     )
     copy.write(path.with_suffix(".json"))
     return copy
@@ -77,8 +86,9 @@ class Copies:
     `readers` identifies the code that reads files. When it changes, every file is parsed again.
     """
 
-    def __init__(self, folder: Path, readers: str) -> None:
-        self._folder, self._readers = folder, readers
+    def __init__(self, folder: Path, readers: str, assumed: Assumed | None = None) -> None:
+        self._folder, self._assumed = folder, assumed or Assumed()
+        self._readers = f"{readers} {self._assumed}"
         self._checksums: dict[str, str] = {}
         self._used: set[str] = set()
 
@@ -88,16 +98,21 @@ class Copies:
         return self._folder / f"{stem}.npy"
 
     def import_file(
-        self, file: Path, name: str, nodes: dict[int, str], dt: float | None
+        self, file: Path, name: str, nodes: dict[int, str], dt: float | None, expected: str = ""
     ) -> list[FileTrace]:
-        """Return the traces of one file's nodes. `dt` is used if the file has no time base."""
-        stamp, content = _file_stamp(file), sha256(file)
+        """Return the traces of one file's nodes. `dt` is used if the file has no time base.
+
+        If `expected` is given, it is the checksum that the file had when the run began.
+        """
+        stamp, content = _file_stamp(file), _content(file)
+        if expected not in ("", content):
+            raise InputError(f"{file}: the file has changed since the run began; run again")
         paths = {channel: self._path(content, file.suffix, channel) for channel in nodes.values()}
         copies = {
             channel: copy for channel, path in paths.items() if (copy := _read_if_intact(path))
         }
         if missing := [channel for channel in paths if channel not in copies]:
-            waveforms = read_channels(file, missing)
+            waveforms = read_channels(file, missing, self._assumed)
             if _file_stamp(file) != stamp:
                 raise InputError(f"{file}: the file changed while it was being read; run again")
             for channel, waveform in zip(missing, waveforms, strict=True):
@@ -111,7 +126,7 @@ class Copies:
                 acquisition=f"{min(nodes):07d}",
                 path=paths[channel].as_posix(),
                 file=name,
-                file_sha256=content,
+                file_sha256=content.partition("+")[0],
                 channel=channel,
             )
             for node, channel in nodes.items()

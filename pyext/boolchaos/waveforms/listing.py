@@ -1,4 +1,4 @@
-"""Assign files and channels to nodes, from a folder or a sample sheet. Only headers are read."""
+"""Assign files and channels to nodes, from a folder or a sample sheet. No sample is parsed."""
 
 import hashlib
 import os
@@ -9,8 +9,10 @@ from itertools import count
 from pathlib import Path
 
 from boolchaos.errors import InputError
-from boolchaos.waveforms.formats.common import NotAWaveformError
-from boolchaos.waveforms.read import FORMATS, channel_names, find_channel, list_names
+from boolchaos.waveforms import names
+from boolchaos.waveforms.formats import recognise, vendors
+from boolchaos.waveforms.formats.common import Listed, NotAWaveformError
+from boolchaos.waveforms.read import list_channels, naming
 from boolchaos.waveforms.sheet import locate, read_sheet
 
 
@@ -51,36 +53,54 @@ def _check_name(path: Path) -> None:
         raise InputError(f"{os.fspath(path)!r}: its name is not plain UTF-8 text; rename it")
 
 
+def _channels_in_folder(path: Path) -> list[Listed]:
+    """List a file's channels. An unreadable file is an error only if it has a waveform's suffix."""
+    if not recognise.has_waveform_suffix(path) and not (
+        path.is_file() and path.stat().st_size and os.access(path, os.R_OK)
+    ):
+        raise NotAWaveformError("it is empty or cannot be opened")
+    return list_channels(path, any_text=False)
+
+
 def _list_folder(folder: Path, own: Collection[Path]) -> Listing:
     files, skipped, nodes = {}, {}, count(1)
     ours = {path.name for path in own if path.parent.resolve() == folder.resolve()}
-    for path in sorted(folder.iterdir(), key=_natural_order):
+    paths = sorted(folder.iterdir(), key=_natural_order)
+    # A file that is read together with another one is not listed by itself.
+    headers = (path for path in paths if vendors.header_of(path) == path and path.is_file())
+    ours |= {other.name for path in headers for other in recognise.companions(path)}
+    for path in paths:
         # Hidden files and the lock files of office programs never hold data.
         if path.name.startswith((".", "~$")) or path.name in ours:
             continue
         shown = path.name if path.name.isprintable() else ascii(path.name)
         if path.is_dir():
             skipped[shown] = "subfolders are not searched; list their files in a sample sheet"
-        elif path.suffix.lower() not in FORMATS:
-            skipped[shown] = "the suffix is not that of a waveform format"
-        else:
-            _check_name(path)
-            try:
-                files[path.name] = {next(nodes): name for name in channel_names(path)}
-            except NotAWaveformError as error:
-                skipped[shown] = str(error).removeprefix(f"{path}: ")
+            continue
+        try:
+            listed = _channels_in_folder(path)
+            channels = names.defaults(listed)
+        except NotAWaveformError as error:
+            skipped[shown] = str(error).removeprefix(f"{path}: ")
+            continue
+        _check_name(path)
+        files[path.name] = {next(nodes): name for name in channels}
+        for channel in listed:
+            if channel.skip:
+                advice = "; to import it, list it in a sample sheet" * channel.readable
+                skipped[f"{channel.name} of {shown}"] = channel.skip + advice
     if not files:
-        message = f"{folder}: there are no waveforms ({', '.join(FORMATS)}) in this folder"
+        message = f"{folder}: there are no waveforms in this folder"
         if skipped:
             reasons = [f"{name} ({reason})" for name, reason in skipped.items()]
-            message += f"; skipped {list_names(reasons, 3)}"
+            message += f"; skipped {names.list_names(reasons, 3)}"
         raise InputError(message)
     return Listing(folder, files, skipped)
 
 
 def _list_sheet(sheet: Path) -> Listing:
     files: dict[str, dict[int, str]] = {}
-    known: dict[Path, tuple[str, list[str]]] = {}
+    known: dict[Path, tuple[str, list[Listed]]] = {}
     notes = []
     for line, node, file, wanted in read_sheet(sheet):
         path = sheet.parent / file
@@ -88,14 +108,16 @@ def _list_sheet(sheet: Path) -> Listing:
             _check_name(path)
             # Different paths to the same file belong to the same acquisition.
             if (real := path.resolve()) not in known:
-                known[real] = file.as_posix(), channel_names(path)
-            name, channels = known[real]
-            channel = find_channel(channels, wanted, path) if wanted else channels[0]
+                known[real] = file.as_posix(), list_channels(path)
+            name, listed = known[real]
+            with naming(path):
+                channel = listed[names.find(listed, wanted or names.defaults(listed)[0])].name
+            channels = names.readable(listed)
             nodes = files.setdefault(name, {})
             duplicate = next((other for other in nodes if nodes[other] == channel), None)
             if not wanted and len(channels) > 1:
                 if duplicate:
-                    raise InputError(f"node {node} needs a channel: {list_names(channels)}")
+                    raise InputError(f"node {node} needs a channel: {names.list_names(channels)}")
                 notes.append(f"node {node} names no channel, so the first in {name} is used")
         except InputError as error:
             raise InputError(f"{sheet}: line {line}: {error}") from None

@@ -1,5 +1,7 @@
 """The `files` section of the config."""
 
+from typing import Literal
+
 from pydantic import Field
 
 from boolchaos.core.section import Section
@@ -19,4 +21,10 @@ class FilesSettings(Section):
         ge=1e-18,
         le=1e9,
         description="the sample interval in seconds, for files that have no time base",
+    )
+    time_unit: Literal["s", "ms", "us", "ns", "ps", "fs"] | None = Field(
+        default=None, description="the unit of the times, for files that do not state it"
+    )
+    unit: Literal["kV", "V", "mV", "uV"] | None = Field(
+        default=None, description="the unit of the samples, for files that do not state it"
     )

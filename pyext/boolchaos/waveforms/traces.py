@@ -84,6 +84,7 @@ class FileTrace(Trace, frozen=True):
     gain: float
     offset: float
     notes: tuple[str, ...] = ()
+    unit: str = "V"
 
     def load(self) -> Waveform:
         """Map the samples into memory."""
@@ -95,7 +96,9 @@ class FileTrace(Trace, frozen=True):
                 "delete results/traces and run again"
             ) from None
         frames = (Changes.from_rows(stored),) if stored.dtype.names else tuple(stored)
-        return Waveform(frames, self.dt, self.gain, self.offset, self.channel, self.notes)
+        return Waveform(
+            frames, self.dt, self.gain, self.offset, self.channel, self.notes, self.unit
+        )
 
 
 AnyTrace = StoredTrace | FileTrace

@@ -21,9 +21,13 @@ class Guess:
 
 @dataclass(frozen=True)
 class Origin:
-    """What else a file holds, and where a waveform's interval and unit came from."""
+    """What else a file holds, and where a waveform's interval and unit came from.
+
+    `ignored` holds the name of each column or variable that cannot be read, and the reason.
+    """
 
     channels: tuple[str, ...] = ()
+    ignored: tuple[tuple[str, str], ...] = ()
     interval: str = "the file's header"
     unit: str = "the file's header"
     time_guess: Guess | None = None

@@ -52,7 +52,7 @@ def test_a_bipolar_signal_gives_a_warning_until_the_threshold_is_set(pulses):
     ("arguments", "message"),
     [
         (["gone.csv"], "gone.csv: No such file"),
-        (["flat.npy", "--threshold", "nan"], "--threshold takes a number of volts"),
+        (["flat.npy", "--threshold", "nan"], "--threshold must be a number of volts"),
         (["flat.npy", "--plot", "out.csv"], "must end in one of .png"),
     ],
 )

@@ -2,6 +2,8 @@
 
 from functools import cache
 
+from boolchaos.waveforms.formats.text import is_compressed
+
 
 def user_files(shard):
     """Return the path of each file in a shard, keyed by its name in the listing."""
@@ -27,6 +29,10 @@ def declared_files(wildcards):
 
 
 def import_memory(wildcards):
-    """Estimate the memory in MB. A sample takes 8 bytes, but as few as 2 in a text file."""
-    sizes = [INSTANCE.locate(p).stat().st_size for p in user_files(wildcards.shard).values()]
+    """Estimate the memory in MB. A sample takes 8 bytes, but as few as 2 in a text file.
+
+    A compressed file is taken to be a tenth of its full size.
+    """
+    paths = [INSTANCE.locate(path) for path in user_files(wildcards.shard).values()]
+    sizes = [path.stat().st_size * (10 if is_compressed(path) else 1) for path in paths]
     return 500 + 4 * max(sizes, default=0) // 2**20

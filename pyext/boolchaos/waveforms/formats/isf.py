@@ -15,13 +15,13 @@ from numpy.typing import NDArray
 
 from boolchaos.errors import InputError
 from boolchaos.waveforms.formats import common
-from boolchaos.waveforms.formats.common import NotAWaveformError
+from boolchaos.waveforms.formats.common import Listed, NotAWaveformError
 from boolchaos.waveforms.waveform import Waveform
 
 _MAX_PREAMBLE_BYTES = 4096
 _MAX_CURVES = 64
 # A long key, such as BYT_NR or YMULT, starts with the short one.
-_KEYS = "BYT_N|BYT_O|BN_F|ENC|NR_P|PT_F|WFI|XIN|XUN|YMU|YOF|YZE"
+_KEYS = "BYT_N|BYT_O|BN_F|ENC|NR_P|PT_F|WFI|XIN|XUN|YUN|YMU|YOF|YZE"
 _SETTING = re.compile(rf'(?:^|[:;])\s*({_KEYS})\w*\s+("[^"]*"|[^;]*)', re.IGNORECASE)
 _CURVE = re.compile(r"[:;]\s*CURVE?\s+(?:#([1-9])|(?=[-+\d]))", re.IGNORECASE)
 _KINDS = {"RI": "i", "RP": "u", "FP": "f"}
@@ -85,22 +85,30 @@ def _curves(path: Path) -> Iterator[_Curve]:
     raise InputError(f"it holds {_MAX_CURVES} curves or more")
 
 
-def _named_curves(path: Path) -> dict[str, _Curve]:
-    """Return the curves by name, without the envelope that some scopes save after the samples."""
-    curves = [curve for curve in _curves(path) if curve.word("PT_F") != "ENV"]
-    if not curves:
-        raise NotAWaveformError(common.ENVELOPE)
-    if any(curve.word("XUN") == "HZ" or curve.word("PT_F") == "XY" for curve in curves):
-        raise NotAWaveformError(common.NOT_IN_TIME)
-    names = [curve.word("WFI").partition(",")[0].strip() for curve in curves]
-    if any(re.fullmatch(r"D\d+|DIGITAL", name) for name in names):
-        raise NotAWaveformError(common.LOGIC_PROBE)
-    return dict(zip(common.unique_names(names), curves, strict=True))
+def _skip(curve: _Curve, name: str) -> str:
+    if curve.word("PT_F") == "ENV":
+        return common.ENVELOPE
+    if curve.word("XUN") == "HZ" or curve.word("PT_F") == "XY":
+        return common.NOT_IN_TIME
+    return f"{common.LOGIC_PROBE}; save it as CSV" if re.fullmatch(r"D\d+|DIGITAL", name) else ""
 
 
-def channels(path: Path) -> list[str]:
-    """Return the name of the source of each curve."""
-    return list(_named_curves(path))
+def _listed_curves(path: Path) -> list[tuple[Listed, _Curve]]:
+    """Return the curves of samples, and after them any others, such as a channel's envelope."""
+    named = [(curve.word("WFI").partition(",")[0].strip(), curve) for curve in _curves(path)]
+    usable = [(name, curve) for name, curve in named if not _skip(curve, name)]
+    unique = common.unique_names([name for name, _ in usable])
+    found = [(Listed(name), curve) for name, (_, curve) in zip(unique, usable, strict=True)]
+    for name, curve in named:
+        if skip := _skip(curve, name):
+            label = f"{name} envelope" if skip == common.ENVELOPE else name
+            found.append((Listed(label, (), skip, readable=False), curve))
+    return found
+
+
+def channels(path: Path) -> list[Listed]:
+    """Return the source of each curve."""
+    return [listed for listed, _ in _listed_curves(path)]
 
 
 def _read_curve(path: Path, name: str, curve: _Curve) -> Waveform:
@@ -112,10 +120,11 @@ def _read_curve(path: Path, name: str, curve: _Curve) -> Waveform:
         )
     gain = curve.number("YMU")
     offset = curve.number("YZE") - curve.number("YOF") * gain
-    return common.waveform(codes, name, curve.number("XIN"), gain=gain, offset=offset)
+    unit = common.unit_name(curve.settings.get("YUN", ""))
+    return common.waveform(codes, name, curve.number("XIN"), gain=gain, offset=offset, unit=unit)
 
 
 def read(path: Path, picks: Sequence[int]) -> list[Waveform]:
     """Read the selected curves."""
-    curves = list(_named_curves(path).items())
-    return [_read_curve(path, *curves[pick]) for pick in picks]
+    curves = _listed_curves(path)
+    return [_read_curve(path, curves[pick][0].name, curves[pick][1]) for pick in picks]

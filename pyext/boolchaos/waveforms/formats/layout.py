@@ -1,212 +1,55 @@
-"""Interpret the header of a text table: the meaning and unit of each column, and the record size.
+"""Combine the header and the columns of a text table into its list of channels.
 
-One set of rules covers every manufacturer's layout. Any part of a header may be missing.
+One set of rules covers every maker's layout, and `keys` holds their words. Any part of a header may
+be missing.
 """
 
 import re
 from dataclasses import dataclass, replace
-from itertools import zip_longest
 from pathlib import Path
 
 from boolchaos.core.sheets import ERROR_CELL
 from boolchaos.errors import InputError
-from boolchaos.waveforms.formats import common, timebase, units
-from boolchaos.waveforms.formats.common import NotAWaveformError
-from boolchaos.waveforms.formats.dialect import (
-    COMMENT_MARKS,
-    PADDING,
-    Head,
-    cells,
-    number,
-    read_head,
-)
+from boolchaos.waveforms.formats import columns, common, header, headings, keys, sections, units
+from boolchaos.waveforms.formats.axis import Stated
+from boolchaos.waveforms.formats.columns import Column
+from boolchaos.waveforms.formats.common import Listed, NotAWaveformError
+from boolchaos.waveforms.formats.dialect import COMMENT_MARKS, Head, cells, read_head
+from boolchaos.waveforms.formats.header import Header
+from boolchaos.waveforms.formats.keys import Meaning
+from boolchaos.waveforms.formats.text import Lines, is_compressed
+from boolchaos.waveforms.formats.vertical import Vertical
 
-# The header keys that are recognised, in lower case and with only their letters.
-_KEYS = {
-    "interval": ("sampleinterval", "samplinginterval", "increment", "tinc", "dt"),
-    "length": ("recordlength", "segmentsize", "numberofdatapoints"),
-    "frames": ("fastframecount", "fastframes", "segments"),
-    "time unit": ("horizontalunits", "horizontalunit", "timeunits", "timeunit"),
-    "unit": ("verticalunits", "verticalunit"),
-    "source": ("source",),
-    "type": ("waveformtype",),
-    "points": ("pointformat", "ptfmt"),
-    "gating": ("gating",),
-}
-_MAX_COMMENT_ROWS = 3
-_MEANINGS = {key: meaning for meaning, keys in _KEYS.items() for key in keys}
 _TIME_IN_TITLE = re.compile(r"\W*(?:time|t)\b[\s(\[/]+(?:in\s+)?([^\s)\],;]+)", re.IGNORECASE)
-_CHANNEL_NAME = re.compile(r"(ch|chan|channel|c|ref|math)[ _]?\w|volt.*|ampl.*", re.IGNORECASE)
-
-
-@dataclass(frozen=True)
-class Column:
-    """One column. `position` counts from 0. `unit` is as written, or empty if there is none."""
-
-    position: int
-    name: str
-    unit: str
+_NUMBERED = re.compile(r"(?:ch|channel|c) ?(\d+)(?![^\W_])", re.IGNORECASE)
+_TYPES = {"digital": common.LOGIC_PROBE, "iq": common.IQ_DATA, "env": common.ENVELOPE}
 
 
 @dataclass(frozen=True)
 class Channel:
     """A column of samples, its column of times or sample numbers, and what the header states."""
 
-    column: Column
-    time_column: Column | None
-    interval: float | None
-    length: int | None
-    frames: int
+    listed: Listed
+    position: int
+    time_column: Column | None = None
+    intervals: tuple[Stated, ...] = ()
+    vertical: Vertical = Vertical()  # noqa: RUF009 (it is frozen)
+    length: int | None = None
+    count: int | None = None
+    frames: int = 1
+    notes: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
 class Layout:
-    """A table's channels. No row may have more than `width` cells."""
+    """One table. No row may have more than `width` cells. `repeats` are repeats of the header."""
 
     head: Head
+    header: Header
+    headings: list[list[str]]
     channels: list[Channel]
     width: int
-
-
-class _Metadata:
-    """The keys and values in a header. Tables that stand side by side each have their own."""
-
-    def __init__(self, rows: list[list[str]]) -> None:
-        self._found: dict[str, list[tuple[int, str, str]]] = {}
-        for row, below in zip_longest(rows, rows[1:], fillvalue=[""]):
-            for position, cell in enumerate(row):
-                key, *rest = re.split(r"\s*[:=]\s*", cell, maxsplit=1)
-                value = rest[0] if rest else ""
-                if meaning := _meaning(key):
-                    # Rigol puts the value under `Increment`; the others put it beside the key.
-                    under = key.lower() == "increment" and position > 1
-                    beside = below[position:] if under else row[position + 1 :]
-                    value = value or next((c for c in beside[:2] if c not in (":", "=")), "")
-                    self._found.setdefault(meaning, []).append(
-                        (position, value, units.split(key)[1])
-                    )
-
-    def _entry(self, meaning: str, position: int) -> tuple[str, str]:
-        entries = self._found.get(meaning, [(0, "", "")])
-        left = [entry for entry in entries if entry[0] <= position] or entries
-        return max(left, key=lambda entry: entry[0])[1:]
-
-    def word(self, meaning: str, position: int = 0) -> str:
-        return self._entry(meaning, position)[0]
-
-    def count(self, meaning: str, position: int) -> int | None:
-        value = number(self.word(meaning, position))
-        return int(value) if value is not None and 1 <= value < common.OUT_OF_RANGE else None
-
-    def interval(self, position: int) -> float | None:
-        text, unit = self._entry("interval", position)
-        digits, *rest = re.split(r"(?<=\d)\s*(?=\D+$)", text[:100])
-        suffix = rest[0] if rest else ""
-        power = units.of_seconds(suffix or unit or self.word("time unit", position) or "s")
-        value = number(digits)
-        return None if not value or power is None else units.scaled(value, power)
-
-
-def _meaning(key: str) -> str | None:
-    if len(key) > 40:
-        return None
-    return _MEANINGS.get(re.sub(r"[^a-z]", "", units.split(key)[0].lower()))
-
-
-def _headings(rows: list[list[str]], head: Head) -> list[list[str]]:
-    """Return the row of column names and the row of units, or whichever of them exist."""
-
-    def covers(row: list[str]) -> bool:
-        # Rule out a title. When split at spaces, it rarely has exactly one word per column.
-        fits = len(row) == head.width if head.delimiter == " " else len(row) > head.numeric[-1]
-        return fits and _meaning(re.split("[:=]", row[0])[0]) in (None, "source")
-
-    def only_units(row: list[str]) -> bool:
-        return covers(row) and all(units.is_unit(row[at].strip("()[] ")) for at in head.numeric)
-
-    # Origin and data loggers put rows of comments under the units.
-    for end in range(len(rows) - 1, max(len(rows) - _MAX_COMMENT_ROWS - 1, 1), -1):
-        comments = not any(units.heads_column(row[0]) for row in rows[end:])
-        if comments and only_units(rows[end - 1]) and covers(rows[end - 2]):
-            return rows[end - 2 : end]
-    if not rows or not covers(rows[-1]):
-        short = rows[-1] if rows and head.delimiter == "," else []
-        if 1 < len(short) <= head.numeric[-1] and units.names_time(units.split(short[0])[0]):
-            raise InputError(
-                f"its rows have {head.width} cells under {len(short)} headings; "
-                "with decimal commas, separate the cells with semicolons"
-            )
-        return []
-    if len(rows) == 1 or not covers(rows[-2]):
-        return rows[-1:]
-    upper, lower = (row[head.numeric[0]] for row in rows[-2:])
-    name, unit = units.split(lower)
-    of_units = (unit and not name) or name.lower() == "sequence"
-    under_headings = units.heads_column(upper) and not units.heads_column(lower)
-    return rows[-2:] if of_units or under_headings else rows[-1:]
-
-
-def _headings_with_other_delimiter(line: str, head: Head) -> list[list[str]]:
-    """Find headings that use a different delimiter from the samples.
-
-    For example, `savetxt(header="t_ns,volts")` has commas in the headings and spaces in the rows.
-    """
-    for row in (cells(line, delimiter) for delimiter in ",;\t "):
-        if len(row) == head.width > 1 and units.names_time(units.split(row[0])[0]):
-            return [row]
-    return []
-
-
-def _column(position: int, headings: list[list[str]]) -> Column:
-    name, unit = units.split(headings[0][position]) if headings else ("", "")
-    if len(headings) == 2 and not units.is_unit(unit):
-        unit = headings[1][position].strip("()[] ") or unit
-    return Column(position, name, unit)
-
-
-def _time_columns(columns: list[Column], head: Head) -> list[Column]:
-    """Return the columns that hold times or sample numbers."""
-
-    def is_time_column(column: Column) -> bool:
-        if units.of_seconds(column.unit) is not None or units.names_index(column.unit):
-            return True
-        if units.of_volts(column.unit) is not None or _CHANNEL_NAME.fullmatch(column.name):
-            return False
-        if column.name.lower() == "time":
-            return True
-        # Signals can also be named `x` or `n`, so the values must look like times too.
-        suggestive_name = units.names_time(column.name) or units.names_index(column.name)
-        likely = len(columns) > 1 and (suggestive_name or column == columns[0])
-        return likely and timebase.looks_like_time(head.values(column.position))
-
-    return [column for column in columns if is_time_column(column)]
-
-
-def _time_column_for(position: int, time_columns: list[Column], default_unit: str) -> Column | None:
-    """Choose the time column for the samples at `position`.
-
-    The first choice is the nearest time column to the left, then any time column, and then a column
-    of sample numbers.
-    """
-    times = [
-        c for c in time_columns if units.names_time(c.name) or units.is_unit(c.unit)
-    ] or time_columns
-    if not times:
-        return None
-    time_column = next(
-        (column for column in reversed(times) if column.position < position), times[0]
-    )
-    unit = "index" if units.names_index(time_column.name) and not time_column.unit else default_unit
-    time_column = replace(time_column, unit=time_column.unit or unit)
-    if time_column.unit.lower().endswith("hz"):
-        raise NotAWaveformError(common.NOT_IN_TIME)
-    if (
-        time_column.unit
-        and units.of_seconds(time_column.unit) is None
-        and not units.names_index(time_column.unit)
-    ):
-        raise InputError(f"its times are in '{time_column.unit}'; use s, ms, µs, ns, ps or fs")
-    return time_column
+    repeats: tuple[range, ...] = ()
 
 
 def _notes_on_ambiguous_start(head: Head) -> tuple[str, ...]:
@@ -215,76 +58,213 @@ def _notes_on_ambiguous_start(head: Head) -> tuple[str, ...]:
     Without a time column, the two cannot be told apart.
     """
     upper, lower = (cells(line, head.delimiter) for line in ["", "", *head.above][-2:])
-    where = f"line {len(head.above):,}"
+    where = f"line {head.body.start:,}"
     if head.above and not lower:
+        filled = [line for line in head.above if line.strip()]
+        if len(filled) > 1:
+            return ()
         return (f"skipped a blank row at {where}, assuming no sample is missing",)
     if len(upper) != head.width or len(lower) != head.width:
         return ()
     name, unit = units.split(lower[0])
-    known = unit or _CHANNEL_NAME.fullmatch(name) or _meaning(re.split("[:=]", name)[0])
-    if known or any(re.match(f"(?!{ERROR_CELL})[{COMMENT_MARKS}]", r[0]) for r in (upper, lower)):
+    has_key = any(header.parse_key(re.split("[:=,\t]", line)[0]) for line in head.above[-2:])
+    known = unit or has_key or columns.CHANNEL_NAME.fullmatch(name)
+    known = known or re.fullmatch(keys.MARKER, head.above[-1])
+    comment = f"(?!{ERROR_CELL})[{COMMENT_MARKS};]"
+    if known or any(re.match(comment, line.lstrip(" \ufeff")) for line in head.above[-2:]):
         return ()
     return (f"read {where}, {head.above[-1]!r:.60}, as a heading, not as a damaged sample",)
 
 
-def _check_is_waveform(metadata: _Metadata, headings: list[list[str]]) -> None:
-    kind = metadata.word("type").lower()
-    if kind == "digital":
-        raise NotAWaveformError(common.LOGIC_PROBE)
-    if kind == "iq":
-        raise NotAWaveformError(common.NOT_IN_TIME)
-    if metadata.word("points").lower() == "env":
-        raise NotAWaveformError(common.ENVELOPE)
-    if headings and {"file", "filename", "path"} & {cell.lower() for cell in headings[0]}:
+def _check_is_waveform(found: list[list[str]]) -> None:
+    names = [cell.lower() for cell in found[0]] if found else []
+    if {"file", "filename", "path"} & set(names):
         raise NotAWaveformError(
             "it is a list of files; to use it as a sample sheet, set files.path to it"
         )
+    if "channel" in names[:-1] and any(re.fullmatch(keys.GENERIC_HEADING, name) for name in names):
+        raise NotAWaveformError(common.ROW_PER_CHANNEL)
 
 
-def read_layout(path: Path) -> Layout:
-    """Return the layout of the table in a text file."""
-    head = read_head(path)
-    lines = [line.lstrip(" \ufeff").lstrip(COMMENT_MARKS) for line in head.above]
-    above = [row for line in lines if (row := cells(line, head.delimiter))]
-    # TDS and TBS scopes write their metadata to the left of the first samples.
-    beside = head.numeric[0] >= 2 and any(_meaning(row[0]) for row in head.rows if row)
-    whole = [[line.strip(PADDING + COMMENT_MARKS)] for line in head.above if head.delimiter == " "]
-    metadata = _Metadata(whole + above + (head.rows if beside else []))
-    headings = [] if beside else _headings(above, head)
-    if lines and not (beside or headings):
-        headings = _headings_with_other_delimiter(lines[-1], head)
-    _check_is_waveform(metadata, headings)
+def _with_time_unit(column: Column, stated: Header, head: Head) -> Column:
+    """Return a time column with the unit that its heading or the header gives it, if any."""
+    if head.holds_timestamps(column.position):
+        return replace(column, unit="s")
+    titled = (match[1] for line in head.above if (match := _TIME_IN_TITLE.match(line)))
+    found = [value.text.strip("()[]") for value in stated.all(Meaning.TIME_UNIT, column.position)]
+    if re.fullmatch(r"(?i)freq(\.|uency)?|.*hz", column.unit or column.name or "".join(found[:1])):
+        raise NotAWaveformError(common.NOT_IN_TIME)
+    if any(re.fullmatch(r"(?i)frequency|[kmg]?hz", text) for text in found):
+        raise NotAWaveformError(common.NOT_IN_TIME)
+    # LabVIEW's dimension `Time` is in seconds.
+    found = ["s" if text.lower() == "time" else text for text in found]
+    in_rows = [t for e in stated.entries if e.meaning is Meaning.UNIT for t in e.values.values()]
+    found += [unit for unit in (*titled, *in_rows) if units.of_seconds(unit) is not None]
+    default = next(iter(found), stated.implied(keys.IMPLIED_TIME_UNITS))
+    unit = column.unit or ("index" if units.names_index(column.name) else default)
+    if unit and units.of_seconds(unit) is None and not units.names_index(unit):
+        raise InputError(f"its times are in '{unit}'; use s, ms, µs, ns, ps or fs")
+    return replace(column, unit=unit)
 
-    columns = [_column(position, headings) for position in head.numeric]
-    time_columns = columns[::2] if beside else _time_columns(columns, head)
-    signals = [column for column in columns if column not in time_columns]
+
+def _listed(column: Column, peers: list[Column], stated: Header, notes: list[str]) -> Listed:
+    """Name a channel from its heading or from the header, and say if it is no waveform."""
+    position, name = column.position, column.name
+    if name and sum(peer.name == name for peer in peers) > 1:
+        name = column.heading  # What looked like a unit tells the channels apart.
+    in_header = stated.name(position)
+    aliases = [column.heading, column.name, in_header, stated.first(Meaning.LABEL, position).text]
+    numbers = [match[1] for text in (name, in_header) if (match := _NUMBERED.match(text))]
+    if len(set(numbers)) > 1:
+        notes.append(f"its header calls channel {name} {in_header}; used the column's heading")
+        aliases.remove(in_header)
+    aliases += [f"CH{number}" for number in numbers[:1]]
+    node = units.probed_node(name)
+    aliases += [node, name[0]] if node else [name.removesuffix(" Y")]
+    if in_header and (not column.name or re.fullmatch(keys.GENERIC_HEADING, column.name)):
+        name = in_header
+    kinds = [value.text.lower() for value in stated.all(Meaning.TYPE, position)]
+    kinds += ["env"] * ("peak detect" in name.lower())
+    kinds += ["iq"] * bool(stated.all(Meaning.IQ, position) and _is_own(stated, position))
+    skip = next((_TYPES[kind] for kind in kinds if kind in _TYPES), "")
+    listed = Listed(name, tuple(filter(None, aliases)), skip, skip in ("", common.LOGIC_PROBE))
+    if name.upper() in ("I", "Q") and {"I", "Q"} <= {peer.name.upper() for peer in peers}:
+        return listed._replace(skip=common.IQ_DATA)
+    return listed
+
+
+def _is_own(stated: Header, position: int) -> bool:
+    """Return whether the IQ settings stand in the same table as the column, not in one beside."""
+
+    def table_start(at: int) -> int:
+        starts = (e.position for e in stated.entries if e.meaning is Meaning.TYPE)
+        return max((start for start in starts if start <= at), default=0)
+
+    marks = (entry.position for entry in stated.entries if entry.meaning is Meaning.IQ)
+    return table_start(position) in map(table_start, marks)
+
+
+def _vertical(column: Column, name: str, stated: Header, notes: list[str]) -> Vertical:
+    """Return the unit of a channel, from its heading or else from the header."""
+    in_header = stated.first(Meaning.UNIT, column.position, name)
+    unit, source = in_header.text.strip("()[] "), in_header.source
+    if units.of_seconds(unit) is not None:
+        unit = ""
+    if units.of_volts(column.unit) is not None or units.is_other_unit(column.unit):
+        if units.of_volts(unit) not in (None, units.of_volts(column.unit)):
+            notes.append(f"{source} is {unit}, but {name} is headed {column.unit}; used the latter")
+        unit, source = column.unit, "the column's heading"
+    scale = stated.first(Meaning.PER_DIVISION, column.position, name)
+    amount, scale_unit = scale.quantity() or (0.0, "")
+    power = units.of_volts(re.sub(r"(?i)/div$", "", scale_unit) or unit or "V")
+    per_division = units.scaled(amount, power) if amount > 0 and power is not None else None
+    return Vertical(unit, source, per_division, scale.source)
+
+
+def _channel(
+    column: Column, signals: list[Column], times: list[Column], stated: Header, head: Head
+) -> Channel:
+    position, notes = column.position, list[str]()
+    listed = _listed(column, signals, stated, notes)
+    vertical = _vertical(column, listed.name, stated, notes)
+    time_column = columns.time_column_for(position, times, head)
+    if time_column is not None:
+        try:
+            time_column = _with_time_unit(time_column, stated, head)
+        except NotAWaveformError as error:
+            listed = listed._replace(skip=str(error), readable=False)
+    elif codes := stated.implied(keys.CODES_PER_DIVISION):
+        vertical = replace(vertical, codes_per_division=int(codes))
+    time_unit = stated.first(Meaning.TIME_UNIT, position).text
+    if time_column is None and units.of_hertz(time_unit) is not None:
+        listed = listed._replace(skip=common.NOT_IN_TIME, readable=False)
+    intervals = header.stated_intervals(
+        stated.all(Meaning.INTERVAL, position, listed.name),
+        stated.all(Meaning.RATE, position, listed.name),
+        time_unit,
+        notes,
+    )
+    clock = stated.first(Meaning.CLOCK, position)
+    if clock.text and time_column is None and not intervals:
+        notes.append(
+            f"did not use {clock.source} of {clock.text}, which may be the time per division "
+            "rather than per sample; --dt (files.dt) sets the interval"
+        )
+    # A gated save holds only part of the record.
+    whole = re.fullmatch(r"(?i)|off|0\S*% to 100\S*%", stated.first(Meaning.GATING, position).text)
+    length = stated.count(Meaning.LENGTH, position) if whole else None
+    count = stated.count(Meaning.COUNT, position)
+    frames = stated.count(Meaning.FRAMES, position) or 1
+    return Channel(
+        listed, position, time_column, intervals, vertical, length, count, frames, tuple(notes)
+    )
+
+
+def _settings_beside(head: Head) -> bool:
+    """Return whether the settings stand to the left of the first samples, as on a TDS scope."""
+    return head.numeric[0] >= 2 and any(header.parse_key(row[0]) for row in head.rows if row)
+
+
+def _layout(lines: Lines, inherited: list[list[str]]) -> Layout:
+    """Interpret one table. If it has no headings, those of the table above it are `inherited`."""
+    head = read_head(lines)
+    beside = _settings_beside(head)
+    rows = [row for line in head.above if (row := header.split_line(line, head.delimiter))]
+    if beside:
+        rows += [["" if at in head.numeric else c for at, c in enumerate(r)] for r in head.rows]
+    has_names = Header(rows, [], []).has(Meaning.NAME)
+    found = headings.find(head, beside=beside, has_names=has_names) or inherited
+    _check_is_waveform(found)
+
+    numeric, others = columns.find(head, found, beside=beside)
+    times = columns.time_columns(numeric, head, beside=beside)
+    signals = [column for column in numeric if column not in times]
     if not signals:
         raise InputError("it has a column of times, but none of samples")
-    signals = [column for column in signals if "peak detect" not in column.name.lower()]
-    if not signals:
-        raise NotAWaveformError(common.ENVELOPE)
-    titled = (match[1] for line in head.above if (match := _TIME_IN_TITLE.match(line)))
-    title_unit = next((unit for unit in titled if units.of_seconds(unit) is not None), "")
-
-    channels = []
-    names = [column.name or metadata.word("source", column.position) for column in signals]
-    for column, name in zip(signals, common.unique_names(names), strict=True):
-        position = column.position
-        # A gated save holds only part of the record.
-        gated = not re.fullmatch(
-            r"|off|0\S*% to 100\S*%", metadata.word("gating", position).lower()
-        )
-        channels.append(
-            Channel(
-                column=Column(position, name, column.unit or metadata.word("unit", position)),
-                time_column=_time_column_for(
-                    position, time_columns, metadata.word("time unit", position) or title_unit
-                ),
-                interval=metadata.interval(position),
-                length=None if gated else metadata.count("length", position),
-                frames=metadata.count("frames", position) or 1,
-            )
-        )
-    if not time_columns:
+    stated = Header(rows, found, [column.position for column in signals])
+    channels = [_channel(column, signals, times, stated, head) for column in signals]
+    for column, reason in others.items():
+        name = column.heading or f"column {column.position + 1}"
+        channels.append(Channel(Listed(name, (), reason, readable=False), column.position))
+    if not times:
         head = replace(head, notes=head.notes + _notes_on_ambiguous_start(head))
-    return Layout(head, channels, max([head.width, *map(len, headings)]))
+    return Layout(head, stated, found, channels, max([head.width, *map(len, found)]))
+
+
+def _may_be_stacked(layout: Layout) -> bool:
+    """Return whether the rest of the file is worth searching for further headers."""
+    head, first = layout.head, layout.channels[0]
+    if not any(line.strip() for line in head.above) or _settings_beside(head):
+        return False
+    if layout.header.has(Meaning.RUN) or any(re.fullmatch(keys.MARKER, x) for x in head.above):
+        return True
+    if sum(channel.listed.readable for channel in layout.channels) > 1:
+        return False
+    row_length = sum(len(cell) + 1 for row in head.rows for cell in row) / len(head.rows)
+    stated = (first.length or first.count or 0) * first.frames * row_length
+    return is_compressed(head.lines.path) or head.lines.path.stat().st_size > 1.3 * stated
+
+
+def read_layouts(path: Path) -> tuple[Layout, ...]:
+    """Return the layout of each table in a text file. Most files have one."""
+    first = _layout(Lines(path), [])
+    parts = sections.find(first.head) if _may_be_stacked(first) else []
+    found = [first] if not parts else []
+    for part in parts:
+        layout = first if part.lines == first.head.lines else _layout(part.lines, first.headings)
+        found.append(replace(layout, repeats=part.repeats))
+    names = []
+    for number, layout in enumerate(found, 1):
+        run = f" run {number}" if len(found) > 1 and layout.header.has(Meaning.RUN) else ""
+        names += [c.listed.name and c.listed.name + run for c in layout.channels]
+    unique = iter(common.unique_names(names))
+    return tuple(
+        replace(
+            layout,
+            channels=[
+                replace(channel, listed=channel.listed._replace(name=next(unique)))
+                for channel in layout.channels
+            ],
+        )
+        for layout in found
+    )

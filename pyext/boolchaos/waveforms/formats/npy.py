@@ -1,52 +1,66 @@
-"""Read NumPy `.npy` files: one channel, or a table of channels whose longer axis is time."""
+"""Read NumPy `.npy` files: one channel, a table whose longer axis is time, or named fields."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from math import prod
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from boolchaos.waveforms.formats import common, timebase
-from boolchaos.waveforms.formats.common import NotAWaveformError
+from boolchaos.waveforms.formats import common
+from boolchaos.waveforms.formats.arrays import Array, Arrays
+from boolchaos.waveforms.formats.common import Listed, NotAWaveformError
 from boolchaos.waveforms.waveform import Waveform
 
 npy: Any = np.lib.format  # numpy has no type annotations for this module.
 
-_HEAD_SAMPLES = 1024
+
+def read_header(file: IO[bytes]) -> tuple[tuple[int, ...], np.dtype[Any]]:
+    """Return the shape and type of the array at the start of a file."""
+    if npy.read_magic(file) == (1, 0):
+        shape, _, dtype = npy.read_array_header_1_0(file)
+    else:
+        shape, _, dtype = npy.read_array_header_2_0(file)
+    return shape, dtype
 
 
-def _rows(path: Path) -> tuple[NDArray[Any] | None, NDArray[Any]]:
-    """Map the file into memory, and return its times (if any) and one row per channel."""
+def fields(array: NDArray[Any], prefix: str = "") -> Iterator[Array]:
+    """Yield each field of a structured array."""
+    for name in array.dtype.names or ():
+        yield Array.of(prefix + name, array[name])
+
+
+def load(path: Path) -> NDArray[Any]:
+    """Check the file's header, and map its array into memory."""
     with path.open("rb") as file, common.library_errors(".npy", on_warning="ignore"):
         if not npy.MAGIC_PREFIX.startswith(file.read(len(npy.MAGIC_PREFIX))):
             raise NotAWaveformError("not a NumPy .npy file")
         file.seek(0)
-        if npy.read_magic(file) == (1, 0):
-            shape, _, dtype = npy.read_array_header_1_0(file)
-        else:
-            shape, _, dtype = npy.read_array_header_2_0(file)
-        if dtype.kind not in "biuf":
-            raise NotAWaveformError(f"it holds {dtype} values, but samples must be real numbers")
+        shape, dtype = read_header(file)
+        if dtype.hasobject or not (dtype.kind in "biuf" or dtype.names):
+            raise NotAWaveformError(common.not_real(dtype))
         common.check_size(path, file.tell() + prod(shape) * dtype.itemsize)
         common.check_count(max(shape, default=1) if prod(shape) else 0)
-        array = np.atleast_2d(np.load(path, mmap_mode="r").squeeze())
-    if array.ndim > 2:
-        raise NotAWaveformError(f"its shape is {shape}; save one channel, or a table of channels")
-    rows = array.T if array.shape[0] > array.shape[1] else array
-    if len(rows) > 1 and timebase.looks_like_time(rows[0, :_HEAD_SAMPLES].tolist()):
-        return rows[0], rows[1:]
-    return None, rows
+        return np.asarray(np.load(path, mmap_mode="r"))
 
 
-def channels(path: Path) -> list[str]:
-    """Return the channel numbers, starting from 1."""
-    return [str(number) for number in range(1, len(_rows(path)[1]) + 1)]
+def _arrays(array: NDArray[Any]) -> Arrays:
+    return Arrays(list(fields(array)) or [Array.of(common.ONLY_CHANNEL, array)])
+
+
+def _is_one_sample(array: NDArray[Any]) -> bool:
+    return array.size == 1 and not array.dtype.names
+
+
+def channels(path: Path) -> list[Listed]:
+    """Return the names of the fields, or otherwise the channel numbers, starting from 1."""
+    array = load(path)
+    return [Listed(common.ONLY_CHANNEL)] if _is_one_sample(array) else _arrays(array).channels()
 
 
 def read(path: Path, picks: Sequence[int]) -> list[Waveform]:
     """Read the selected channels."""
-    times, rows = _rows(path)
-    dt = None if times is None else timebase.of_array(times)
-    return [common.waveform(rows[pick], str(pick + 1), dt) for pick in picks]
+    if _is_one_sample(array := load(path)):
+        return [common.waveform(array.reshape(1), common.ONLY_CHANNEL, None)]
+    return _arrays(array).read(picks)

@@ -1,28 +1,26 @@
 """Parse the numbers in a text table with polars, one block at a time to save memory."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from pathlib import Path
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
 from boolchaos.core.sheets import ERROR_CELL
-from boolchaos.core.text import open_text
 from boolchaos.errors import InputError
-from boolchaos.waveforms.formats import common
+from boolchaos.waveforms.formats import common, header, keys
 from boolchaos.waveforms.formats.dialect import (
     COMMENT_MARKS,
-    MAX_LINE_LENGTH,
     PADDING,
+    TIMESTAMP,
     cells,
 )
 from boolchaos.waveforms.formats.layout import Layout
 
-_BLOCK = 1 << 24
 _ROWS_COMPARED = 16
+_COMMENTS_CHECKED = 100
 # In 1,234 the comma could be a thousands separator. In these patterns it must be a decimal comma.
 _DECIMAL_COMMA = r"\b0,\d|,\d{1,2}(?:\D|$)|,\d{4}|\d{4},|,\d+[eE]"
 
@@ -34,6 +32,8 @@ class Numbers:
     name: str
     skipped: int = 0
     first_empty: int | None = None
+    # In a column of timestamps, the first one in nanoseconds. The values are seconds after it.
+    epoch: int | None = None
     # A bytearray grows in place. Joining the blocks at the end would need twice the memory.
     _bytes: bytearray = field(default_factory=bytearray)
 
@@ -62,23 +62,14 @@ class Numbers:
             common.check_count(len(self._bytes) // 8)
 
 
-def _blocks(path: Path, skip: int) -> Iterator[str]:
-    with open_text(path) as file:
-        for _ in range(skip):
-            file.readline()
-        while block := file.read(_BLOCK):
-            rest = file.readline(MAX_LINE_LENGTH)
-            if len(rest) == MAX_LINE_LENGTH:
-                raise InputError("damaged: a line is over 1 MB long")
-            yield block + rest
-
-
 def _parse_regular(block: str, layout: Layout, positions: list[int]) -> pl.DataFrame | None:
     """Quickly parse a block as instruments write it. Return None if anything is irregular."""
     delimiter = layout.head.delimiter
     # Read two extra columns, to detect rows that are too long.
     schema = {str(i): pl.Float64 if i in positions else pl.String for i in range(layout.width + 2)}
     spare = [layout.width, layout.width + 1]
+    if layout.repeats:
+        return None
     if any(mark in block for mark in COMMENT_MARKS) or (delimiter == " " and "  " in block):
         return None
     commas = delimiter != "," and "." not in block and re.search(_DECIMAL_COMMA, block[:10_000])
@@ -111,7 +102,28 @@ def _raise_at_first(rows: pl.DataFrame, wrong: pl.Expr, cell: pl.Expr, message: 
         raise InputError(f"line {line:,}: {text[:60]!r} {message}")
 
 
-def _parse_irregular(rows: pl.DataFrame, layout: Layout, names: Mapping[int, str]) -> pl.DataFrame:
+def _parse_timestamps(rows: pl.DataFrame, column: Numbers) -> pl.Series:
+    """Convert the timestamps in `cell` to seconds after the column's first, without rounding."""
+    cell = pl.col("cell")
+    parts = cell.str.extract_groups(f"^{TIMESTAMP}$").struct
+    written = pl.concat_str(
+        parts[0].fill_null("1970-01-01").str.replace_all("/", "-"),
+        pl.lit("T"),
+        parts[1].str.replace(",", "."),
+        parts[2].fill_null("Z").str.to_uppercase(),
+    )
+    moment = written.str.to_datetime("%Y-%m-%dT%H:%M:%S%.f%#z", time_unit="ns", strict=False)
+    rows = rows.with_columns(ns=moment.dt.epoch("ns"))
+    wrong = pl.col("ns").is_null() & (cell != "")
+    _raise_at_first(rows, wrong, cell, f"in {column.name} is not a date and time")
+    if column.epoch is None:
+        column.epoch = next(iter(rows["ns"].drop_nulls()), None)
+    return (rows["ns"] - (column.epoch or 0)) / 1e9
+
+
+def _parse_irregular(
+    rows: pl.DataFrame, layout: Layout, columns: Mapping[int, Numbers]
+) -> pl.DataFrame:
     """Parse rows that have padding, quotes or empty cells. Any other non-number is an error."""
     delimiter, text = layout.head.delimiter, pl.col("text")
     if delimiter == " ":
@@ -122,15 +134,21 @@ def _parse_irregular(rows: pl.DataFrame, layout: Layout, names: Mapping[int, str
     rows = rows.with_columns(parts=text.str.splitn(delimiter, layout.width + 1))
     beyond = pl.col("parts").struct[layout.width].str.strip_chars(PADDING + delimiter)
     _raise_at_first(rows, beyond != "", pl.col("text"), "has more cells than the rows before it")
-    for position, name in names.items():
+    for position, column in columns.items():
         part = pl.col("parts").struct[position].str.strip_chars(PADDING)
         rows = rows.with_columns(cell=part.str.replace_many(["\x1f", "−"], [",", "-"]))
-        cell, value = pl.col("cell"), pl.col(str(position))
+        if layout.head.holds_timestamps(position):
+            rows = rows.with_columns(_parse_timestamps(rows, column).alias(str(position)))
+            continue
+        name, cell, value = column.name, pl.col("cell"), pl.col(str(position))
         decimal = cell.str.replace(",", ".", literal=True).cast(pl.Float64, strict=False)
-        rows = rows.with_columns(decimal.alias(str(position)))
+        over_range = cell.str.contains(f"^{keys.OVER_RANGE}$")
+        infinity = pl.when(cell.str.starts_with("-")).then(-np.inf).otherwise(np.inf)
+        parsed = pl.when(over_range).then(infinity).otherwise(decimal)
+        rows = rows.with_columns(parsed.alias(str(position)))
         missing = value.is_null() | value.is_nan()
         _raise_at_first(rows, missing & (cell != ""), cell, f"in {name} is not a number")
-        clipped = value.abs() >= common.OUT_OF_RANGE
+        clipped = (value.abs() >= common.OUT_OF_RANGE) & ~over_range
         _raise_at_first(
             rows, clipped, cell, f"in {name} is a scope's marker for a sample out of range"
         )
@@ -168,17 +186,33 @@ def _check_last_row(block: str, delimiter: str) -> None:
         raise InputError(f"truncated: its last row stops at {line!r:.80}")
 
 
-def read_columns(
-    path: Path, layout: Layout, names: Mapping[int, str]
-) -> tuple[dict[int, Numbers], int | None]:
-    """Read the columns whose positions are the keys of `names`.
+@dataclass
+class Body:
+    """The columns read from a table, and what lay between its rows.
 
-    Also return the number of the first blank line between two rows, if there is one.
+    `parts` holds the number of rows before each repeat of the header. `blank_line` and
+    `comment_line` are the first of their kind that has samples after it.
     """
+
+    columns: dict[int, Numbers]
+    parts: NDArray[np.int64]
+    blank_line: int | None = None
+    comment_line: int | None = None
+
+
+def _first_before(lines: list[int], end: int) -> int | None:
+    return lines[0] if lines and lines[0] < end else None
+
+
+def read_columns(layout: Layout, names: Mapping[int, str]) -> Body:
+    """Read the columns whose positions are the keys of `names`."""
     columns = {position: Numbers(name) for position, name in names.items()}
-    delimiter, line = layout.head.delimiter, len(layout.head.above) + 1
-    first_blank, last_row = None, 0
-    for block in _blocks(path, line - 1):
+    delimiter, line, last_row = layout.head.delimiter, layout.head.body.start + 1, 0
+    repeated = [index + 1 for lines in layout.repeats for index in lines]
+    parts = np.zeros(len(layout.repeats), np.int64)
+    blanks: list[int] = []
+    comments: list[tuple[int, str]] = []
+    for block in layout.head.body.blocks():
         if not block.endswith("\n") and "\n" in block:
             _check_last_row(block, delimiter)
         table = _parse_regular(block, layout, list(names))
@@ -189,16 +223,23 @@ def read_columns(
             lines = pl.Series("text", [block.removesuffix("\n")]).str.split("\n").explode()
             rows = lines.to_frame().with_row_index("line", line)
             line += len(rows)
+            rows = rows.filter(~pl.col("line").is_in(repeated))
             content = pl.col("text").str.strip_chars(PADDING + delimiter)
-            if first_blank is None:
-                first_blank = rows.filter(content == "")["line"].first()
-            comment = content.str.contains(f"^[{COMMENT_MARKS}]")
+            comment = content.str.contains(f"^(?:[{COMMENT_MARKS}]|{keys.REMARKS})")
             comment &= ~content.str.contains(f"^{ERROR_CELL}")
-            table = _parse_irregular(rows.filter(content != "", ~comment), layout, names)
+            blanks += rows.filter(content == "")["line"].head(1).to_list()
+            comments += rows.filter(comment).head(_COMMENTS_CHECKED).rows()
+            table = _parse_irregular(rows.filter(content != "", ~comment), layout, columns)
         if len(table):
             last_row = table["line"][-1]
+            parts += np.searchsorted(table["line"], [r.start + 1 for r in layout.repeats])
         for position, column in columns.items():
             column.add(table[str(position)], table["line"])
-    if isinstance(first_blank, int) and first_blank < last_row:
-        return columns, first_blank
-    return columns, None
+    for number, text in comments:
+        if number < last_row and header.describes_table(text, delimiter):
+            raise InputError(
+                f"line {number:,}: {text[:60]!r} starts another table; "
+                "save each table in its own file"
+            )
+    comment_line = _first_before([number for number, _ in comments], last_row)
+    return Body(columns, parts, _first_before(blanks, last_row), comment_line)

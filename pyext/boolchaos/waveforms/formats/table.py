@@ -1,21 +1,31 @@
-"""Read text tables: every manufacturer's CSV, and plain columns of numbers."""
+"""Read text tables: the CSV of scopes, logic analysers and simulators, and plain columns."""
+
+from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cache
 from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
 
 from boolchaos.errors import InputError
-from boolchaos.waveforms.formats import common, timebase, units
-from boolchaos.waveforms.formats.layout import Channel, Column, read_layout
+from boolchaos.waveforms.formats import common, uneven, units, vertical
+from boolchaos.waveforms.formats.axis import Axis, assemble
+from boolchaos.waveforms.formats.common import Listed
+from boolchaos.waveforms.formats.layout import Channel, Layout, read_layouts
+from boolchaos.waveforms.formats.text import is_compressed
 from boolchaos.waveforms.waveform import Waveform
 
-
-def channels(path: Path) -> list[str]:
-    """Return the names of the columns that hold samples."""
-    return [channel.column.name for channel in read_layout(path).channels]
+if TYPE_CHECKING:
+    from boolchaos.waveforms.formats.rows import Body
 
 
-def _frames(channel: Channel, rows: int, notes: list[str]) -> int:
+def channels(path: Path) -> list[Listed]:
+    """Return every column that is not one of times or sample numbers."""
+    return [channel.listed for layout in read_layouts(path) for channel in layout.channels]
+
+
+def _stated_frames(channel: Channel, rows: int, notes: list[str]) -> int:
     """Check the number of rows against the header, and return the number of frames."""
     stated = (channel.length or 0) * channel.frames
     if rows < stated:
@@ -25,6 +35,8 @@ def _frames(channel: Channel, rows: int, notes: list[str]) -> int:
         if channel.frames > 1:
             raise InputError(f"{counts}, so its frames cannot be told apart")
         notes.append(f"{counts}; all of them were read")
+    elif channel.count and rows % channel.count:
+        notes.append(f"its header states {channel.count:,} samples, but it has {rows:,}")
     if rows % channel.frames:
         raise InputError(
             f"truncated: {rows:,} samples do not divide into {channel.frames:,} frames"
@@ -32,88 +44,105 @@ def _frames(channel: Channel, rows: int, notes: list[str]) -> int:
     return channel.frames
 
 
-def _interval(
-    time_column: Column,
-    stated: float | None,
-    first: float,
-    spacing: timebase.Spacing,
-    notes: list[str],
-) -> float | None:
-    """Return the sample interval.
-
-    The header's value is preferred, because it is not rounded, unless the times contradict it.
-    """
-    named = time_column.unit or (stated is None and time_column.name.lower() not in ("", "x"))
-    if units.names_index(time_column.unit) or (
-        not named and timebase.is_sample_index(first, spacing.step)
-    ):
-        return None if stated is None else stated * spacing.step
-    power = units.of_seconds(time_column.unit) or 0
-    if stated is not None and spacing.allows(units.scaled(stated, -power)):
-        return stated
-    if spacing.step <= 0:
-        raise InputError("its times do not increase; save them in order, with more digits")
-    dt = units.scaled(spacing.step, power)
-    if time_column.name and not (time_column.unit or units.names_time(time_column.name)):
-        notes.append(
-            f"read column '{time_column.name}' as seconds; "
-            "for another unit, use a heading such as 'time (ns)'"
+def _repeated_frames(channel: Channel, body: Body, notes: list[str]) -> int:
+    """Return the number of frames in a table whose header is repeated among its rows."""
+    rows = len(body.columns[channel.position].values)
+    lengths = np.diff(body.parts, prepend=0, append=rows)
+    if channel.time_column is not None:
+        times = body.columns[channel.time_column.position].values
+        if (np.diff(times) >= 0).all():
+            return 1
+    if (lengths != lengths[0]).any():
+        raise InputError(
+            f"it holds {len(lengths):,} records of {channel.listed.name} with different lengths, "
+            "one below another; save each in its own file"
         )
-    if stated is not None:
-        notes.append(
-            f"its header gives an interval of {stated:g} s, but its times give {dt:g} s; "
-            f"used {dt:g} s"
-        )
-    return dt
+    notes.append(f"its header is repeated, so it was read as {len(lengths):,} separate frames")
+    return len(lengths)
 
 
-def read(path: Path, picks: Sequence[int]) -> list[Waveform]:
-    """Read the selected channels in one pass over the file."""
+def _possible_changes(layout: Layout, channel: Channel) -> list[Channel]:
+    """Return the channels that share this one's times, if they start like a list of changes."""
+    peers = [c for c in layout.channels if c.time_column == channel.time_column]
+    first = [np.array(layout.head.values(peer.position)) for peer in peers]
+    return peers if channel.time_column and uneven.lists_changes(first) else []
+
+
+def _notes_on_rows(channel: Channel, body: Body) -> list[str]:
+    """Return a note for each kind of row or cell that was skipped and could hide a sample."""
+    name, column, notes = channel.listed.name, body.columns[channel.position], []
+    if channel.time_column is None and not len(body.parts):
+        for kind, line in (("blank rows", body.blank_line), ("comments", body.comment_line)):
+            if line:
+                notes.append(
+                    f"skipped {kind}, first at line {line:,}, assuming no sample is missing"
+                )
+    if column.skipped:
+        notes.append(f"{name} starts with empty cells; skipped {column.skipped:,} rows")
+    if column.first_empty and not channel.length:
+        notes.append(f"{name} is empty or truncated from line {column.first_empty:,} on")
+    return notes
+
+
+def _read_table(layout: Layout, picked: list[Channel]) -> list[Waveform]:
     from boolchaos.waveforms.formats.rows import read_columns
 
-    layout = read_layout(path)
-    picked = [layout.channels[pick] for pick in picks]
+    path = layout.head.lines.path
     for channel in picked:
         stated = (channel.length or 0) * channel.frames
         # Each cell takes at least one digit and one delimiter.
-        if 2 * stated * len(layout.head.numeric) - 1 > path.stat().st_size:
+        too_small = 2 * stated * len(layout.head.numeric) - 1 > path.stat().st_size
+        if too_small and not is_compressed(path):
             raise InputError(f"truncated: it is too small for the {stated:,} samples of its header")
         common.check_count(stated or 1)
+    peers = {channel.position: _possible_changes(layout, channel) for channel in picked}
+    needed = [*picked, *(peer for group in peers.values() for peer in group)]
     names = {c.time_column.position: "the time column" for c in picked if c.time_column}
-    names |= {c.column.position: f"channel {c.column.name}" for c in picked}
-    columns, blank_line = read_columns(path, layout, names)
-
-    @cache
-    def spacing(position: int, frames: int) -> timebase.Spacing:
-        return timebase.spacing(columns[position].values, frames)
+    names |= {c.position: f"channel {c.listed.name}" for c in needed}
+    body = read_columns(layout, names)
+    simulated = any(units.probed_node(cell) for row in layout.headings for cell in row)
+    axes: dict[tuple[int, int], Axis] = {}
 
     def finish(channel: Channel) -> Waveform:
-        column, time_column, notes = (
-            columns[channel.column.position],
-            channel.time_column,
-            [*layout.head.notes],
-        )
-        values, dt = column.values, channel.interval
-        frames = _frames(channel, len(values), notes)
+        column, time_column = body.columns[channel.position], channel.time_column
+        notes = [*layout.head.notes, *channel.notes, *_notes_on_rows(channel, body)]
+        values, axis = column.values, None
+        common.check_count(len(values))
+        if len(body.parts):
+            frames = _repeated_frames(channel, body, notes)
+        else:
+            frames = _stated_frames(channel, len(values), notes)
+        first = 0
         if time_column is not None:
-            times = columns[time_column.position]
-            if times.skipped > column.skipped or (
-                times.skipped + len(times.values) < column.skipped + len(values)
-            ):
+            times = body.columns[time_column.position]
+            first = column.skipped - times.skipped
+            if first < 0 or len(times.values) < first + len(values):
                 raise InputError("the time column has an empty cell at its start or end")
-            dt = _interval(
-                time_column, dt, times.values[0], spacing(time_column.position, frames), notes
-            )
-        elif blank_line:
-            notes.append(
-                f"skipped blank rows, first at line {blank_line:,}, assuming no sample is missing"
-            )
-        if column.skipped:
-            notes.append(f"{column.name} starts with empty cells; skipped {column.skipped:,} rows")
-        if column.first_empty and not channel.length:
-            notes.append(f"{column.name} is empty or truncated from line {column.first_empty:,} on")
-        if power := units.of_volts(channel.column.unit):
-            values /= 10.0**-power
-        return common.waveform(values, channel.column.name, dt, frames=frames, notes=tuple(notes))
+            if (key := (time_column.position, frames)) not in axes:
+                group = [body.columns[peer.position].values for peer in peers[channel.position]]
+                axes[key] = Axis(
+                    times.values,
+                    time_column.name,
+                    time_column.unit,
+                    frames=frames,
+                    simulated=simulated,
+                    of_changes=uneven.lists_changes(group),
+                )
+            axis = axes[key]
+        name = channel.listed.name
+        values = vertical.clip(values, name, notes)
+        return assemble(
+            name, values, channel.vertical, axis, channel.intervals, frames, notes, first
+        )
 
     return [finish(channel) for channel in picked]
+
+
+def read(path: Path, picks: Sequence[int]) -> list[Waveform]:
+    """Read the selected channels, in one pass over each table that holds any of them."""
+    found, first = [], 0
+    for layout in read_layouts(path):
+        picked = [c for index, c in enumerate(layout.channels, first) if index in picks]
+        found += _read_table(layout, picked) if picked else []
+        first += len(layout.channels)
+    return found

@@ -10,12 +10,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from boolchaos.errors import InputError
-from boolchaos.waveforms.formats import common
 
 _BLOCK = 1 << 20
 _PROBES, _PROBE_LENGTH = 32, 16
 _MIN_EXPONENT = -60
 _FLOAT32_EPSILON = 2.0**-23
+
+
+class UnevenError(InputError):
+    """The times are not evenly spaced."""
 
 
 @dataclass(frozen=True)
@@ -109,7 +112,7 @@ def spacing(times: NDArray[Any], frames: int = 1) -> Spacing:
     for number, frame in enumerate(rows, 1):
         if fault := _first_fault(frame, step, rounding, tolerance):
             where = f" (frame {number})" if frames > 1 else ""
-            raise InputError(f"{fault}{where}; samples must be evenly spaced, with none missing")
+            raise UnevenError(f"{fault}{where}; samples must be evenly spaced, with none missing")
     # Many scopes compute their times in float32, however many digits they print.
     noise = _FLOAT32_EPSILON * min(float(np.abs(ends).max()), 8 * abs(step) * steps)
     uncertainty = (float(rounding.resolution(ends).mean()) + noise) / steps
@@ -122,14 +125,3 @@ def spacing(times: NDArray[Any], frames: int = 1) -> Spacing:
 def is_sample_index(first: float, step: float) -> bool:
     """Return whether an unnamed column that starts at `first` holds sample numbers."""
     return step == 1 and float(first).is_integer()
-
-
-def of_array(times: NDArray[Any]) -> float | None:
-    """Return the interval of an array of times in seconds, or None if it holds sample numbers."""
-    if (
-        times.dtype.kind not in "iuf"
-        or not max(-float(times.min()), times.max()) < common.OUT_OF_RANGE
-    ):
-        raise InputError("its times are not all finite numbers")
-    step = spacing(times).step
-    return None if is_sample_index(times[0], step) else step

@@ -13,7 +13,7 @@ import numpy as np
 
 from boolchaos.errors import InputError
 from boolchaos.waveforms.formats import common
-from boolchaos.waveforms.formats.common import NotAWaveformError
+from boolchaos.waveforms.formats.common import Listed, NotAWaveformError
 from boolchaos.waveforms.waveform import Waveform
 
 _DESCRIPTOR_BYTES = 346
@@ -32,6 +32,7 @@ class _Descriptor(NamedTuple):
     gain: float
     offset: float
     dt: float
+    unit: str
 
 
 def _describe(path: Path) -> _Descriptor:
@@ -47,8 +48,7 @@ def _describe(path: Path) -> _Descriptor:
         return int(struct.unpack_from(order + kind, head, start + position)[0])
 
     def float_field(position: int) -> float:
-        """Read a float32 as its shortest decimal, such as 1e-09 instead of 9.99999972e-10."""
-        return float(str(np.frombuffer(head, f"{order}f4", 1, start + position)[0]))
+        return common.short_float(struct.unpack_from(f"{order}f", head, start + position)[0])
 
     if int_field(316, "H") in _ENVELOPE_RECORDS:
         raise NotAWaveformError(common.ENVELOPE)
@@ -72,12 +72,13 @@ def _describe(path: Path) -> _Descriptor:
         gain=float_field(156),
         offset=-float_field(160),
         dt=float_field(176),
+        unit=common.unit_name(head[start + 196 : start + 244].decode("latin-1")),
     )
 
 
-def channels(path: Path) -> list[str]:
+def channels(path: Path) -> list[Listed]:
     """Return the name of the file's only channel."""
-    return [_describe(path).channel]
+    return [Listed(_describe(path).channel)]
 
 
 def read(path: Path, picks: Sequence[int]) -> list[Waveform]:
@@ -85,6 +86,12 @@ def read(path: Path, picks: Sequence[int]) -> list[Waveform]:
     head = _describe(path)
     codes = np.fromfile(path, head.dtype, head.samples, offset=head.first_byte)
     found = common.waveform(
-        codes, head.channel, head.dt, gain=head.gain, offset=head.offset, frames=head.segments
+        codes,
+        head.channel,
+        head.dt,
+        gain=head.gain,
+        offset=head.offset,
+        frames=head.segments,
+        unit=head.unit,
     )
     return [found] * len(picks)

@@ -6,13 +6,29 @@ import unicodedata
 _MAX_HEADING_LENGTH = 100
 _BRACKETED = re.compile(r"(.*?)\s*[(\[{]\s*(?:in\s+)?([^()\[\]{}]*?)\s*[)\]}]")
 _SUFFIXED = re.compile(r"(.+?)(?:\s+in\s+|\s*[/_,-]\s*|\s+)([^\s/_,-]+)", re.IGNORECASE)
+_JOINED = re.compile(r"(ch\d+)(m?v)", re.IGNORECASE)  # Rigol writes CH1V
 # µ is the only prefix outside ASCII, so it can be recognised even in the wrong code page.
 _MICRO = r"u|micro|mikro|\?|[^\x00-\x7f]{1,3}"
 _PREFIXES = {"f|femto": -15, "p|pico": -12, "n|nano": -9, _MICRO: -6, "m|milli": -3, "": 0}
 _SECONDS = r"s|secs?|seconds?|secondes?|sek|sekunden?"
-_VOLTS = r"v|volts?"
-_TIME = re.compile(r"time(stamp)?|t|x|x[- _]?axis|x[- _]?value|zeit|temps|tiempo|tempo")
-_INDEX = re.compile(r"sequence|index|idx|samples?|points?|n|no\.?|nr\.?")
+_VOLTS = r"(?:v|volts?)(?: ?[ad]c)?"
+_OTHER_UNITS = re.compile(
+    r"[pnuμmk]?(?:A|W|Pa|N)|dB\w{0,2}|°[CF]|%|(?i:amp(?:ere)?s?|watts?|counts?|lsb|a\.?u\.?|arb.*)"
+)
+_RATE = re.compile(
+    r"([kmgt]?) ?(?:hz|sps|(?:s|sa|samples?|pts?) ?(?:/|per) ?s(?:ec(?:ond)?)?)|([kmgt])(?:sa?)?",
+    re.IGNORECASE,
+)
+_RATE_PREFIXES = {"": 0, "k": 3, "m": 6, "g": 9, "t": 12}
+# A simulator's V(out) or I(R1) is a name, not a name with a unit.
+_PROBE = re.compile(r"(v|i[a-z]?)\((.+)\)", re.IGNORECASE)
+# A repeated column may be numbered, as in `Time.1`. Cadence heads its times `/out X`.
+_TIME = re.compile(
+    r"(time ?(stamp)?s?|t|x|x[- _]?axis|x[- _]?value|zeit|temps|tiempo|tempo)([ ._]?\d+)?|.+ x"
+)
+_INDEX = re.compile(
+    r"sequence|index|idx|(samples?|points?)([ _]?(number|index|no\.?|#))?|n|no\.?|nr\.?"
+)
 
 
 def _power(unit: str, base: str) -> int | None:
@@ -30,6 +46,27 @@ def of_seconds(unit: str) -> int | None:
 def of_volts(unit: str) -> int | None:
     """Return the power of ten of a unit of voltage (−3 for mV), or None for any other text."""
     return 3 if unit.lower() == "kv" else _power(unit, _VOLTS)
+
+
+def of_hertz(unit: str) -> int | None:
+    """Return the power of ten of a sample rate (6 for MHz or MSa/s), or None for other text."""
+    match = _RATE.fullmatch(unit)
+    return None if match is None else _RATE_PREFIXES[(match[1] or match[2] or "").lower()]
+
+
+def is_other_unit(text: str) -> bool:
+    """Return whether `text` is a common unit of samples that are not voltages."""
+    return _OTHER_UNITS.fullmatch(text) is not None
+
+
+def probed_node(heading: str) -> str | None:
+    """Return `out` for a simulator's heading such as `V(out)` or `I(out)`, and otherwise None."""
+    match = _PROBE.fullmatch(heading)
+    if match is None:
+        return None
+    if match[1].lower() == "v":
+        return None if of_volts(match[2]) is not None else match[2]
+    return None if is_other_unit(match[2]) or of_volts(match[2]) is not None else match[2]
 
 
 def names_time(name: str) -> bool:
@@ -52,6 +89,10 @@ def is_unit(text: str) -> bool:
 def split(heading: str) -> tuple[str, str]:
     """Split a heading into its name and unit. Either may be empty."""
     heading = unicodedata.normalize("NFKC", heading[:_MAX_HEADING_LENGTH])
+    if probed_node(heading):
+        return heading, "V" if heading[0] in "vV" else "A"
+    if joined := _JOINED.fullmatch(heading):
+        return joined[1], joined[2]
     if bracketed := _BRACKETED.fullmatch(heading):
         return bracketed[1], bracketed[2]
     if suffixed := _SUFFIXED.fullmatch(heading):

@@ -213,13 +213,13 @@ def test_the_size_limit(tmp_path, monkeypatch, suffix):
 @pytest.mark.parametrize("suffix", SUFFIXES)
 def test_a_file_of_another_kind_is_distinguished_from_a_damaged_one(tmp_path, suffix):
     with pytest.raises(NotAWaveformError, match="not a"):
-        read(tmp_path, f"a{suffix}", b"\x01\xff\xff\xffRIGOL" * 200)
+        read(tmp_path, f"a{suffix}", b"\x07\xff\xff\xffOTHER" * 200)
 
 
 def test_a_format_library_is_imported_only_for_its_format(tmp_path):
     np.save(tmp_path / "a.npy", CODES)
     script = (
         "import sys, boolchaos; boolchaos.read_waveform('a.npy');"
-        "print({'polars', 'scipy', 'tm_data_types'} & set(sys.modules))"
+        "print({'polars', 'scipy', 'tm_data_types', 'RigolWFM'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path) == b"set()\n"

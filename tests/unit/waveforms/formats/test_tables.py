@@ -8,7 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from boolchaos.errors import InputError
-from boolchaos.waveforms.formats import rows, timebase
+from boolchaos.waveforms.formats import text as text_files
+from boolchaos.waveforms.formats import timebase
 from boolchaos.waveforms.formats.common import NotAWaveformError
 from boolchaos.waveforms.read import channel_names, read_channels, read_waveform
 from support import scopefiles as scope
@@ -73,7 +74,7 @@ def test_a_table_reads_the_same_however_it_was_saved(save, layout, way):
 
 @layouts
 def test_small_blocks_give_the_same_result(save, monkeypatch, layout):
-    monkeypatch.setattr(rows, "_BLOCK", 1500)
+    monkeypatch.setattr(text_files, "_BLOCK", 1500)
     monkeypatch.setattr(timebase, "_BLOCK", 50)
     found = read_waveform(save(layout(ONE, TWO)), "CH2")
     assert found.dt == scope.DT
@@ -223,7 +224,7 @@ def test_a_bad_row_is_named(save, row, message):
 
 
 def test_an_empty_cell_at_the_edge_of_a_block_is_rejected(save, monkeypatch):
-    monkeypatch.setattr(rows, "_BLOCK", 1)
+    monkeypatch.setattr(text_files, "_BLOCK", 1)
     with pytest.raises(InputError, match="line 4: an empty cell"):
         read_waveform(save("time,CH1\n0,1\n1,2\n2,\n3,\n4,2\n5,1\n"))
 
