@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 from boolchaos.bench.recordings import Recording
@@ -23,7 +24,11 @@ def replay(edges: Edges, twin: TwinSettings, seed: int, recording: str) -> Signa
 
     def signal(nodes: tuple[int, int], output: int, sampling: Sampling) -> NDArray[Any]:
         noise_seed = derive(seed, "capture", recording, *nodes, output)
-        return render(edges, nodes[output] - 1, twin, **sampling._asdict(), seed=noise_seed)
+        # A marker record can be longer than the simulated window, which then repeats.
+        length = min(sampling.samples, int(edges.duration * sampling.sample_rate + 1))
+        simulated = sampling._replace(samples=length)._asdict()
+        codes = render(edges, nodes[output] - 1, twin, **simulated, seed=noise_seed)
+        return codes if length == sampling.samples else np.resize(codes, sampling.samples)
 
     return signal
 
