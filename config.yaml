@@ -1,4 +1,4 @@
-# The paper's experiment. Every key is shown with its default, and any may be left out.
+# Settings for boolchaos. Any key may be left out, and the defaults are the paper's experiment.
 # Units are seconds, samples per second and volts. Nodes and arms count from 1.
 # docs/glossary.md explains the terms.
 version: 1
@@ -85,6 +85,7 @@ capture: # each node is recorded twice: to characterise it, and to drive the ban
   bandit: { duration: 200e-6, sample_rate: 6.25e9 }
   expected_pulse_rate: 450e6 # pulses per second; only used to reject too short a bandit record
   shards: 2 # number of jobs that share the nodes; results do not depend on it
+  keep: true # false deletes simulated waveforms once they are analysed; lab data are always kept
 
 pairs: # a small extra lattice, in which every pair of nodes is captured together
   enabled: true

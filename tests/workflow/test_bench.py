@@ -121,7 +121,7 @@ def assert_nothing_reruns(cli, *arguments, also=()):
     assert plan.startswith("Nothing to be done")
 
 
-def test_a_virtual_watch_claims_nothing_and_deleted_captures_are_named(cli, tmp_path):
+def test_a_virtual_watch_claims_nothing_and_deleted_captures_are_made_again(cli, tmp_path):
     configure(tmp_path, bench={"watch": {"enabled": True}, "virtual_bits": 16})
     cli("run", "capture", "-d", tmp_path)
     found = Findings.read(tmp_path / "results/findings/long_watch.json")
@@ -133,9 +133,11 @@ def test_a_virtual_watch_claims_nothing_and_deleted_captures_are_named(cli, tmp_
 
     assert_nothing_reruns(cli, "capture", "-d", tmp_path, also=["bench.label=unused"])
 
-    shutil.rmtree(tmp_path / "captures")
-    done = cli("run", "results/pulses/characterize/1.npz", "-d", tmp_path, status=1)
-    assert re.search("00001-00002.npy: this capture is missing.*delete results/traces", done.stderr)
+    (deleted,) = tmp_path.glob("captures/virtual-bandit-*/00001-00002.npy")
+    samples = deleted.read_bytes()
+    shutil.rmtree(deleted.parent)
+    cli("run", "capture", "-d", tmp_path)
+    assert deleted.read_bytes() == samples
 
 
 @pytest.fixture

@@ -100,8 +100,13 @@ def test_snakemakes_own_report_works(installed, folder, tmp_path):
 @pytest.mark.parametrize(
     ("setting", "rules", "rule", "reason"),
     [
-        ("bandit.runs=30", SWEEP | CLAIMS | {"bandit_baselines"}, "bandit_sweep", "from 40 to 30"),
-        ("nmi.bins=16", NMI | CLAIMS | {"pair_nmi"}, "all_pairs", "bins changed from 32 to 16"),
+        (
+            "bandit.runs=30",
+            SWEEP | CLAIMS | {"bandit_baselines"},
+            "bandit_sweep",
+            "bandit.runs changed from 40 to 30",
+        ),
+        ("nmi.bins=16", NMI | CLAIMS | {"pair_nmi"}, "all_pairs", "nmi.bins changed from 32 to 16"),
         (
             "pulses.threshold=0.4",
             MAIN_PULSES | {"pair_nmi", "array_rates"},
@@ -109,7 +114,7 @@ def test_snakemakes_own_report_works(installed, folder, tmp_path):
             'pulses.threshold changed from "half-max" to 0.4',
         ),
         ("lattice.rows=5", MAIN_PULSES | CHIP, "write_hdl", "lattice.rows changed from 4 to 5"),
-        ("archive.captures=true", {"write_archive"}, "write_archive", "captures changed"),
+        ("archive.captures=true", {"write_archive"}, "write_archive", "archive.captures changed"),
     ],
 )
 def test_a_setting_reruns_just_the_rules_that_it_reaches(reruns, setting, rules, rule, reason):

@@ -41,7 +41,7 @@ def folder(finished, tmp_path):
 def test_without_snakemakes_metadata_the_job_records_decide_what_reruns(cli, folder):
     shutil.rmtree(folder / ".snakemake")
     plan = cli("run", "-n", TABLE, "--set", "nmi.bins=8", cwd=folder).stdout.splitlines()
-    assert plan == ["all_pairs: bins changed from 32 to 8", "Dry run: 1 job(s) would run."]
+    assert plan == ["all_pairs: nmi.bins changed from 32 to 8", "Dry run: 1 job(s) would run."]
 
 
 def archive_of(folder, *assignments):

@@ -134,9 +134,31 @@ if "array" in RECORDINGS:
     CHARACTERIZE_FIGURES.append("array_rates")
 
 
+SHOWN_TRACES = shards(TRACES, "characterize")
+
+# Figure 2 shows one waveform. With a copy of it, redrawing does not need the dropped ones again.
+if cfg.drops_waveforms:
+
+    rule copy_shown_trace:
+        input:
+            traces=SHOWN_TRACES,
+            pulses=shards(PULSES, "characterize"),
+        output:
+            shown="results/shown/trace.json",
+            samples="results/shown/samples.npy",
+        log:
+            "results/logs/copy_shown_trace.log",
+        params:
+            **stage("copy_shown_trace", node=cfg.chaos.node),
+        shell:
+            STAGE
+
+    SHOWN_TRACES = [rules.copy_shown_trace.output.shown]
+
+
 rule characterize_figures:
     input:
-        traces=shards(TRACES, "characterize"),
+        traces=SHOWN_TRACES,
         pulses=shards(PULSES, "characterize"),
         pairs=rules.pair_nmi.output.pairs,
         nodes=rules.node_tables.output.nodes,

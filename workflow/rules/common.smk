@@ -25,8 +25,8 @@ PULSES = "results/pulses/{recording}/{shard}.npz"
 
 wildcard_constraints:
     design="|".join(DESIGNS),
-    recording=r"[a-z]+",
-    shard=r"\d+",
+    recording="|".join(RECORDINGS or ["files"]),
+    shard="|".join(map(str, range(1, SHARDS + 1))),
 
 
 def shards(pattern, recording):

@@ -145,3 +145,9 @@ def pulse_counts(paths: Iterable[Path]) -> dict[int, int]:
             for entry in index.trains:
                 counts[entry.node] = sum(frame.pulses for frame in entry.frames)
     return dict(sorted(counts.items()))
+
+
+def node_to_show(paths: Iterable[Path], wanted: int) -> int:
+    """Return `wanted`, or the node with the most pulses if `wanted` is missing or has none."""
+    counts = pulse_counts(paths)
+    return wanted if counts.get(wanted) else max(counts, key=lambda node: counts[node])

@@ -41,6 +41,7 @@ class CaptureSettings(Section):
     bandit: Window = Window(duration=200e-6, sample_rate=6.25e9)
     expected_pulse_rate: PositiveFloat = 450e6
     shards: PositiveInt = 2
+    keep: bool = True
 
 
 class PairsSettings(Section):

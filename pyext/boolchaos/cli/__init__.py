@@ -19,6 +19,7 @@ from boolchaos.cli import (
     verify,
     watch,
 )
+from boolchaos.core import interrupt
 from boolchaos.core.progress import NOTICE, TerminalFormat
 from boolchaos.errors import BoolchaosError, describe
 
@@ -67,8 +68,14 @@ def main() -> None:
     log.addHandler(terminal)
     log.setLevel(NOTICE)
     log.propagate = False
+    interrupt.watch()
     try:
         app(prog_name="boolchaos")
-    except (BoolchaosError, OSError) as error:
+    except BaseException as error:
+        has_succeeded = isinstance(error, SystemExit) and not error.code
+        if interrupt.was_requested() and not has_succeeded:
+            sys.exit(interrupt.STATUS)
+        if not isinstance(error, BoolchaosError | OSError):
+            raise
         log.error("%s", describe(error))
         sys.exit(1)

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperCommand
 
-from boolchaos.cli.options import Assignments, ConfigFile, Directory, Presets, chosen_config
+from boolchaos.cli import options
 
 
 class RunCommand(TyperCommand):
@@ -26,19 +26,21 @@ def run(
         typer.Argument(
             metavar="[TARGET]...",
             help="hdl, bitstream, capture, characterize, bandit, figures, report, archive, all "
-            "(the default), or a file under results/.",
+            "(the default), a rule that -n prints, or a path under results/.",
         ),
     ] = None,
-    directory: Directory = Path(),
-    config: ConfigFile = None,
-    preset: Presets = None,
-    assignments: Assignments = None,
-    dry_run: Annotated[
-        bool, typer.Option("-n", "--dry-run", help="Say what would run, and why.")
-    ] = False,
+    directory: options.Directory = Path(),
+    config: options.ConfigFile = None,
+    preset: options.Presets = None,
+    assignments: options.Assignments = None,
+    cores: options.Cores = None,
+    dry_run: options.DryRun = False,
 ) -> None:
     """Run the pipeline. Flags after -- go to Snakemake."""
+    from boolchaos.config.load import origin_of, resolve
     from boolchaos.pipeline.launch import launch
 
-    settings = chosen_config(directory, config, preset, assignments)
-    launch(settings, directory, targets or [], [*context.obj, *(["--dry-run"] if dry_run else [])])
+    flags = options.snakemake_flags(context.obj, cores, dry_run)
+    layers = options.chosen_layers(directory, config, preset, assignments)
+    settings = resolve(layers, directory)
+    launch(settings, origin_of(settings, layers), directory, targets or [], flags)

@@ -11,6 +11,18 @@ from boolchaos.fpga.swing import swing_warnings
 
 _CHIP_TARGET = re.compile(r"hdl|bitstream|results/(hdl|bitstream)/.*")
 
+# Each shard adds about ten jobs, and Snakemake's time to plan them grows faster than their number.
+MAX_SHARDS = 256
+
+
+def check_shards(config: Config) -> None:
+    """Raise an error if the workflow would have too many jobs to plan."""
+    if config.capture.shards > MAX_SHARDS:
+        raise InputError(
+            f"capture.shards is {config.capture.shards:,}; the limit is {MAX_SHARDS}, and more "
+            "shards than cores are no faster"
+        )
+
 
 def check_feasible(config: Config, targets: Collection[str]) -> None:
     """Raise an error if `targets` cannot be made in the current folder. No target means all."""

@@ -16,9 +16,20 @@ from boolchaos.core.text import decode
 from boolchaos.errors import InputError
 
 _MAX_FILE_BYTES = 1 << 20
+_PRESET = "the preset "
+
+RESOLVED = "the resolved config"
+"""The origin of a layer that holds a finished config, which must not be adjusted again."""
 
 Layer = tuple[str, Mapping[Any, Any]]
 """The origin of some settings, for error messages, and the settings themselves."""
+
+
+class Origin(BaseModel, frozen=True):
+    """How a config came about: the presets in it, and the arm counts that were left out to fit."""
+
+    presets: tuple[str, ...] = ()
+    dropped_arms: tuple[int, ...] = ()
 
 
 def presets() -> list[str]:
@@ -53,7 +64,7 @@ def preset_layer(name: str) -> Layer:
     """Return the settings of a preset."""
     if name not in presets():
         raise InputError(f"no preset '{name}'; choose from {', '.join(presets())}")
-    return f"preset {name}", file_layer(WORKFLOW / "presets" / f"{name}.yaml")[1]
+    return _PRESET + name, file_layer(WORKFLOW / "presets" / f"{name}.yaml")[1]
 
 
 def key_layer(origin: str, key: str, value: Any) -> Layer:
@@ -144,6 +155,41 @@ def _explain(error: ErrorDetails, layers: Sequence[Layer]) -> str:
     return f"{origin}: {'.'.join(location)}: {cause}{given}"
 
 
+def shipped_arms(layers: Sequence[Layer]) -> Sequence[int]:
+    """Return `bandit.arms` if it is the default or a preset's, and nothing if the user chose it."""
+    default = list(Config().bandit.arms)
+    for origin, settings in reversed(layers):
+        given = _merge({"bandit": {}}, settings)
+        if "arms" not in given["bandit"]:
+            continue
+        arms = given["bandit"]["arms"]
+        if origin.startswith(_PRESET):
+            return list(arms)
+        # `boolchaos init` writes every key, starting with `version`, so a list in such a file is
+        # the user's choice only if it has been edited.
+        if origin == RESOLVED or "version" not in given:
+            return ()
+        of_presets = (preset_layer(name)[1].get("bandit", {}).get("arms") for name in presets())
+        return arms if arms == default or arms in of_presets else ()
+    return default
+
+
+def _fit_arms(config: Config, layers: Sequence[Layer]) -> Config:
+    """Leave out the arm counts that the lattice is too small for, unless the user chose them."""
+    arms, nodes = config.bandit.arms, config.lattice.nodes
+    if config.bench.kind == "files" or not 2 <= nodes < arms[-1] or not shipped_arms(layers):
+        return config
+    fitting = tuple(size for size in arms if size <= nodes) or (nodes,)
+    return config.model_copy(update={"bandit": config.bandit.model_copy(update={"arms": fitting})})
+
+
+def origin_of(config: Config, layers: Sequence[Layer]) -> Origin:
+    """Return the origin of the config that `resolve` made from `layers`."""
+    names = [origin.removeprefix(_PRESET) for origin, _ in layers if origin.startswith(_PRESET)]
+    dropped = [size for size in shipped_arms(layers) if size not in config.bandit.arms]
+    return Origin(presets=tuple(names), dropped_arms=tuple(dropped))
+
+
 def resolve(layers: Sequence[Layer], folder: Path = Path()) -> Config:
     """Return the config that results from applying each layer in turn to the defaults.
 
@@ -153,10 +199,17 @@ def resolve(layers: Sequence[Layer], folder: Path = Path()) -> Config:
     for _, settings in layers:
         merged = _merge(merged, settings)
     try:
-        return Config.model_validate(merged, context={"folder": folder})
+        config = Config.model_validate(merged, context={"folder": folder})
     except ValidationError as error:
         lines = dict.fromkeys(_explain(detail, layers) for detail in error.errors())
         raise InputError("\n".join(lines)) from None
+    return _fit_arms(config, layers)
+
+
+def layers_of(path: Path | None, presets: Sequence[str], assignments: Sequence[str]) -> list[Layer]:
+    """Return the layers of a file, preset names and `a.b=VALUE` assignments, in this order."""
+    layers = [] if path is None else [file_layer(path)]
+    return [*layers, *map(preset_layer, presets), *_set_layers(assignments)]
 
 
 def load_config(
@@ -166,5 +219,4 @@ def load_config(
     folder: Path = Path(),
 ) -> Config:
     """Load a config from a file, preset names and `a.b=VALUE` assignments. Later ones win."""
-    layers = [] if path is None else [file_layer(path)]
-    return resolve([*layers, *map(preset_layer, presets), *_set_layers(assignments)], folder)
+    return resolve(layers_of(path, presets, assignments), folder)

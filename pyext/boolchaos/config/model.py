@@ -70,6 +70,11 @@ class Config(Section):
         return {recording.name: recording for recording in found}
 
     @property
+    def drops_waveforms(self) -> bool:
+        """Whether waveforms are deleted once analysed. An archive that includes them needs them."""
+        return self.bench.kind == "virtual" and not (self.capture.keep or self.archive.captures)
+
+    @property
     def designs(self) -> dict[str, LatticeSettings]:
         """The lattices that go on the chip, by name."""
         return {"main": self.lattice} | {r.design: r.lattice for r in self.recordings.values()}

@@ -1,7 +1,9 @@
 """YAML 1.2, in which `25e9` is a number, `off` is a word, and a key may appear only once."""
 
 import io
+import sys
 import warnings
+from collections.abc import Iterator
 from typing import Any
 
 from ruamel.yaml import YAML
@@ -56,3 +58,34 @@ def dump(settings: dict[str, Any]) -> str:
     yaml.representer.sort_base_mapping_type_on_output = False
     yaml.dump(settings, text)
     return text.getvalue()
+
+
+def inline(value: Any) -> str:
+    """Return a value as YAML on one line, in the form that `--set` takes."""
+    yaml, text = YAML(typ="safe", pure=True), io.StringIO()
+    yaml.default_flow_style, yaml.width = True, sys.maxsize
+    yaml.representer.sort_base_mapping_type_on_output = False
+    if isinstance(value, str) and not value.isprintable():
+        yaml.default_style = '"'  # type: ignore[assignment]
+    yaml.dump([value], text)
+    return text.getvalue().strip()[1:-1]
+
+
+def _edits(node: Node, old: Any, new: Any) -> Iterator[tuple[int, int, str]]:
+    if old == new:
+        return
+    if isinstance(node, MappingNode) and isinstance(new, dict):
+        children = {key.value: value for key, value in node.value}
+        if all(key in children or old.get(key) == value for key, value in new.items()):
+            for key, child in children.items():
+                yield from _edits(child, old.get(key), new.get(key))
+            return
+    yield node.start_mark.index, node.end_mark.index, inline(new)
+
+
+def with_values(text: str, old: dict[str, Any], new: dict[str, Any]) -> str:
+    """Return `text`, which holds the settings `old`, with the values of `new` and all comments."""
+    root = YAML(typ="safe", pure=True).compose(text)
+    for start, end, value in sorted(_edits(root, old, new), reverse=True):
+        text = text[:start] + value + text[end:]
+    return text

@@ -11,7 +11,6 @@ import shlex
 import sys
 from collections.abc import Callable
 from functools import cache
-from pathlib import Path
 from typing import Any
 
 from pydantic_core import to_jsonable_python
@@ -80,10 +79,3 @@ def stage(
         "code": lambda wildcards: code(),
         "files": files,
     }
-
-
-def parse_command(command: str) -> tuple[Path, dict[str, Any], dict[str, str]]:
-    """Return the log, the settings and the code digests in an expanded `STAGE` command."""
-    *_, log, _, call = shlex.split(command)
-    settings, code, _ = json.loads(call)
-    return Path(log), settings, code

@@ -1,4 +1,4 @@
-"""Extends Snakemake's DAG, which has no hook between planning a run and starting it.
+"""Extend Snakemake's DAG, which has no hook between planning a run and starting it.
 
 Snakemake keeps its metadata in the folder where it was started, and trusts any output for which it
 has none. A working folder can be run from several places (on its own, and as a module of a sweep),
@@ -14,21 +14,28 @@ from typing import Any
 
 import snakemake.workflow
 from snakemake.dag import DAG
+from snakemake.exceptions import MissingInputException
 
+from boolchaos.config.checks import check_feasible
 from boolchaos.core.paths import from_folder
 from boolchaos.core.provenance import JobRecord, record_path
 from boolchaos.errors import InputError
-from boolchaos.pipeline.call import STAGE
-from boolchaos.pipeline.instance import Instance, plain_errors
-from boolchaos.pipeline.start import PlannedJob, start
+from boolchaos.pipeline.budget import Capacity
+from boolchaos.pipeline.instance import Instance, instance_of, plain_errors
+from boolchaos.pipeline.job_server import start_job_server
+from boolchaos.pipeline.keep import Keeper
+from boolchaos.pipeline.machine import MemoryLimit, total_memory
+from boolchaos.pipeline.plan import PlannedJob
+from boolchaos.pipeline.scheduling import streamline
+from boolchaos.pipeline.start import Plan, start
+from boolchaos.pipeline.targets import target_files
 
 
 def _by_instance(jobs: Iterable[Any]) -> list[tuple[Instance, list[Any]]]:
     """Group the jobs that call a stage by their instance. Other jobs belong to the user."""
     instances, groups = {}, defaultdict(list)
     for job in jobs:
-        if job.rule.shellcmd == STAGE:
-            instance = job.rule.module_globals["INSTANCE"]
+        if instance := instance_of(job):
             instances[instance.prefix] = instance
             groups[instance.prefix].append(job)
     return [(instances[prefix], groups[prefix]) for prefix in sorted(groups)]
@@ -62,17 +69,56 @@ def _matches(job: Any, record: JobRecord, folder: Path, made: dict[str, str]) ->
     return files == {path for path in record.inputs if not path.startswith(folders)}
 
 
+def _capacity(workflow: Any) -> Capacity:
+    """Return what the run may use, and make Snakemake's scheduler keep to it."""
+    limits = workflow.global_resources
+    # A dry run is always local, but it still has the settings of the executor that was chosen.
+    is_cluster = bool(workflow.nodes and workflow.execution_settings.use_threads)
+    if limits.get("bench").value is None:
+        workflow.register_resource("bench", 1)
+    if (stated := limits.get("mem_mb").value) is not None:
+        memory = MemoryLimit(stated * 1e6, "--resources mem_mb allows")
+    else:
+        memory = total_memory()
+        if not is_cluster:
+            workflow.register_resource("mem_mb", int(memory.size / 1e6))
+    return Capacity(workflow.nodes if is_cluster else workflow.cores or 1, memory, is_cluster)
+
+
 class _Dag(DAG):  # type: ignore[misc]
-    async def init(self, progress: bool = False) -> None:
-        await super().init(progress)
+    _keeper: Keeper | None = None
+
+    @property
+    def _leads_run(self) -> bool:
+        """Whether this DAG is for a run or a dry run, and not for one job or a report."""
         workflow = self.workflow
-        if workflow.is_main_process and workflow.executor_plugin and not workflow.touch:
+        return bool(workflow.is_main_process and workflow.executor_plugin and not workflow.touch)
+
+    async def init(self, progress: bool = False) -> None:
+        with plain_errors():
+            self._expand_targets()
+            capacity = _capacity(self.workflow) if self._leads_run else None
+            try:
+                await super().init(progress)
+            except MissingInputException:
+                # A rule is left out if the config lacks what it needs, such as files.path.
+                if instance := self.workflow.globals.get("INSTANCE"):
+                    check_feasible(instance.config, ["characterize"])
+                raise
+            if capacity is None:
+                return
             plans = [
-                (instance, [self._planned(job) for job in jobs if self.needrun(job)])
+                Plan(instance, [self._planned(job) for job in jobs if self.needrun(job)])
                 for instance, jobs in _by_instance(self.jobs)
             ]
-            with plain_errors():
-                start(plans, workflow)
+            start(plans, capacity, self.workflow.dryrun)
+            if self.workflow.dryrun:
+                return
+            streamline(self.workflow)
+            if self.workflow.local_exec and any(plan.jobs for plan in plans):
+                start_job_server()
+            if self._keeper:
+                self._keeper.drop_analysed()
 
     async def update_needrun(self, create_inventory: bool = False) -> None:
         # Only the first call, from `init`, creates the inventory.
@@ -80,14 +126,50 @@ class _Dag(DAG):  # type: ignore[misc]
             for instance, jobs in _by_instance(self.jobs):
                 self._force_outdated(jobs, instance.folder)
         await super().update_needrun(create_inventory)
+        if self._leads_run:
+            self._keeper = Keeper(self)
+            self._add_to_run(self._keeper.jobs_to_restore())
+
+    async def finish(self, job: Any, update_checkpoint_dependencies: bool = True) -> Any:
+        has_ready_jobs = await super().finish(job, update_checkpoint_dependencies)
+        if self._keeper and not self.workflow.dryrun:
+            for finished in job if job.is_group() else [job]:
+                self._keeper.after(finished)
+        return has_ready_jobs
+
+    def _expand_targets(self) -> None:
+        """Accept rules that have wildcards, and folders, as targets of the main workflow."""
+        shared = self.workflow.globals
+        if "INSTANCE" in shared and self.workflow.is_main_process:
+            rules = {rule for rule in self.targetrules if rule.has_wildcards()}
+            names = [*(rule.name for rule in rules), *self.targetfiles]
+            self.targetrules -= rules
+            self.targetfiles: set[str] = set(target_files(shared, names))
+
+    def _add_to_run(self, jobs: set[Any]) -> None:
+        """Run these jobs too. Unlike forcing them, this does not rerun the jobs after them."""
+        if not jobs:
+            return
+        for job in jobs:
+            self.reason(job).forced = True
+        self._needrun.update(jobs)
+        for job in self._needrun:
+            self._n_until_ready[job] = sum(map(self.needrun, self.dependencies[job]))
+        self._len = len(self._finished | self._needrun)
 
     def _planned(self, job: Any) -> PlannedJob:
         return PlannedJob(
+            name=_record_file(job).stem,
             stage=job.params.stage,
             wildcards=dict(job.wildcards_dict),
             settings=json.loads(job.params.settings),
-            threads=job.threads,
+            code=json.loads(job.params.code),
             last=_read_record(job),
+            id=self.jobid(job),
+            threads=job.threads,
+            is_local=job.rule.name in self.workflow._localrules,
+            restores=bool(self._keeper and self._keeper.restores(job)),
+            drops=bool(self._keeper and self._keeper.drops(job)),
         )
 
     def _force_outdated(self, jobs: list[Any], folder: Path) -> None:

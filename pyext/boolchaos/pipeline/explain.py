@@ -1,15 +1,11 @@
 """Explain in plain words why a job would run, for `boolchaos run --dry-run`."""
 
-import json
 import re
 from collections.abc import Sequence
-from typing import Any
 
 from boolchaos.archive.source import describe_code
 from boolchaos.config.changes import changes
-from boolchaos.core.provenance import JobRecord, record_path
-from boolchaos.errors import InputError
-from boolchaos.pipeline.call import parse_command
+from boolchaos.pipeline.plan import PlannedJob
 
 _FORCED = "Forced execution"
 _MISSING_OUTPUT = "Missing output files"
@@ -33,10 +29,9 @@ _REWORDED = {
 _ONE_REASON = re.compile(rf"({_CHANGED_PARAMS}: .*?(?: (?=; )|$)|.+?)(?:; |$)", re.DOTALL)
 
 _MAX_NAMES = 3
-_MAX_VALUES_LENGTH = 80
 
 
-def _abbreviate(names: Sequence[str], limit: int = _MAX_NAMES) -> str:
+def abbreviate(names: Sequence[str], limit: int = _MAX_NAMES) -> str:
     """List the first `limit` names, and count the rest."""
     listed = ", ".join(names[:limit])
     if len(names) > limit:
@@ -44,31 +39,24 @@ def _abbreviate(names: Sequence[str], limit: int = _MAX_NAMES) -> str:
     return listed
 
 
-def _describe_setting(key: str, old: Any, new: Any) -> str:
-    before, after = (json.dumps(value, ensure_ascii=False) for value in (old, new))
-    if len(before) + len(after) >= _MAX_VALUES_LENGTH:
-        return f"{key} changed"
-    return f"{key} changed from {before} to {after}"
-
-
-def _changes_since_last_run(command: str) -> list[str] | None:
+def _changes_since_last_run(job: PlannedJob, changed_keys: Sequence[str]) -> list[str] | None:
     """Describe how the job's settings and code differ from its record. Return None without one."""
-    log, settings, code = parse_command(command)
-    try:
-        last = JobRecord.read(record_path(log))
-    except (OSError, InputError):
+    if job.last is None:
         return None
-    causes = []
-    if changed := [_describe_setting(*change) for change in changes(last.settings, settings)]:
-        causes.append(_abbreviate(changed))
-    if edited := [describe_code(name) for name, _, _ in changes(last.code, code)]:
-        causes.append(f"its code changed ({_abbreviate(edited)})")
+    causes = [abbreviate(changed_keys)] if changed_keys else []
+    if edited := [describe_code(name) for name, _, _ in changes(job.last.code, job.code)]:
+        causes.append(f"its code changed ({abbreviate(edited)})")
     return causes
 
 
-def explain(reason: str, command: str) -> str:
-    """Turn Snakemake's `reason` for running `command` into a sentence."""
-    causes = _changes_since_last_run(command)
+def explain(reason: str, job: PlannedJob, changed_keys: Sequence[str] = ()) -> str:
+    """Turn Snakemake's `reason` for running a job into a sentence.
+
+    `changed_keys` describe the changes of the config that reach the job.
+    """
+    if job.restores:
+        return "its waveforms are not on disk, and they are needed again"
+    causes = _changes_since_last_run(job, changed_keys)
     if causes is None:
         causes = ["there is no record of an earlier run"]
         redundant = {_MISSING_OUTPUT, _PENDING_INPUT, _FORCED}
@@ -88,5 +76,5 @@ def explain(reason: str, command: str) -> str:
         elif files.strip() or not colon:
             # "Updated input files" lists nothing if another job will rewrite all of them.
             names = sorted(files.strip().split(", "))
-            causes.append(_REWORDED[heading].format(_abbreviate(names, limit=1)))
+            causes.append(_REWORDED[heading].format(abbreviate(names, limit=1)))
     return "; ".join(causes) or reason

@@ -17,9 +17,19 @@ from snakemake.io import is_flagged, local
 from snakemake.path_modifier import PATH_MODIFIER_FLAG
 
 from boolchaos.config import Config
-from boolchaos.config.load import Layer, file_layer, preset_layer, resolve
+from boolchaos.config.checks import check_shards
+from boolchaos.config.load import (
+    RESOLVED,
+    Layer,
+    Origin,
+    file_layer,
+    origin_of,
+    preset_layer,
+    resolve,
+)
 from boolchaos.core.storage import temporary_folders
 from boolchaos.errors import BoolchaosError, InputError, describe
+from boolchaos.pipeline.call import STAGE
 
 
 @contextmanager
@@ -45,6 +55,7 @@ class Instance:
     config: Config
     prefix: str = ""
     is_module: bool = False
+    origin: Origin = Origin()  # noqa: RUF009 (it is immutable)
 
     @property
     def folder(self) -> Path:
@@ -78,6 +89,16 @@ class Instance:
         return str(path).removeprefix(self.prefix if has_prefix else "")
 
 
+def instance_of(job: Any) -> Instance | None:
+    """Return the instance of a job that calls a stage. Other jobs may belong to the user."""
+    return job.rule.module_globals["INSTANCE"] if job.rule.shellcmd == STAGE else None
+
+
+def resolved_config(config: Config, origin: Origin) -> dict[str, Any]:
+    """Return the Snakemake config with which the Snakefile uses `config` as it is."""
+    return {"resolved": config.model_dump(mode="json"), "origin": origin.model_dump(mode="json")}
+
+
 def _prefix(workflow: Any) -> str:
     paths = workflow.modifier.path_modifier
     prefix: str = paths.replace_prefix("results/", "output").removesuffix("results/")
@@ -95,10 +116,11 @@ def _module_layers(given: dict[str, Any], origin: str) -> list[Layer]:
 
 def _layers(workflow: Any) -> list[Layer]:
     given = {key: value for key, value in workflow.config.items() if key != "replay"}
+    if "resolved" in given:
+        given.pop("origin", None)
+        return [(RESOLVED, given.pop("resolved")), ("--config", given)]
     if not workflow.modifier.is_main_snakefile():
         return _module_layers(given, f"the config of module {workflow.modifier.namespace}")
-    if "resolved" in given:
-        return [("boolchaos run", given.pop("resolved")), ("--config", given)]
     # Snakemake has read these files too, but as YAML 1.1 and without noticing repeated keys.
     files = [*Path().glob("config.yaml"), *map(Path, workflow.config_settings.configfiles)]
     return [*map(file_layer, files), ("--config", workflow.config_settings.config)]
@@ -115,4 +137,7 @@ def load_instance(workflow: Any) -> Instance:
     layers = _layers(workflow)
     with inside(Path(prefix)):
         config = resolve(layers)
-    return Instance(config, prefix, is_module=not workflow.modifier.is_main_snakefile())
+    check_shards(config)
+    given = workflow.config.get("origin") if "resolved" in workflow.config else None
+    origin = origin_of(config, layers) if given is None else Origin.model_validate(given)
+    return Instance(config, prefix, not workflow.modifier.is_main_snakefile(), origin)

@@ -20,6 +20,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import NoReturn
 
+from boolchaos.core import interrupt
 from boolchaos.core.paths import folder_of_log, from_folder, job_name
 from boolchaos.core.progress import NOTICE, TerminalFormat
 from boolchaos.errors import BoolchaosError, describe
@@ -40,7 +41,9 @@ class _Terminal(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         if record.levelno == logging.WARNING:
             self.warnings.append(record.getMessage())
-        sys.stderr.write(f"  [{self.job}] {self.format(record)}\n")
+        # After Ctrl-C, every running job would report that, or an error that follows from it.
+        if not interrupt.was_requested():
+            sys.stderr.write(f"  [{self.job}] {self.format(record)}\n")
 
 
 def _die_with_parent() -> None:
@@ -120,6 +123,7 @@ def prepare_imports() -> None:
 
 def run(stage: str, threads: str, log: str) -> int:
     """Run the job and return its exit status."""
+    interrupt.watch()
     prepare_imports()
     terminal = _Terminal(job_name(Path(log)))
     logging.basicConfig(
@@ -135,12 +139,14 @@ def run(stage: str, threads: str, log: str) -> int:
     _log.addHandler(terminal)
     try:
         _run(stage, int(threads), Path(log), terminal)
-    except (BoolchaosError, OSError) as error:
-        _log.error("%s", describe(error))
-    except KeyboardInterrupt:
-        _log.error("interrupted")
-    except Exception as error:
-        _log.exception("a fault in boolchaos (the traceback is in %s): %r", log, error)
+    except BaseException as error:
+        if interrupt.was_requested():
+            _log.info("interrupted")
+            return interrupt.STATUS
+        if isinstance(error, BoolchaosError | OSError):
+            _log.error("%s", describe(error))
+        else:
+            _log.exception("a fault in boolchaos (the traceback is in %s): %r", log, error)
     else:
         return 0
     finally:

@@ -1,4 +1,4 @@
-"""The last lines of a run: what came out, and where to look."""
+"""The last lines of a run, which say what it made and where to find it."""
 
 import csv
 from collections import Counter
@@ -36,6 +36,8 @@ def summarise(source: Source, targets: Collection[str], findings: Iterable[str])
         lines.append(f"The paper's claims, by verdict: {tally}.")
         if warning := too_small(Findings.read(Path(path)) for path in findings):
             lines.append(warning)
-    places = [_PLACES.get(target, (target, "")) for target in asked]
+    # Any other target is a path, or the name of a rule.
+    paths = {target: target if "/" in target else "results" for target in asked}
+    places = dict.fromkeys(_PLACES.get(target, (paths[target], "")) for target in asked)
     lines += [f"  {Path(path).resolve()}  {what and f'({what})'}".rstrip() for path, what in places]
     return "\n".join(lines)

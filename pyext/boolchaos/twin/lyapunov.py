@@ -14,9 +14,8 @@ from boolchaos.core.seeds import derive
 from boolchaos.errors import InputError
 from boolchaos.lattice.network import Network
 from boolchaos.twin.chip import Start, draw_chip
-from boolchaos.twin.settings import TwinSettings
+from boolchaos.twin.settings import TwinSettings, check_duration
 from boolchaos.twin.settling import run_for
-from boolchaos.twin.simulate import check_duration
 
 PERTURBATION = 1e-18  # seconds
 _POINTS_PER_TRIAL = 120
@@ -152,7 +151,7 @@ def lyapunov_exponent(
     >>> from boolchaos import lyapunov_exponent
     >>> from boolchaos.lattice.graph import build_network
     >>> from boolchaos.lattice.settings import LatticeSettings
-    >>> from boolchaos.twin.settings import TwinSettings
+    >>> from boolchaos.twin.settings import TwinSettings, check_duration
     >>> network = build_network(LatticeSettings(rows=4, cols=4))
     >>> result = lyapunov_exponent(network, TwinSettings(), seed=1)
     >>> print(f"{result.exponent:.1f} per ns", result.diverges)

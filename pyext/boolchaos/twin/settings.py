@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from boolchaos.core.section import Section
+from boolchaos.errors import InputError
 
 # The exact engine takes over ten times longer per node. Up to this size, that is 1 to 2 s.
 _MAX_EXACT_NODES = 64
@@ -12,8 +13,20 @@ _MAX_EXACT_NODES = 64
 _MIN_STEPS_PER_TIME_CONSTANT = 5
 _MAX_STEPS_PER_TIME_CONSTANT = 500
 _MAX_STEPS_PER_WIRE = 1000
+# This is about 6 GB of edges at the default rate, and 40 times the paper's longest record.
+_MAX_NODE_SECONDS = 10.0
 
 _Time = Annotated[float, Field(ge=1e-12, le=1e-7)]
+
+
+def check_duration(name: str, duration: float, nodes: int) -> None:
+    """Raise an error if a duration is not positive, or so long that its unit must be wrong."""
+    max_duration = _MAX_NODE_SECONDS / nodes
+    if not 1e-12 <= duration <= max_duration:
+        raise InputError(
+            f"{name} is {duration:g} s; the twin can simulate {nodes} nodes for 1e-12 to "
+            f"{max_duration:.3g} s"
+        )
 
 
 class TwinSettings(Section):

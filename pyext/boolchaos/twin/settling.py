@@ -9,8 +9,7 @@ from boolchaos._native import twin as native
 from boolchaos.core.progress import track
 from boolchaos.lattice.network import Network
 from boolchaos.twin.chip import Start, draw_chip
-from boolchaos.twin.settings import TwinSettings
-from boolchaos.twin.simulate import check_duration
+from boolchaos.twin.settings import TwinSettings, check_duration
 
 # A slice takes about 0.1 s to compute. Ctrl-C takes effect between slices.
 _NODE_SECONDS_PER_SLICE = 3e-4
@@ -96,7 +95,7 @@ def settle(
     --------
     >>> from boolchaos.lattice.graph import build_network
     >>> from boolchaos.lattice.settings import LatticeSettings
-    >>> from boolchaos.twin.settings import TwinSettings
+    >>> from boolchaos.twin.settings import TwinSettings, check_duration
     >>> from boolchaos.twin.settling import settle
     >>> all_xor = build_network(LatticeSettings(rows=2, cols=2, xnor=()))
     >>> result = settle(all_xor, TwinSettings(), duration=20e-6, seed=1)

@@ -5,24 +5,10 @@ from __future__ import annotations
 from boolchaos._native import twin as native
 from boolchaos.core.progress import track
 from boolchaos.core.seeds import derive
-from boolchaos.errors import InputError
 from boolchaos.lattice.network import Network
 from boolchaos.twin.chip import Start, draw_chip
 from boolchaos.twin.edges import Edges
-from boolchaos.twin.settings import TwinSettings
-
-# This is about 6 GB of edges at the default rate, and 40 times the paper's longest record.
-_MAX_NODE_SECONDS = 10.0
-
-
-def check_duration(name: str, duration: float, nodes: int) -> None:
-    """Raise an error if a duration is not positive, or so long that its unit must be wrong."""
-    max_duration = _MAX_NODE_SECONDS / nodes
-    if not 1e-12 <= duration <= max_duration:
-        raise InputError(
-            f"{name} is {duration:g} s; the twin can simulate {nodes} nodes for 1e-12 to "
-            f"{max_duration:.3g} s"
-        )
+from boolchaos.twin.settings import TwinSettings, check_duration
 
 
 def simulate(
@@ -71,7 +57,7 @@ def simulate(
     --------
     >>> from boolchaos.lattice.graph import build_network
     >>> from boolchaos.lattice.settings import LatticeSettings
-    >>> from boolchaos.twin.settings import TwinSettings
+    >>> from boolchaos.twin.settings import TwinSettings, check_duration
     >>> from boolchaos.twin.simulate import simulate
     >>> network = build_network(LatticeSettings(rows=4, cols=4))
     >>> edges = simulate(network, TwinSettings(), duration=2e-6, seed=1)

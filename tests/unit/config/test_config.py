@@ -1,9 +1,10 @@
 import pytest
 
+from boolchaos.cli.init import init
 from boolchaos.config import Config, load_config, yaml
 from boolchaos.config.changes import changes
 from boolchaos.config.checks import check_feasible
-from boolchaos.config.load import file_layer, presets, resolve
+from boolchaos.config.load import file_layer, layers_of, origin_of, presets, resolve
 from boolchaos.core.paths import ASSETS
 from boolchaos.errors import InputError
 
@@ -114,7 +115,7 @@ def test_a_mistake_on_the_command_line(options, message):
 @pytest.mark.parametrize(
     ("assignments", "message"),
     [
-        (["lattice.rows=5", "lattice.cols=7"], "bandit.arms.*has 70"),
+        (["lattice.rows=5", "lattice.cols=7", "bandit.arms=[4, 128]"], "bandit.arms.*has 70"),
         (["capture.bandit.duration=20e-6"], "capture.bandit.duration.*bandit.plays"),
         (["chaos.node=2000"], "chaos.node"),
         (["bench.kind=files"], "files.path"),
@@ -127,7 +128,7 @@ def test_an_impossible_run_is_refused_but_its_chip_may_be_built(assignments, mes
     check_feasible(config, ["bitstream"])
 
 
-@pytest.mark.parametrize("arguments", [["--set", "lattice.rows=2"], ["figuers"]])
+@pytest.mark.parametrize("arguments", [["--set", "chaos.node=2000"], ["figuers"]])
 def test_a_refused_run_starts_nothing(cli, tmp_path, arguments):
     assert cli("run", "-d", tmp_path, *arguments, status=1).stderr.count("\n") == 1
     assert not list(tmp_path.iterdir())
@@ -145,3 +146,66 @@ def test_init_writes_the_config_once(cli, tmp_path):
     path.write_text("seed: 7")
     assert "exists" in cli("init", tmp_path / "new", status=1).stderr
     assert path.read_text() == "seed: 7"
+
+
+SMALL = ["lattice.rows=2", "lattice.cols=3"]
+PAPER_ARMS = list(Config().bandit.arms)
+
+
+@pytest.mark.parametrize(
+    ("text", "preset", "assignments", "arms"),
+    [
+        ("", [], [], [4, 8]),
+        ("", ["quick"], [], [4, 8]),
+        ((ASSETS / "config.yaml").read_text(), [], [], [4, 8]),
+        ("bandit: {arms: [4, 64]}", ["quick"], [], [4, 8]),
+        ("version: 1\nbandit: {arms: [4, 64]}", [], [], [4, 64]),
+        (f"BANDIT: {{ARMS: {PAPER_ARMS}}}", [], [], PAPER_ARMS),
+        ("", ["quick"], ["bandit.arms=[4, 8, 16, 32]"], [4, 8, 16, 32]),
+        ("", [], ["bench.kind=files"], PAPER_ARMS),
+    ],
+    ids=range(8),
+)
+def test_only_arms_that_the_user_did_not_choose_shrink(tmp_path, text, preset, assignments, arms):
+    (tmp_path / "my.yaml").write_text(text)
+    layers = layers_of(tmp_path / "my.yaml", preset, [*SMALL, *assignments])
+    config = resolve(layers)
+    assert list(config.bandit.arms) == arms
+    assert origin_of(config, layers).dropped_arms[:1] == ((16,) if arms == [4, 8] else ())
+
+
+@pytest.mark.parametrize("preset", presets())
+def test_init_writes_presets_and_settings_between_the_comments(tmp_path, preset):
+    assignments = [
+        "archive.title='a: b, [c] # é $x'",
+        'bench.label="two\\nlines"',
+        "bandit.paper_k={5: 0.5}",
+        "twin.step=1e-11",
+        "files.path='010'",
+    ]
+    init(tmp_path, [preset], assignments)
+    path = tmp_path / "config.yaml"
+    assert load_config(path) == load_config(presets=[preset], assignments=assignments)
+    shipped = (ASSETS / "config.yaml").read_text().splitlines()
+    assert all(line.partition("# ")[2] in path.read_text() for line in shipped)
+
+
+def test_the_arms_that_init_writes_still_follow_the_lattice(tmp_path):
+    init(tmp_path, ["quick"], SMALL)
+    path = tmp_path / "config.yaml"
+    assert load_config(path).bandit.arms == (4, 8)
+    assert load_config(path, assignments=["lattice.rows=3"]).bandit.arms == (4, 8, 16)
+
+
+def test_init_writes_nothing_after_a_mistake(cli, tmp_path):
+    done = cli("init", tmp_path / "new", "--preset", "quick", "--set", "sede=2", status=1)
+    assert "unknown key 'sede'" in done.stderr
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [(["--config", "seed=2"], "write --set seed=2"), (["--cores", "0"], "a whole number from 1")],
+)
+def test_a_misused_option_says_what_to_write(cli, tmp_path, arguments, message):
+    assert message in cli("run", *arguments, status=1, cwd=tmp_path).stderr

@@ -7,7 +7,7 @@ import polars as pl
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from boolchaos.analysis.trains import PulseTrain, pulse_counts, read_trains
+from boolchaos.analysis.trains import PulseTrain, node_to_show, read_trains
 from boolchaos.analysis.widths import linear_histogram, log_histogram
 from boolchaos.core.tables import Table
 from boolchaos.core.wording import scaled, time_base
@@ -111,9 +111,7 @@ def draw(traces: list[Path], pulses: list[Path], pairs: Table, node: int) -> Dra
 
     Times in the returned data are in seconds, or in samples if the waveform has no time base.
     """
-    counts = pulse_counts(pulses)
-    if not counts.get(node):
-        node = max(counts, key=lambda other: counts[other])
+    node = node_to_show(pulses, node)
     waveform = next(trace for trace in read_traces(traces) if trace.node == node).load()
     (train,) = read_trains(pulses, [node])
 
