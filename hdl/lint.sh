@@ -21,6 +21,8 @@ python - "$scratch" "$hdl"/boards/*.toml <<'PYTHON'
 import sys
 from pathlib import Path
 
+from boolchaos.chip.design import plan_chip
+from boolchaos.chip.settings import CircuitSettings
 from boolchaos.fpga.board import load_board
 from boolchaos.fpga.plan import make_plan
 from boolchaos.fpga.project import render
@@ -28,8 +30,10 @@ from boolchaos.lattice.settings import LatticeSettings
 
 for board in map(load_board, sys.argv[2:]):
     for topology in ("hexagonal", "square"):
-        plan = make_plan(LatticeSettings(topology=topology, rows=5, cols=7), board)
-        render(plan).write(Path(sys.argv[1], f"{board.name}-{topology}"))
+        lattice = LatticeSettings(topology=topology, rows=5, cols=7)
+        chip = plan_chip(lattice, board, CircuitSettings(lanes=2))
+        for name, plan in (("main", make_plan(lattice, board)), ("chip", chip.plan)):
+            render(plan).write(Path(sys.argv[1], f"{board.name}-{topology}-{name}"))
 PYTHON
 
 for project in "$scratch"/*/; do

@@ -7,7 +7,7 @@ from graphlib import TopologicalSorter
 
 from boolchaos.core.paths import PACKAGE
 
-DOMAIN = {"analysis", "bandits", "bench", "fpga", "lattice", "twin", "waveforms"}
+DOMAIN = {"analysis", "bandits", "bench", "chip", "fpga", "lattice", "twin", "waveforms"}
 ABOVE_THE_DOMAIN = {
     "archive",
     "cli",

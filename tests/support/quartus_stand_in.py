@@ -117,7 +117,7 @@ def fit(folder):
     controller = re.search(r"design_\w+", (folder / "boolchaos.v").read_text())[0]
     cells = [
         (module, name, int(mask, 16), re.findall(r"\(([^)]*)\)", ports))
-        for module in ("lattice", "mux_a", "mux_b")
+        for module in re.findall(r"VERILOG_FILE (lattice|mux_.)\.v", settings)
         for mask, name, ports in CELL.findall((folder / f"{module}.v").read_text())
     ]
     nets = {wires[4]: f"\\{module}|{name}~combout " for module, name, _, wires in cells}
@@ -126,7 +126,7 @@ def fit(folder):
         nets[f"select_{tree}[{bit}]"] = f"\\{controller}|index_{tree} [{bit}]"
 
     rng = random.Random(1)
-    blocks = [OUTPUT.format(port=port, source=nets[port]) for port in ("out_a", "out_b")]
+    blocks = [OUTPUT.format(port=port, source=nets.get(port, "gnd")) for port in ("out_a", "out_b")]
     for module, name, mask, wires in cells:
         nets["enable"] = f"\\{controller}|enabled~{rng.choice(['q', 'clkctrl_outclk'])} "
         order = rng.sample(range(4), 4)
