@@ -10,6 +10,7 @@ from boolchaos.core.provenance import ExpectedJob, JobRecord
 from boolchaos.core.storage import sha256, write_text
 from boolchaos.pipeline.audit import checked_records
 from boolchaos.pipeline.digest import module_digests
+from boolchaos.pipeline.user_files import user_file_checksums
 from boolchaos.stages import archive as archive_stage
 
 LOGS = Path("results/logs")
@@ -22,6 +23,7 @@ class Folder:
     def __init__(self, path, *assignments):
         self.path = path
         self.config = load_config(assignments=assignments)
+        self.user_checksums = user_file_checksums(self.config, path)
         self.expected = {}
         self.clock = datetime(2026, 1, 1, tzinfo=UTC)
 
@@ -73,6 +75,7 @@ class Folder:
                 logs=LOGS,
                 config=self.config,
                 expected=self.expected,
+                user_checksums=self.user_checksums,
                 rules=Path("absent"),
             )
         return self.path / "results/archive.zip"

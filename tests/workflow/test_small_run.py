@@ -53,6 +53,7 @@ def archive_of(folder, *assignments):
                 name: ExpectedJob(rule=job.rule, settings=job.settings, inputs=list(job.inputs))
                 for name, job in jobs.items()
             },
+            user_checksums={},
             rules=WORKFLOW / "rules",
             indexes=[Path("results/traces/files/1.json")],
             crate=Path("../archive.zip"),

@@ -63,6 +63,7 @@ rule write_archive:
             assets=("*.lock", "CITATION.cff", "../archive/rebuild.md"),
             untracked=archive_arguments,
             config=cfg,
+            user_checksums=user_file_checksums(cfg, INSTANCE.folder),
             logs="results/logs",
         ),
     shell:

@@ -92,10 +92,13 @@ def pack(
     _check_free_space(path, sum(sizes.values()))
     with atomic(path) as scratch, zipfile.ZipFile(scratch, "w") as archive:
         files = {}
-        for name in track(sorted(members), "files archived"):
-            files[name] = _add(archive, name, members[name])
+        for name, member in track(sorted(members.items()), "files archived"):
+            files[name] = _add(archive, name, member)
             if required.get(name, files[name]) != files[name]:
-                raise BoolchaosError(f"{name}: this file has changed since it was written")
+                raise BoolchaosError(
+                    f"{member if isinstance(member, Path) else name}: this file has changed "
+                    "since the run used it, so it cannot be archived"
+                )
         manifest = Manifest(
             source=source,
             versions=versions,

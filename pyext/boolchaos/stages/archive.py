@@ -6,16 +6,16 @@ from collections.abc import Mapping
 from pathlib import Path
 from string import Template
 
-from boolchaos.archive.manifest import CONFIG, LARGE_INTERMEDIATES, README, USER_FILES, Checked
+from boolchaos.archive.manifest import CONFIG, LARGE_INTERMEDIATES, README, Checked
 from boolchaos.archive.pack import Members, pack
 from boolchaos.archive.source import SOURCE, installed_source, kernel_digests
 from boolchaos.config import Config, yaml
-from boolchaos.core.paths import PACKAGE, user_path
+from boolchaos.core.paths import PACKAGE
 from boolchaos.core.provenance import ExpectedJob, JobRecord
 from boolchaos.core.storage import sha256
 from boolchaos.errors import InputError
-from boolchaos.fpga.board import is_board_file
 from boolchaos.pipeline.audit import checked_records, editable_files
+from boolchaos.pipeline.user_files import user_files
 from boolchaos.pipeline.versions import installed_packages, uncommitted_changes, versions
 from boolchaos.report.equipment import equipment
 from boolchaos.waveforms.traces import read_traces
@@ -36,17 +36,6 @@ def _source(rules: Path, config: Config, used: Mapping[str, str]) -> Members:
     if patch := uncommitted_changes():
         members[f"{SOURCE}/uncommitted.patch"] = patch
     return members
-
-
-def _user_files(config: Config) -> Members:
-    """Return the user's own files that the config names, other than waveforms."""
-    named: dict[str, str | Path | None] = {
-        "fpga.board": config.fpga.board if is_board_file(config.fpga.board) else None,
-        "lattice.file": config.lattice.file,
-        "pairs.lattice.file": config.pairs.lattice.file,
-        "array.lattice.file": config.array.lattice.file,
-    }
-    return {USER_FILES[key]: user_path(path) for key, path in named.items() if path}
 
 
 def _results(jobs: Mapping[str, JobRecord], logs: Path, with_waveforms: bool) -> Members:
@@ -80,10 +69,12 @@ def main(
     config: Config,
     expected: dict[str, ExpectedJob],
     rules: Path,
+    user_checksums: dict[str, str],
 ) -> None:
     """Check the records of the jobs in `expected`, and archive them with their results.
 
-    `rules` is the folder of the rule files that ran.
+    `rules` is the folder of the rule files that ran. `user_checksums` identifies the user's files
+    as they were when the run started, since they may have been edited while it ran.
     """
     jobs = checked_records(logs, expected)
     written = {path: digest for job in jobs.values() for path, digest in job.outputs.items()}
@@ -98,14 +89,14 @@ def main(
     members = {
         CONFIG: yaml.dump(settings).encode(),
         **_source(rules, config, used),
-        **_user_files(config),
+        **user_files(config),
         **_results(jobs, logs, config.archive.captures),
         **(_waveforms(raw) if config.archive.captures else {}),
     }
     pack(
         crate,
         members,
-        required=written | raw,
+        required=written | raw | user_checksums,
         raw=raw,
         jobs=jobs,
         checked=Checked(config=settings, jobs=expected, kernels=kernel_digests()),

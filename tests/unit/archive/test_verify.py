@@ -128,6 +128,15 @@ def test_a_changed_intermediate_file_is_not_archived_and_the_old_archive_stays(t
     assert path.read_bytes() == before
 
 
+def test_an_edge_list_that_was_edited_during_the_run_is_not_archived(tmp_path):
+    wires = tmp_path / "wires.csv"
+    wires.write_text("source,target\n1,2\n2,1\n")
+    folder = small_run(tmp_path, f"lattice={{topology: file, file: {wires}}}")
+    wires.write_text("source,target\n1,2\n2,1\n2,2\n")
+    with pytest.raises(BoolchaosError, match=r"wires\.csv: this file has changed since the run"):
+        folder.archive()
+
+
 def test_a_rerun_that_differs_says_whether_the_installed_version_is_the_cause(archive):
     def explanation():
         with open_archive(archive) as opened:

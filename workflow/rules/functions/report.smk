@@ -1,6 +1,7 @@
 # Functions for the report and the archive, which check the records of the jobs behind them.
 
 from boolchaos.pipeline.expected import expected_jobs
+from boolchaos.pipeline.user_files import user_file_checksums
 
 RULES_FOLDER = str(Path(str(workflow.current_basedir)).parent)
 
