@@ -17,6 +17,8 @@ from boolchaos.pipeline import replay
 from boolchaos.pipeline.launch import snakemake_command
 from boolchaos.stages import archive as archive_stage
 from support import scopefiles as scope
+from support.crates import failed_requirements
+from support.runs import unzip
 
 CONFIG = "bench: {kind: files}\nfiles: {path: data, dt: 1e-9}\ncapture: {shards: 1}\n"
 TABLE = "results/characterize/all_pairs.csv"
@@ -62,6 +64,13 @@ def archive_of(folder, *assignments):
         )
     shutil.rmtree(folder / "data")
     return folder.parent / "archive.zip"
+
+
+@pytest.mark.parametrize("profile", ["ro-crate-1.3", "provenance-run-crate"])
+def test_the_archive_is_a_valid_crate(folder, tmp_path, profile):
+    author = "{name: Author 2, orcid: 0000-0002-1694-233X, affiliation: The lab}"
+    archive = archive_of(folder, f"archive.authors=[Author 1, {author}]", "archive.license=Ask us")
+    assert failed_requirements(unzip(archive, tmp_path / "crate"), profile) == []
 
 
 @pytest.fixture
