@@ -1,10 +1,13 @@
 """Small working folders with real job records, made without running the workflow."""
 
+import hashlib
+import json
 import zipfile
 from contextlib import chdir
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
+from boolchaos.archive.manifest import checksum_line
 from boolchaos.config import load_config
 from boolchaos.core.provenance import ExpectedJob, JobRecord
 from boolchaos.core.storage import sha256, write_text
@@ -89,6 +92,17 @@ def repack(path, changes):
         for name, content in members.items():
             if content is not None:
                 new.writestr(name, content)
+
+
+def edit_with_checksums(path, name, old, new):
+    """Edit a member and bring the checksums up to date, so that only the records can show it."""
+    with zipfile.ZipFile(path) as opened:
+        content, manifest = opened.read(name), json.loads(opened.read("manifest.json"))
+    assert old in content
+    content = content.replace(old, new, 1)
+    manifest["files"][name] = hashlib.sha256(content).hexdigest()
+    text = json.dumps(manifest).encode()
+    repack(path, {name: content, "manifest.json": text, "manifest.sha256": checksum_line(text)})
 
 
 def unzip(path, folder):

@@ -4,6 +4,7 @@ import hashlib
 from typing import Any
 
 from pydantic import BaseModel
+from pydantic_core import to_json
 
 from boolchaos.core.provenance import ExpectedJob
 from boolchaos.core.source import Source
@@ -66,3 +67,7 @@ class Manifest(Record):
     outputs: dict[str, Output]
     raw: dict[str, str]
     checked: Checked | None = None
+
+    def to_json(self) -> str:
+        """Return the file's text. The standard library is slow to indent a file of this size."""
+        return to_json({"version": self.VERSION, **dict(self)}, indent=1).decode() + "\n"

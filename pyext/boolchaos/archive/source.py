@@ -10,6 +10,8 @@ import os
 import posixpath
 import tomllib
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from types import ModuleType
 
@@ -27,14 +29,27 @@ _COMPILED = (".so", ".pyd", ".pyc")
 _KERNEL = "boolchaos._native."
 
 
-def _files_under(folder: Path) -> Iterator[Path]:
-    """Yield a package's source files. In a checkout, some of its folders are links."""
-    for parent, folders, names in os.walk(folder, followlinks=True):
+def _read_package(package: str) -> Iterator[tuple[str, bytes]]:
+    """Yield the name and content of each source file. In a checkout, some folders are links."""
+    for parent, folders, names in os.walk(PACKAGE.parent / package, followlinks=True):
         folders[:] = [name for name in folders if not name.startswith((".", "__pycache__"))]
+        folder = Path(parent)
+        prefix = f"{_PYTHON}/{folder.relative_to(PACKAGE.parent).as_posix()}"
         for name in names:
-            path = Path(parent, name)
-            if not name.startswith(".") and not name.endswith(_COMPILED) and path.is_file():
-                yield path
+            if not name.startswith(".") and not name.endswith(_COMPILED):
+                with suppress(FileNotFoundError):  # a link that leads nowhere
+                    yield f"{prefix}/{name}", (folder / name).read_bytes()
+
+
+@cache
+def _read_source() -> dict[str, bytes]:
+    """Read the source once, so that a job archives exactly the source that it has checked."""
+    source = {f"{SOURCE}/{name}": content for name, content in _native.rust_source()}
+    source |= {f"{SOURCE}/{name}": (ASSETS / name).read_bytes() for name in _TOP_LEVEL}
+    project = tomllib.loads(source[f"{SOURCE}/pyproject.toml"].decode())
+    for package in ("boolchaos", *project["tool"]["maturin"]["python-packages"]):
+        source.update(_read_package(package))
+    return source
 
 
 def installed_source(rules: Path | None = None) -> dict[str, bytes]:
@@ -43,22 +58,17 @@ def installed_source(rules: Path | None = None) -> dict[str, bytes]:
     `rules` is the folder of rule files that Snakemake read. It is not the installed one if
     Snakemake was given another copy of the workflow.
     """
-    source = {f"{SOURCE}/{name}": content for name, content in _native.rust_source()}
-    source |= {f"{SOURCE}/{name}": (ASSETS / name).read_bytes() for name in _TOP_LEVEL}
-    project = tomllib.loads(source[f"{SOURCE}/pyproject.toml"].decode())
-    for package in ("boolchaos", *project["tool"]["maturin"]["python-packages"]):
-        for path in _files_under(PACKAGE.parent / package):
-            source[f"{_PYTHON}/{path.relative_to(PACKAGE.parent).as_posix()}"] = path.read_bytes()
+    source = dict(_read_source())
     if rules is not None and rules.is_dir():
         source[SNAKEFILE] = (rules.parents[1] / "Snakefile").read_bytes()
         for path in rules.rglob("*.smk"):
             source[f"{_ASSETS}/workflow/rules/{path.relative_to(rules)}"] = path.read_bytes()
-    return dict(sorted(source.items()))
+    return source
 
 
 def source_checksums() -> dict[str, str]:
     """Return the SHA-256 of each installed source file, by its name in the archive."""
-    return {name: hashlib.sha256(text).hexdigest() for name, text in installed_source().items()}
+    return {name: hashlib.sha256(text).hexdigest() for name, text in _read_source().items()}
 
 
 def kernel_digests() -> dict[str, str]:

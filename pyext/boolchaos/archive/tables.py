@@ -17,19 +17,27 @@ def _same_cell(first: str, second: str) -> bool:
 
 
 def first_difference(archived: bytes, recomputed: bytes) -> str | None:
-    """Say where two CSV tables first differ by more than rounding. Return None if they do not."""
+    """Say where two CSV tables first differ by more than rounding. Return None if they do not.
+
+    The recomputed table may have more columns, because a later release may add some.
+    """
     if archived == recomputed:
         return None
-    old, new = (csv.reader(io.StringIO(t.decode(errors="replace"))) for t in (archived, recomputed))
-    header: list[str] = []
+    old, new = (
+        csv.DictReader(io.StringIO(table.decode(errors="replace")), restval="")
+        for table in (archived, recomputed)
+    )
     try:
-        for line, (old_row, new_row) in enumerate(zip_longest(old, new), start=1):
-            if old_row is None or new_row is None or len(old_row) != len(new_row):
-                return f"line {line}: the tables differ in shape"
-            header = header or new_row
-            for column, before, after in zip(header, old_row, new_row, strict=False):
-                if not _same_cell(before, after):
-                    return f"line {line}, {column}: {before!r} archived, {after!r} recomputed"
+        columns = old.fieldnames or ()
+        if lost := [column for column in columns if column not in (new.fieldnames or ())]:
+            return f"the column {lost[0]!r} was not recomputed"
+        for line, (before, after) in enumerate(zip_longest(old, new), start=2):
+            if before is None or after is None:
+                return f"line {line}: the tables differ in length"
+            for column in columns:
+                if not _same_cell(before[column], after[column]):
+                    cells = f"{before[column]!r} archived, {after[column]!r} recomputed"
+                    return f"line {line}, {column}: {cells}"
     except csv.Error as error:
         return f"not a table ({error})"
     return None

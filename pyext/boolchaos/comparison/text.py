@@ -46,10 +46,15 @@ def _setting(change: SettingChange) -> Row:
 
 def _claim(claim: ClaimChange) -> Row:
     before, after = (verdict or "not judged" for verdict in (claim.verdict_a, claim.verdict_b))
+    if claim.unit == "yes/no":
+        answers = ("none" if one is None else "yes" if one else "no" for one in (claim.a, claim.b))
+        values = " → ".join(answers)
+    else:
+        values = f"{_from_to(claim.a, claim.b)} {claim.unit or ''}".rstrip()
     return (
         _percent(claim.change) if claim.verdict_a and claim.verdict_b else "",
         claim.id,
-        f"{_from_to(claim.a, claim.b)} {claim.unit or ''}".rstrip(),
+        values,
         before if before == after else f"{before} → {after}",
     )
 

@@ -146,8 +146,8 @@ def explain_difference(archive: Archive, manifest: Manifest) -> str:
 
     if not program:
         lines += [
-            "The bandit study has been corrected since that version, so its tables and the claims "
-            "are expected to differ. CHANGELOG.md lists every corrected result.",
+            "The bandit study and the rules for verdicts have been corrected since that version, "
+            "so the bandit tables and the claims are expected to differ.",
             "This archive holds no source. To install its version, check out the archived revision "
             f"of boolchaos, apply the archive's {SOURCE}/uncommitted.patch if it has one, and run "
             "`pip install .` in a fresh environment.",

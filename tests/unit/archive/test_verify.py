@@ -1,18 +1,15 @@
-import hashlib
-import json
 import shutil
 import zipfile
 
 import pytest
 
-from boolchaos.archive.manifest import checksum_line
 from boolchaos.archive.reader import open_archive
 from boolchaos.archive.tables import first_difference
 from boolchaos.cli.verify import verify
 from boolchaos.core.source import Source
 from boolchaos.errors import BoolchaosError
 from boolchaos.pipeline.replay import explain_difference
-from support.runs import Folder, repack, unzip
+from support.runs import Folder, edit_with_checksums, repack, unzip
 
 TABLE, RECORD = "results/table.csv", "results/logs/table.json"
 PULSES = "results/pulses/main/1.npz"
@@ -32,17 +29,6 @@ def original(tmp_path_factory):
 @pytest.fixture
 def archive(original, tmp_path):
     return shutil.copy(original, tmp_path / "a.zip")
-
-
-def edit_with_checksums(path, name, old, new):
-    """Edit a member and bring the checksums up to date, so that only the records can show it."""
-    with zipfile.ZipFile(path) as opened:
-        content, manifest = opened.read(name), json.loads(opened.read("manifest.json"))
-    assert old in content
-    content = content.replace(old, new, 1)
-    manifest["files"][name] = hashlib.sha256(content).hexdigest()
-    text = json.dumps(manifest).encode()
-    repack(path, {name: content, "manifest.json": text, "manifest.sha256": checksum_line(text)})
 
 
 def test_an_archive_is_intact_however_it_is_zipped(cli, archive):
@@ -159,8 +145,10 @@ def test_a_rerun_needs_an_empty_folder(cli, archive):
         (b"a,b\n1.00000001,x\n", None),
         (b"a,b\n1.001,x\n", "line 2, a: '1' archived, '1.001' recomputed"),
         (b"a,b\n1,y\n", "line 2, b: 'x' archived, 'y' recomputed"),
-        (b"a,b\n1,x\n2,x\n", "line 3: the tables differ in shape"),
+        (b"a,b\n1,x\n2,x\n", "line 3: the tables differ in length"),
+        (b"a,new,b\n1,2,x\n", None),
+        (b"a\n1\n", "the column 'b' was not recomputed"),
     ],
 )
-def test_tables_may_differ_by_rounding_alone(recomputed, difference):
+def test_tables_may_differ_only_by_rounding_and_new_columns(recomputed, difference):
     assert first_difference(b"a,b\n1,x\n", recomputed) == difference

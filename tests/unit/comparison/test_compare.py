@@ -22,7 +22,7 @@ def run_of(path, seed, scaling, claims):
 
 @pytest.fixture
 def a(tmp_path):
-    claims = "rate,500,MHz,agrees\nskew,1,,agrees\nfixed,1,,agrees\nold,1,,agrees\n"
+    claims = "rate,500,MHz,agrees\nskew,1,,agrees\nfixed,1,,agrees\nold,1,yes/no,agrees\n"
     return run_of(tmp_path / "a", 1, "tow,2,30,1.0\ntow,4,40,2.0\n", claims)
 
 
@@ -49,8 +49,8 @@ def test_the_text_gives_settings_verdicts_and_then_the_largest_changes(a, b, cap
         "  10%  rate  500 → 450 MHz  agrees → differs",
         "",
         "Other claims, largest change first",
-        "  75%  skew  1 → 4     agrees",
-        "       old   1 → none  agrees → not judged",
+        "  75%  skew  1 → 4       agrees",
+        "       old   yes → none  agrees → not judged",
         "",
         "Table columns, largest change first",
         '  49%  scaling.csv: regret  1 of 2 rows  2 → 4 at policy "tow", arms 4',
