@@ -1,6 +1,7 @@
 # Needs Python 3.11 to 3.13, a Rust toolchain and make. Everything else goes into .venv.
 PYTHON ?= python3
 ARGS ?=
+COMMIT :=
 
 export VIRTUAL_ENV := $(CURDIR)/.venv
 export PATH := $(VIRTUAL_ENV)/bin:$(PATH)
@@ -35,8 +36,8 @@ lint: .venv/.extra-dev install
 docs: .venv/.extra-dev install  ## Rewrite docs/api.md from the docstrings
 	.venv/bin/python scripts/api_reference.py
 
-benchmarks: .venv/.extra-bench install  ## Time each kernel and its fastest peer; needs iverilog
-	.venv/bin/python -m benchmarks $(ARGS)
+benchmarks: .venv/.extra-bench install  ## Time the kernels, or whole runs against COMMIT=...
+	.venv/bin/python -m $(if $(COMMIT),benchmarks.whole_run '$(COMMIT)',benchmarks) $(ARGS)
 
 bench: benchmarks
 

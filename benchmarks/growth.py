@@ -1,4 +1,4 @@
-"""`python -m benchmarks.growth`: each stage's cost at ten times the record, and the nodes."""
+"""`python -m benchmarks.growth`: how each stage's cost grows with the record and the nodes."""
 
 import subprocess
 import sys
@@ -29,10 +29,12 @@ TARGETS = (
     "results/characterize/all_pairs.csv",
     "results/bandit/tow.csv",
 )
+# Job records round their times to this many seconds, so a very short job may show 0.
+_TIME_RESOLUTION = 0.01
 
 
 def cost(settings: tuple[str, ...]) -> dict[str, tuple[float, float]]:
-    """The seconds and peak megabytes of each rule, with one job and one thread at a time."""
+    """Return each rule's time in seconds and its peak memory in MB, in a run on one core."""
     with tempfile.TemporaryDirectory() as folder:
         options = [f"--set={setting}" for setting in (*COMMON, *settings)]
         command = ["-m", "boolchaos", "run", *TARGETS, "-d", folder, *options, "--", "--cores=1"]
@@ -48,12 +50,13 @@ def cost(settings: tuple[str, ...]) -> dict[str, tuple[float, float]]:
 
 
 def main() -> None:
-    """Print a Markdown table, with the larger jobs as multiples of the small one."""
+    """Print a table that gives the larger runs' costs as multiples of the small one's."""
     small, *larger = map(cost, SIZES.values())
     print(f"| Rule | {' | '.join(SIZES)} |\n|---|--:|--:|--:|")
     for rule, (seconds, memory) in small.items():
+        seconds = max(seconds, _TIME_RESOLUTION)
         ratios = [f"{big[rule][0] / seconds:.1f}×, {big[rule][1] / memory:.1f}×" for big in larger]
-        print(f"| `{rule}` | {seconds:.1f} s, {memory:.0f} MB | {' | '.join(ratios)} |")
+        print(f"| `{rule}` | {seconds:.2f} s, {memory:.0f} MB | {' | '.join(ratios)} |")
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""What a benchmark module hands to the runner. Each such module defines `races()`."""
+"""The description of one benchmark. Each benchmark module defines `races()`, which yields them."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -7,10 +7,12 @@ from typing import Any
 
 @dataclass(frozen=True)
 class Race:
-    """One piece of work, done by us and by a peer, on one thread each.
+    """A computation that our kernel and a peer (another implementation) each do on one thread.
 
-    `ours` takes a thread count. `check` gets both results and raises unless they agree. A peer
-    too slow for the whole work may do `peer_share` of it, if its time is linear in that share.
+    `ours` takes a thread count. `check` receives both results, and raises an error unless they
+    agree. `target` is the speed-up that we aim for. If `threaded` is true, our kernel is also timed
+    on two threads. A peer that is too slow for the whole work may do the fraction `peer_share` of
+    it, provided that its time is proportional to that fraction.
     """
 
     work: str
