@@ -35,8 +35,12 @@ SMALL = {
     "array": {"enabled": False},
     "bandit": {"arms": [4], "plays": 500},
 }
-SMALL_PAIRS = {"lattice": {"rows": 3, "cols": 3}, "window": {"duration": 1e-6}}
-PAIRS = "results/traces/pairs/{}.json"
+# 306 nodes take 153 acquisitions.
+MANY_NODES = {
+    "lattice": {"rows": 9, "cols": 17},
+    "capture": {"characterize": {"duration": 4e-7}, "shards": 1},
+}
+INDEX = "results/traces/characterize/{}.json"
 
 
 def configure(folder, **sections):
@@ -61,9 +65,9 @@ def proxied():
 
 @pytest.fixture(scope="module")
 def whole(cli, tmp_path_factory):
-    """Return a folder with an uninterrupted capture of every pair, in two shards."""
-    folder = configure(tmp_path_factory.mktemp("whole"), pairs=SMALL_PAIRS)
-    cli("run", PAIRS.format(1), PAIRS.format(2), "-d", folder, "--set", "capture.shards=2")
+    """Return a folder with an uninterrupted capture of every node, in two shards."""
+    folder = configure(tmp_path_factory.mktemp("whole"), **MANY_NODES)
+    cli("run", INDEX.format(1), INDEX.format(2), "-d", folder, "--set", "capture.shards=2")
     return folder
 
 
@@ -71,8 +75,8 @@ def whole(cli, tmp_path_factory):
 def test_a_resumed_capture_equals_an_uninterrupted_one_with_other_shards(
     transfer, cli, tmp_path, proxied, whole
 ):
-    broken = configure(tmp_path, pairs=SMALL_PAIRS, bench={"scope": {"transfer": transfer}})
-    arguments = ["run", PAIRS.format(1), "-d", str(broken)]
+    broken = configure(tmp_path, **MANY_NODES, bench={"scope": {"transfer": transfer}})
+    arguments = ["run", INDEX.format(1), "-d", str(broken)]
     with subprocess.Popen([sys.executable, "-m", "boolchaos", *arguments], env=proxied) as run:
         deadline = time.monotonic() + 200
         while len(list(broken.glob("captures/*/[0-9]*.npy"))) < 10:
@@ -92,12 +96,12 @@ def test_a_resumed_capture_equals_an_uninterrupted_one_with_other_shards(
 
     cli(*arguments, env=proxied)
     assert before.items() <= stamps(broken).items()
-    log = (broken / "results/logs/capture_virtual.pairs.1.log").read_text()
+    log = (broken / "results/logs/capture_virtual.characterize.1.log").read_text()
     assert log.count("INFO stored") == 153 - len(before) // 2
 
     assert contents(broken / "captures") == contents(whole / "captures")
-    halves = [whole / PAIRS.format(shard) for shard in (1, 2)]
-    assert read_traces([broken / PAIRS.format(1)]) == read_traces(halves)
+    halves = [whole / INDEX.format(shard) for shard in (1, 2)]
+    assert read_traces([broken / INDEX.format(1)]) == read_traces(halves)
 
 
 def is_alive(process):

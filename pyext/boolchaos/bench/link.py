@@ -4,6 +4,7 @@ import errno
 import logging
 import os
 import secrets
+import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -135,4 +136,8 @@ def open_port(board: BoardSettings) -> Iterator[Port]:
     try:
         yield port
     finally:
-        port.close()
+        if board.port.startswith("socket://127."):
+            # After closing a socket, pyserial sleeps for 0.3 s to let a remote adapter recover.
+            threading.Thread(target=port.close).start()
+        else:
+            port.close()

@@ -34,7 +34,8 @@ class Trace(BaseModel, frozen=True):
     dt: float | None = None
 
 
-def _xxh3(path: Path) -> str:
+def xxh3(path: Path) -> str:
+    """Return the file's XXH3 checksum in hexadecimal."""
     with path.open("rb") as file:
         return hashlib.file_digest(file, xxhash.xxh3_64).hexdigest()  # type: ignore[arg-type]
 
@@ -64,7 +65,7 @@ class StoredTrace(Trace, frozen=True):
             state = path.stat()
         except FileNotFoundError:
             raise InputError(f"{path}: this capture is missing; {REMEDY}") from None
-        method, expected = (_xxh3, self.xxh3) if self.xxh3 else (sha256, self.sha256)
+        method, expected = (xxh3, self.xxh3) if self.xxh3 else (sha256, self.sha256)
         if _checksum(method, path, state.st_ino, state.st_size, state.st_ctime_ns) != expected:
             raise InputError(f"{path}: this capture fails its checksum; {REMEDY}")
         codes = np.asarray(np.load(path, mmap_mode="r"))[self.row]

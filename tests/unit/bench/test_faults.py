@@ -274,7 +274,7 @@ def no_gain(answer):
 
 @on_scpi("CURVe?", "CH1")
 def short_block(block):
-    return f"#539998{block[7:-2]}"
+    return f"#519998{block[7:-2]}"
 
 
 @on_scpi("CURVe?", "CH1")
@@ -334,7 +334,7 @@ CURVE = {
     "other_source": "sent 'ch1' for CH2",
     "changed_interval": "sample rate",
     "no_gain": "CH2 has no usable vertical scale",
-    "short_block": "CH1 is incomplete: 39,998 of 40,000",
+    "short_block": "CH1 is incomplete: 19,998 of 20,000",
     "block_that_ends_early": "did not send all of CH1",
     "long_block": "more samples",
     "text_instead_of_a_block": "not a binary block",

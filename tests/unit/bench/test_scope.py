@@ -8,6 +8,7 @@ import select
 import socket
 import ssl
 import threading
+import time
 from dataclasses import replace
 
 import grpc
@@ -19,9 +20,21 @@ from cryptography.hazmat.primitives.asymmetric import ec
 
 from boolchaos.bench.errors import BenchError
 from boolchaos.bench.settings import PASSWORD_VARIABLE, Inputs, ScopeSettings
+from boolchaos.bench.tektronix import scpi
 from boolchaos.bench.tektronix.driver import open_tektronix
+from boolchaos.bench.tektronix.transports import Visa
 from boolchaos.bench.virtual import hsi, tcp
-from support.bench import TRANSFERS, WINDOW, as_lab, capture_all, new_bench, open_rig, telegraph
+from support.bench import (
+    TRANSFERS,
+    WINDOW,
+    as_lab,
+    assert_each_node_is_in_its_place,
+    capture_all,
+    new_bench,
+    node_signal,
+    open_rig,
+    telegraph,
+)
 
 PASSWORD = "pässword: 1"
 
@@ -87,10 +100,49 @@ def test_both_transfers_return_the_same_samples_and_scaling(bits):
     assert taken[0] == taken[1]
 
 
+@pytest.mark.parametrize(("bits", "width"), [(8, 1), (16, 2)])
+def test_curve_asks_for_one_byte_only_if_the_second_is_padding(bits, width):
+    def flat_at_first(nodes, output, sampling):
+        if nodes == (1, 2):
+            return np.full(sampling.samples, 0 if bits == 8 else 256 * output, sampling.dtype)
+        return node_signal(nodes, output, sampling)
+
+    bench = new_bench(signal=flat_at_first, bits=bits)
+    with as_lab(bench, timeout=10, transfer="curve") as settings, open_rig(settings) as rig:
+        for nodes in ((1, 2), (3, 4), (5, 6)):
+            samples, _ = rig.acquire(nodes)
+            assert bench.scope.settings["DATA:WIDTH"] == (width if nodes == (5, 6) else 2)
+    assert np.array_equal(samples[1], bench.scope.sweep.codes[2])
+
+
+def test_a_capture_through_visa(tmp_path, monkeypatch):
+    """No VXI-11 server is at hand, so this runs the same code on a VISA socket."""
+    monkeypatch.setattr(
+        scpi, "Socket", lambda host, port, timeout: Visa(f"TCPIP::{host}::{port}::SOCKET", timeout)
+    )
+    with as_lab(new_bench(bits=16), timeout=10, attempts=1, transfer="curve") as settings:
+        assert_each_node_is_in_its_place(capture_all(tmp_path, settings))
+
+
+def test_a_reply_that_never_ends_has_a_time_limit():
+    def chatter(client):
+        while True:
+            client.sendall(b"x")
+            time.sleep(0.01)
+
+    with tcp.serve(chatter) as port:
+        scope = ScopeSettings(host=tcp.LOOPBACK, scpi_port=port, timeout=0.2)
+        with (
+            pytest.raises(BenchError, match=r"did not answer \*IDN\?: timed out"),
+            open_tektronix(scope),
+        ):
+            pass
+
+
 def test_curve_applies_the_offset_in_codes():
     bench = new_bench()
     execute = bench.scope.execute
-    bench.scope.execute = lambda text: "-2.56E+3" if "YOFf?" in text else execute(text)
+    bench.scope.execute = lambda text: "-1.0E+1" if "YOFf?" in text else execute(text)
     with as_lab(bench, timeout=10, transfer="curve") as settings, open_rig(settings) as rig:
         row = rig.acquire((1, 2))[1].rows[0]
     assert (row.gain, row.offset) == pytest.approx((0.005, 0.4 + 10 * 0.005))

@@ -9,9 +9,10 @@ from boolchaos.bench.settings import ScopeSettings
 from boolchaos.bench.tektronix.acquisition import await_stop
 from boolchaos.bench.tektronix.scpi import Session, parse_number
 
-# Signed, two bytes, low byte first. One byte would drop the low bits of 12-bit samples.
-_FORMAT = {"BN_Fmt": "RI", "BYT_Nr": "2", "BYT_Or": "LSB"}
+_FORMAT = ("BN_Fmt", "BYT_Nr", "BYT_Or")
 _NUMBERS = ("NR_Pt", "XINcr", "YMUlt", "YOFf", "YZEro")
+# If 12-bit samples take this many values, the chance that all are multiples of 256 is 16⁻⁸.
+_MIN_DISTINCT_CODES = 8
 
 
 class CurveTransfer:
@@ -19,12 +20,12 @@ class CurveTransfer:
 
     def __init__(self, session: Session, settings: ScopeSettings) -> None:
         self._session, self._timeout = session, settings.timeout
-        self._duration = 0.0
+        self._duration, self._width = 0.0, 2
 
     def prepare(self, window: Window) -> None:
-        """Choose the format of the samples."""
-        self._duration = window.duration
-        self._session.send(["DATa:ENCdg SRIbinary", "DATa:WIDth 2", "DATa:RESample 1"])
+        """Ask for signed samples of two bytes. One byte would drop the low bits of 12-bit ones."""
+        self._duration, self._width = window.duration, 2
+        self._session.send(["DATa:ENCdg SRIbinary", "DATa:RESample 1"])
 
     def expect(self) -> None:
         """Do nothing, since the record is asked for afterwards."""
@@ -36,7 +37,7 @@ class CurveTransfer:
     def read(self, channels: tuple[int, ...], samples: int) -> Reading:
         """Wait for the scope to stop, and return its record, which must have this length."""
         clipped = await_stop(self._session, channels, self._timeout + self._duration)
-        codes = np.empty((len(channels), samples), "<i2")
+        codes = np.empty((len(channels), samples), f"<i{self._width}")
         scales = []
         for number, row in zip(channels, codes, strict=True):
             scales.append(self._select(number, samples))
@@ -45,14 +46,18 @@ class CurveTransfer:
         if len(set(intervals)) > 1:
             raise TransientError("the two channels do not have the same sample rate")
         # If the low bytes are only padding, store the 8-bit samples that TekHSI would have sent.
-        if not np.bitwise_or.reduce(codes, axis=None) & 0xFF:
+        if self._width == 2 and not np.bitwise_or.reduce(codes, axis=None) & 0xFF:
             codes, gains = (codes >> 8).astype(np.int8), tuple(256 * gain for gain in gains)
+            # The depth depends only on the set-up, so later records need only half the bytes.
+            if len(np.unique(codes[:, :4096])) >= _MIN_DISTINCT_CODES:
+                self._width = 1
         return Reading(codes, intervals[0], gains, offsets, clipped)
 
     def _select(self, number: int, samples: int) -> tuple[float, float, float]:
         """Make a channel the source. Return its sample interval, gain and offset."""
         source, *answers = self._session.query_all(
             f"DATa:SOUrce CH{number}",
+            f"DATa:WIDth {self._width}",
             # Ask for everything. An old, longer record would otherwise be cut to the right length.
             "DATa:STARt 1",
             f"DATa:STOP {MAX_SAMPLES}",
@@ -72,7 +77,10 @@ class CurveTransfer:
                 f"the scope offers only a stale acquisition for CH{number}, with {count:,.0f} "
                 f"samples instead of {samples:,}"
             )
-        for name, wanted in _FORMAT.items():
+        expected = {"BN_Fmt": "RI", "BYT_Nr": str(self._width)}
+        if self._width > 1:
+            expected["BYT_Or"] = "LSB"
+        for name, wanted in expected.items():
             if preamble[name].upper() != wanted:
                 raise BenchError(
                     f"the scope set WFMOutpre:{name} to {preamble[name]:.40} "

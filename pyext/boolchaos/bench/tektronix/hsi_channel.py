@@ -29,6 +29,8 @@ def open_channel(scope: ScopeSettings) -> grpc.Channel:
     options: list[tuple[str, Any]] = [
         ("grpc.enable_http_proxy", 0),  # A web proxy cannot reach the bench.
         ("grpc.use_local_subchannel_pool", 1),  # Each new channel gets a new connection.
+        ("grpc.enable_retries", 0),  # The capture repeats a whole acquisition instead.
+        ("SingleThreadedUnaryStream", 1),  # Otherwise each waveform starts a thread.
     ]
     if scope.certificate is None:
         return grpc.insecure_channel(target, options)

@@ -5,23 +5,19 @@ import secrets
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
-from typing import cast
-
-import pyvisa
-from pyvisa.resources import MessageBasedResource
 
 from boolchaos.bench.errors import BenchError, TransientError
 from boolchaos.bench.settings import ScopeSettings
+from boolchaos.bench.tektronix.transports import Socket, Visa
 
 _MAKER = "TEKTRONIX,"
-_BLOCK_CHUNK_BYTES = 1 << 18  # The timeout applies to each chunk.
 
 
 class Session:
     """Sends commands and queries. It never sends `*OPC?`, which blocks if no trigger arrives."""
 
-    def __init__(self, resource: MessageBasedResource, settings: ScopeSettings) -> None:
-        self._resource, self._settings = resource, settings
+    def __init__(self, transport: Socket | Visa, settings: ScopeSettings) -> None:
+        self._transport, self._settings = transport, settings
         self.identity = self._identify()
         self.send(["*CLS", "HEADer 0", "VERBose 1"])
         self.synchronise()
@@ -44,12 +40,13 @@ class Session:
         """Send each command as its own message, so that an unknown one cannot cancel the rest."""
         with _explain_failures(self._settings, "accept a command"):
             for command in commands:
-                self._resource.write(command)
+                self._transport.write(command)
 
     def query(self, query: str) -> str:
         """Return the reply to one message."""
         with _explain_failures(self._settings, f"answer {query}"):
-            return self._resource.query(query).strip()
+            self._transport.write(query)
+            return self._transport.read_line()
 
     def query_all(self, *parts: str) -> list[str]:
         """Send commands and queries as one message, and return the reply to each query."""
@@ -65,38 +62,32 @@ class Session:
 
     def query_block(self, query: str, target: memoryview, what: str) -> None:
         """Fill `target` with the binary block that answers `query`. `what` names it in errors."""
-        resource = self._resource
         with _explain_failures(self._settings, f"send all of {what}"):
-            resource.write(query)
-            start = resource.read_bytes(2)
+            self._transport.write(query)
+            start = self._read_bytes(2)
             if start[:1] != b"#" or start[1:] not in b"123456789ABCDEF":
                 raise TransientError(f"{what} starts with {start!r}, so it is not a binary block")
-            stated = int(resource.read_bytes(int(start[1:], 16)))
+            stated = int(self._read_bytes(int(start[1:], 16)))
             if stated != len(target):
                 problem = (
                     "is incomplete" if stated < len(target) else "has more samples than stated"
                 )
                 raise TransientError(f"{what} {problem}: {stated:,} of {len(target):,} bytes")
-            # Otherwise every sample that equals a line feed would end a read.
-            resource.read_termination = None
-            try:
-                for first in range(0, stated, _BLOCK_CHUNK_BYTES):
-                    count = min(_BLOCK_CHUNK_BYTES, stated - first)
-                    target[first : first + count] = resource.read_bytes(count, count)
-            finally:
-                resource.read_termination = "\n"
-            if resource.read():
+            self._transport.read_into(target)
+            if self._transport.read_line():
                 raise TransientError(f"{what} has more samples than stated")
+
+    def _read_bytes(self, count: int) -> bytes:
+        data = bytearray(count)
+        self._transport.read_into(memoryview(data))
+        return bytes(data)
 
     def _identify(self) -> str:
         """Return the scope's identity. Another kind of instrument gets no further command."""
         line = None
         try:
             with _explain_failures(self._settings, "answer *IDN?"):
-                # VXI-11 can clear the scope's output queue. A socket can only be read until empty.
-                if self._settings.scpi_port is None:
-                    self._resource.clear()
-                self._resource.write("*IDN?")
+                self._transport.write("*IDN?")
                 for line in self._lines():
                     if (start := line.upper().find(_MAKER)) >= 0:
                         return line[start:].partition(";")[0]
@@ -112,7 +103,7 @@ class Session:
     def _lines(self) -> Iterator[str]:
         deadline = time.monotonic() + self._settings.timeout
         while time.monotonic() < deadline:
-            yield self._resource.read().strip()
+            yield self._transport.read_line()
 
 
 def parse_number(query: str, answer: str) -> float:
@@ -144,19 +135,14 @@ def open_session(settings: ScopeSettings) -> Iterator[Session]:
     """Open an SCPI session with the scope that the settings name."""
     if settings.host is None:
         raise BenchError("bench.scope.host is not set")
-    address = f"{settings.scpi_port}::SOCKET" if settings.scpi_port else "INSTR"
-    milliseconds = math.ceil(settings.timeout * 1000)
+    transport: Socket | Visa
     with _explain_failures(settings, "accept a connection"):
-        resource = pyvisa.ResourceManager("@py").open_resource(
-            f"TCPIP::{settings.host}::{address}",
-            open_timeout=milliseconds,
-            timeout=milliseconds,
-            read_termination="\n",
-            write_termination="\n",
-            encoding="latin-1",
-        )
+        if settings.scpi_port is None:
+            transport = Visa(f"TCPIP::{settings.host}::INSTR", settings.timeout)
+        else:
+            transport = Socket(settings.host, settings.scpi_port, settings.timeout)
     try:
-        yield Session(cast("MessageBasedResource", resource), settings)
+        yield Session(transport, settings)
     finally:
         with suppress(TransientError), _explain_failures(settings, "close"):
-            resource.close()
+            transport.close()

@@ -238,10 +238,11 @@ class VirtualScope:
         points = slice(int(settings["DATA:START"]) - 1, int(settings["DATA:STOP"]))
         shift = 8 * width - self._bits
         if header == "CURVE":
-            codes = self.codes(self.sweep, channel)[points].astype(np.int16)
-            codes = codes << shift if shift >= 0 else codes >> -shift
-            data = codes.astype(f"{'<' if order == 'LSB' else '>'}i{width}").tobytes()
-            return f"#{len(str(len(data))):X}{len(data)}{data.decode('latin-1')}"
+            codes = self.codes(self.sweep, channel)[points]
+            if shift:
+                codes = codes.astype(np.int16) << shift if shift > 0 else codes >> -shift
+            codes = np.ascontiguousarray(codes, f"{'<' if order == 'LSB' else '>'}i{width}")
+            return f"#{len(str(codes.nbytes)):X}{codes.nbytes}{str(codes.data, 'latin-1')}"
         preamble = {
             "BN_FMT": "RI",
             "BYT_NR": width,
