@@ -6,6 +6,10 @@ use crate::scan;
 /// The number of times in a row that an arm is chosen before its rivals are summed up. This
 /// affects only the speed.
 const STREAK: u32 = 4;
+/// Shorter stretches of certain choices are not worth skipping.
+const MIN_STRETCH: usize = 8;
+/// A stretch gets one play per this much of the leader's margin. A play costs it less than half.
+const MARGIN_PER_PLAY: i32 = 1024;
 
 /// A summary of all arms but the chosen one. It holds until another arm is chosen.
 #[derive(Clone, Copy, Debug)]
@@ -13,6 +17,14 @@ struct Rivals {
     estimates: [u8; 2],
     /// No rival's score can exceed this, because ω cannot fall below the sum of `estimates`.
     ceiling: i32,
+}
+
+impl Rivals {
+    /// Returns ω, given the chosen arm's estimate.
+    #[inline]
+    fn omega(&self, own: u8) -> i32 {
+        sum([self.estimates[0], self.estimates[1].max(own)])
+    }
 }
 
 /// A player. Call [`choose`](Self::choose), then [`learn`](Self::learn), and repeat.
@@ -63,8 +75,7 @@ impl Player {
         let arm = self.chosen;
         match self.rivals {
             Some(rivals) if self.value(arm, self.omega) > rivals.ceiling => {
-                let [first, second] = rivals.estimates;
-                self.omega = sum([first, second.max(self.estimates[arm])]);
+                self.omega = rivals.omega(self.estimates[arm]);
             }
             _ => self.scan(window),
         }
@@ -81,8 +92,34 @@ impl Player {
         }
         *wins += u16::from(won);
         *plays += 1;
-        let estimate = 256 * u32::from(*wins) / u32::from(*plays);
-        self.estimates[self.chosen] = estimate.min(255) as u8;
+        self.estimates[self.chosen] = estimate(*wins, *plays);
+    }
+
+    /// Makes up to `limit` further plays of the chosen arm, if no signals and no rewards could lead
+    /// to another choice. Returns their number. `won` draws the next reward.
+    #[inline]
+    pub(crate) fn skip(&mut self, limit: usize, mut won: impl FnMut() -> bool) -> usize {
+        let Some(rivals) = self.rivals else { return 0 };
+        let arm = self.chosen;
+        let (wins, plays) = (self.wins[arm], self.plays[arm]);
+        let margin = (self.value(arm, self.omega) - rivals.ceiling).max(0);
+        let room = usize::from(u16::MAX - plays).min(limit);
+        let count = room.min((margin / MARGIN_PER_PLAY) as usize);
+        if count < MIN_STRETCH {
+            return 0;
+        }
+        // The arm's value is lowest if it wins nothing, and ω is highest if it wins everything.
+        let more = count as u16;
+        let max_omega = rivals.omega(estimate(wins + more, plays + more));
+        if scan::value(wins, plays + more, max_omega.max(self.omega)) <= rivals.ceiling {
+            return 0;
+        }
+        // The last choice sees the estimate from before the last reward.
+        self.wins[arm] += (1..count).map(|_| u16::from(won())).sum::<u16>();
+        self.plays[arm] += more - 1;
+        self.omega = rivals.omega(estimate(self.wins[arm], self.plays[arm]));
+        self.learn(won());
+        count
     }
 
     /// Returns whether any arm's counts have been halved because they reached their limit.
@@ -138,6 +175,11 @@ impl Player {
             ceiling: values.fold(i32::MIN, i32::max) + self.rule.step * i32::from(MAX_SIGNAL),
         }
     }
+}
+
+#[inline]
+fn estimate(wins: u16, plays: u16) -> u8 {
+    (256 * u32::from(wins) / u32::from(plays)).min(255) as u8
 }
 
 #[inline]

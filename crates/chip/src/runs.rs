@@ -62,14 +62,22 @@ impl Experiment<'_> {
         let (window, length) = (self.rule.window(), self.pool.len());
         let (mut position, mut state) = (run.start % length, run.reward_seed);
         let mut player = Player::new(self.rule);
-        for choice in choices {
+        let mut done = 0;
+        while done < choices.len() {
             let arm = player.choose_unchecked(&pool[position..position + window]);
-            player.learn(state >> 17 < u32::from(self.thresholds[arm]));
-            *choice = arm as u16;
-            state = xorshift32(state);
-            position += window;
+            let threshold = u32::from(self.thresholds[arm]);
+            let mut won = || {
+                let draw = state >> 17;
+                state = xorshift32(state);
+                draw < threshold
+            };
+            player.learn(won());
+            let plays = 1 + player.skip(choices.len() - done - 1, won);
+            choices[done..done + plays].fill(arm as u16);
+            done += plays;
+            position += plays * window;
             if position >= length {
-                position -= length;
+                position %= length;
             }
         }
     }
