@@ -5,7 +5,8 @@
 //! Times are in seconds.
 //!
 //! Chaos magnifies even a difference in the last bit. Therefore `exp` and `log` never come from the
-//! system's library, but from `libm`, which gives the same bits on every CPU.
+//! system's library, but from `libm` or from our own vector versions of its functions. These give
+//! the same bits on every CPU.
 
 pub mod chip;
 pub mod event;
@@ -13,6 +14,7 @@ pub mod record;
 pub mod render;
 pub mod step;
 pub mod track;
+mod vector;
 
 /// Why a simulation or a rendering cannot be done.
 #[derive(Debug, PartialEq, thiserror::Error)]

@@ -84,7 +84,7 @@ impl Recorder {
         positive("the duration", window.end - window.start)?;
         let (tick, (chunk_ticks, process_chunk)) = match engine {
             Engine::Event => {
-                let chains = event::Chain::all(chip);
+                let chains = event::Chains::all(chip);
                 (event::TICK, pipeline(event::Lattice::new(chip), chains))
             }
             Engine::Step(step) => {

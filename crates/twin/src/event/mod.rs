@@ -2,9 +2,11 @@
 
 mod chain;
 mod lattice;
+mod list;
 mod low_pass;
+mod math;
 
-pub(crate) use chain::Chain;
+pub(crate) use chain::Chains;
 pub use lattice::Lattice;
 
 /// The unit to which recorded edges are rounded. The dynamics are never rounded.

@@ -1,11 +1,10 @@
 //! Simulates the lattice in rounds of several time steps.
 
-use multiversion::multiversion;
-
 use super::wiring::{LANES, Lanes, Layout, Tap, taps};
 use super::{BATCH, Chunk, GROUP, decay, decayed, rail, rail_of_top_bit};
 use crate::chip::{Chip, Gate, Noise};
 use crate::record::Source;
+use crate::vector::widest_vectors;
 use crate::{Error, positive, require};
 
 /// The words per chunk. A chunk takes a few milliseconds to compute, and fits in the shared cache.
@@ -125,19 +124,20 @@ impl Lattice {
     }
 }
 
-#[multiversion(targets("x86_64+avx2"))]
-fn run_round(lattice: &mut Lattice) {
-    lattice.read_wires();
-    lattice.age_history();
-    match lattice.layout.span {
-        1 => lattice.integrate::<1>(),
-        2 => lattice.integrate::<2>(),
-        3 => lattice.integrate::<3>(),
-        4 => lattice.integrate::<4>(),
-        5 => lattice.integrate::<5>(),
-        6 => lattice.integrate::<6>(),
-        7 => lattice.integrate::<7>(),
-        _ => lattice.integrate::<8>(),
+widest_vectors! {
+    fn run_round(lattice: &mut Lattice) {
+        lattice.read_wires();
+        lattice.age_history();
+        match lattice.layout.span {
+            1 => lattice.integrate::<1>(),
+            2 => lattice.integrate::<2>(),
+            3 => lattice.integrate::<3>(),
+            4 => lattice.integrate::<4>(),
+            5 => lattice.integrate::<5>(),
+            6 => lattice.integrate::<6>(),
+            7 => lattice.integrate::<7>(),
+            _ => lattice.integrate::<8>(),
+        }
     }
 }
 
@@ -150,15 +150,18 @@ impl Source for Lattice {
 
     fn fill(&mut self, chunk: &mut Chunk) {
         let width = self.layout.width;
-        chunk.width = width;
+        chunk.frames = self.frames_per_chunk();
         chunk.steps = self.rounds_per_frame() * self.layout.span;
-        chunk.words.resize(self.frames_per_chunk() * width, 0);
-        for frame in chunk.words.chunks_exact_mut(width) {
+        chunk.words.resize(chunk.frames * width / GROUP, [0; GROUP]);
+        for frame in 0..chunk.frames {
             for _ in 0..self.rounds_per_frame() {
                 self.apply_noise();
                 run_round(self);
             }
-            frame.copy_from_slice(&self.history[LANES..][..width]);
+            let groups = self.history[LANES..][..width].as_chunks().0;
+            for (group, words) in groups.iter().enumerate() {
+                chunk.words[group * chunk.frames + frame] = *words;
+            }
         }
     }
 }

@@ -20,9 +20,9 @@ const BATCH: usize = 4;
 /// Every node's outputs, as frames with one word per node.
 #[derive(Default)]
 pub(crate) struct Chunk {
-    words: Vec<u16>,
-    /// The words per frame: the number of nodes, padded to whole groups.
-    width: usize,
+    /// All frames of the first group of nodes, then those of the second, and so on.
+    words: Vec<[u16; GROUP]>,
+    frames: usize,
     /// The steps per frame.
     steps: usize,
 }

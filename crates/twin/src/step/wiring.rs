@@ -7,7 +7,7 @@
 use crate::chip::{Chip, Gate};
 
 /// The nodes per block.
-pub(super) const LANES: usize = 16;
+pub(super) const LANES: usize = 32;
 
 pub(super) type Lanes = [u16; LANES];
 
