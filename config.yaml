@@ -130,7 +130,7 @@ fixed_points: # twins of small lattices, with and without a fixed point
 
 bandit:
   arms: [4, 8, 16, 32, 64, 128, 256, 512, 1024] # problem sizes; each arm needs one node
-  runs: 100 # independent runs per problem size
+  runs: 100 # independent runs per problem size in the paper's procedure
   plays: 18000 # plays per run; the final regret is measured at this play
   plays_per_arm: 0 # extend tug-of-war runs to this many plays per arm, if that exceeds plays
   omega: sum # how the two best estimates set the loss penalty: sum, or difference (as misprinted)
@@ -140,13 +140,19 @@ bandit:
     small: { low: 0.1, high: 0.7, step: 0.01 }
     large: { low: 0.5, high: 0.9, step: 0.01 }
     large_from: 64 # the large range applies from this number of arms
+  held_out: # tunes k and the tuned baselines on many runs, and evaluates them on fresh runs
+    # The number of runs is the effort × the regret of a run that locks on ÷ the number of arms.
+    tuning_effort: 8 # for each value of the parameter; at least bandit.runs runs
+    fresh_effort: 12 # at least twice bandit.runs runs
+    precision: 0.2 # the fresh runs are doubled until the 95% interval of R_f is within this fraction
   # The numbers of arms below are rounded to the nearest entry of bandit.arms.
   example: { arms: 64, plays: 1000 } # the run that figure 3 shows
   entropy_arms: [16, 128] # the sizes in figure 4(e) and 4(f)
+  other_problems: { arms: 64, runs: 200 } # played by the tuned policies with no new tuning
   controls: # the same study on shuffled and pseudo-random signals
     arms: [16, 64, 256]
     runs: 2000
-    tuning_runs: 400 # runs per value of k
+    tuning_runs: 400 # runs per value of k at 64 arms; 4 times as many at 16, a quarter at 256
     k: { low: 0.1, high: 1.2, step: 0.05 }
     smoothing: 0.1 # each k is scored by the mean regret of all k within this distance
   probabilities: [] # win probabilities of your own problem, played in addition to the benchmark

@@ -1,4 +1,4 @@
-"""The bandit rules, run as a user would."""
+"""Test the bandit rules through the command line."""
 
 import polars as pl
 import pytest
@@ -34,7 +34,7 @@ def test_the_benchmark_and_an_own_problem_with_tied_best_arms(folder):
         assert set(own["arms"]) == {7}
         assert own["last_cdr"].min() >= 0.9
     shown = pl.read_csv(folder / "results/figures/own_problem.csv", infer_schema_length=None)
-    assert set(shown["policy"]) == {"tow", "ucb1_tuned", "thompson"}
+    assert set(shown["policy"]) == {"tow", "ucb1_tuned", "thompson", "optimistic_greedy", "moss"}
 
 
 def test_a_new_lattice_reruns_tug_of_war_and_not_the_baselines(cli, folder):
@@ -42,3 +42,11 @@ def test_a_new_lattice_reruns_tug_of_war_and_not_the_baselines(cli, folder):
     plan = done.stdout + done.stderr
     assert "bandit_sweep" in plan
     assert "baselines" not in plan
+
+
+def test_the_length_of_the_example_run_does_not_rerun_the_sweep(cli, folder):
+    done = cli("run", "bandit", "-n", "--set", "bandit.example.plays=300", cwd=folder)
+    plan = done.stdout + done.stderr
+    assert "from 1000 to 300" in plan
+    for rule in ("bandit_sweep", "bandit_controls", "bandit_own", "baselines"):
+        assert rule not in plan

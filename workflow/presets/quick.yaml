@@ -16,4 +16,5 @@ bandit:
   arms: [4, 8, 16, 32]
   runs: 40
   plays: 2000
-  controls: { arms: [8, 32], runs: 200, tuning_runs: 40 }
+  other_problems: { runs: 40 }
+  controls: { arms: [8, 32], runs: 200, tuning_runs: 20 }

@@ -3,14 +3,11 @@
 BANDIT = cfg.bandit
 BANDIT_PULSES = shards(PULSES, "bandit")
 PAPER_K = {arms: k for arms, k in BANDIT.paper_k.items() if arms <= BANDIT.arms[-1]}
-BASELINES = dict(plays=BANDIT.plays, runs=BANDIT.runs, seed=cfg.seed)
-TUG_OF_WAR = dict(
-    plays=BANDIT.plays,
-    plays_per_arm=BANDIT.plays_per_arm,
-    omega=BANDIT.omega,
-    seed=cfg.seed,
-    source=cfg.source,
-)
+PLAYS = dict(plays=BANDIT.plays, plays_per_arm=BANDIT.plays_per_arm, seed=cfg.seed)
+RUNS = dict(runs=BANDIT.runs, held_out=BANDIT.held_out)
+TUG_OF_WAR = dict(omega=BANDIT.omega, source=cfg.source, **PLAYS)
+# It is declared first, so that its sentences come first in the report.
+SCALING_FINDINGS = findings("bandit_scaling")
 # A signal takes four bytes per sample and a choice takes two bytes. The factors are larger, because
 # a record can be longer than a run.
 BANDIT_MB = 1500 + BANDIT.longest_run * (6 * BANDIT.max_arms + 4 * BANDIT.runs) // 10**6
@@ -20,13 +17,21 @@ rule bandit_baselines:
     output:
         points="results/bandit/baselines.csv",
         curves="results/bandit/baselines_curves.csv",
+        tuning="results/bandit/baselines_tuning.csv",
+        transfer="results/bandit/baselines_other_problems.csv",
     log:
         "results/logs/bandit_baselines.log",
     threads: 2
     resources:
         mem_mb=1500,
     params:
-        **stage("bandit_baselines", arms=BANDIT.arms, **BASELINES),
+        **stage(
+            "bandit_baselines",
+            arms=BANDIT.arms,
+            other_problems=BANDIT.other_problems,
+            **RUNS,
+            **PLAYS,
+        ),
     shell:
         STAGE
 
@@ -38,7 +43,8 @@ rule bandit_sweep:
         points="results/bandit/tow.csv",
         sweep="results/bandit/tow_sweep.csv",
         curves="results/bandit/tow_curves.csv",
-        example="results/bandit/example.csv",
+        tuning="results/bandit/tow_tuning.csv",
+        transfer="results/bandit/tow_other_problems.csv",
         findings=findings("tug_of_war"),
     log:
         "results/logs/bandit_sweep.log",
@@ -50,10 +56,10 @@ rule bandit_sweep:
         **stage(
             "bandit_sweep",
             arms=BANDIT.arms,
-            runs=BANDIT.runs,
             paper_k=PAPER_K,
             ks=BANDIT.sweep,
-            shown=BANDIT.example,
+            other_problems=BANDIT.other_problems,
+            **RUNS,
             **TUG_OF_WAR,
         ),
     shell:
@@ -82,20 +88,31 @@ rule bandit_controls:
 
 rule bandit_scaling:
     input:
+        pulses=BANDIT_PULSES,
         points=[
             rules.bandit_sweep.output.points,
             rules.bandit_baselines.output.points,
             rules.bandit_controls.output.points,
         ],
         curves=[rules.bandit_sweep.output.curves, rules.bandit_baselines.output.curves],
+        tuning=[rules.bandit_sweep.output.tuning, rules.bandit_baselines.output.tuning],
+        transfer=[rules.bandit_sweep.output.transfer, rules.bandit_baselines.output.transfer],
     output:
         scaling="results/bandit/scaling.csv",
         laws="results/bandit/laws.csv",
-        findings=findings("bandit_scaling"),
+        others="results/bandit/other_problems.csv",
+        example="results/bandit/example.csv",
+        findings=SCALING_FINDINGS,
     log:
         "results/logs/bandit_scaling.log",
     params:
-        **stage("bandit_scaling", entropy_arms=BANDIT.entropy_arms, source=cfg.source),
+        **stage(
+            "bandit_scaling",
+            arms=BANDIT.arms,
+            shown=BANDIT.example,
+            entropy_arms=BANDIT.entropy_arms,
+            **TUG_OF_WAR,
+        ),
     shell:
         STAGE
 
@@ -108,14 +125,15 @@ TARGETS["bandit"] += [
 ]
 
 
-BANDIT_FIGURES = ["figure3", "figure4", "regret_against_k", "controls"]
+BANDIT_FIGURES = ["figure3", "figure4", "held_out", "regret_against_k", "controls"]
 
 
 rule bandit_figures:
     input:
-        run=rules.bandit_sweep.output.example,
+        run=rules.bandit_scaling.output.example,
         points=rules.bandit_scaling.output.scaling,
         laws=rules.bandit_scaling.output.laws,
+        others=rules.bandit_scaling.output.others,
         curves=rules.bandit_scaling.input.curves,
         sweep=rules.bandit_sweep.output.sweep,
         ratios=rules.bandit_controls.output.ratios,
@@ -136,10 +154,11 @@ if BANDIT.probabilities:
         output:
             points="results/bandit/own/baselines.csv",
             curves="results/bandit/own/baselines_curves.csv",
+            tuning="results/bandit/own/baselines_tuning.csv",
         log:
             "results/logs/bandit_own_baselines.log",
         params:
-            **stage("bandit_baselines", probabilities=BANDIT.probabilities, **BASELINES),
+            **stage("bandit_baselines", probabilities=BANDIT.probabilities, **RUNS, **PLAYS),
 
     rule bandit_own:
         input:
@@ -148,6 +167,7 @@ if BANDIT.probabilities:
             points="results/bandit/own/tow.csv",
             sweep="results/bandit/own/tow_sweep.csv",
             curves="results/bandit/own/tow_curves.csv",
+            tuning="results/bandit/own/tow_tuning.csv",
             findings=findings("own_problem"),
         log:
             "results/logs/bandit_own.log",
@@ -159,8 +179,8 @@ if BANDIT.probabilities:
             **stage(
                 "bandit_own",
                 probabilities=BANDIT.probabilities,
-                runs=BANDIT.runs,
                 ks=BANDIT.sweep,
+                **RUNS,
                 **TUG_OF_WAR,
             ),
         shell:
@@ -169,7 +189,7 @@ if BANDIT.probabilities:
     rule own_problem_figures:
         input:
             curves=[rules.bandit_own.output.curves, rules.bandit_own_baselines.output.curves],
-            sweep=rules.bandit_own.output.sweep,
+            sweep=rules.bandit_own.output.tuning,
         output:
             figures=figure_files("Bandits", ["own_problem"]),
         log:

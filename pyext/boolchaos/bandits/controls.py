@@ -1,7 +1,7 @@
 """Control experiments that test whether the chaos matters, by changing one thing at a time."""
 
-from collections.abc import Iterator
-from functools import partial
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -9,13 +9,14 @@ import polars as pl
 from numpy.typing import NDArray
 
 from boolchaos.bandits import rows
-from boolchaos.bandits.bootstrap import interval, resample
 from boolchaos.bandits.feed import Feed
-from boolchaos.bandits.policies import tug_of_war_on_columns
+from boolchaos.bandits.intervals import interval, resample
+from boolchaos.bandits.players import Batch, TugOfWarPlayer
 from boolchaos.bandits.problems import benchmark, with_best_moved
-from boolchaos.bandits.result import BanditResult
 from boolchaos.bandits.settings import ControlSettings, Omega
-from boolchaos.bandits.sweep import sweep_k
+from boolchaos.bandits.summary import Summary
+from boolchaos.bandits.tuning import Tuned, lock_on_cost, tune
+from boolchaos.core.progress import track
 from boolchaos.core.seeds import derive
 
 RECORDED, SHUFFLED = "control_recorded", "control_shuffled"
@@ -76,6 +77,15 @@ def _ratios(values: _Values, sizes: list[int]) -> pl.DataFrame:
     return pl.DataFrame(found, RATIOS, orient="row")
 
 
+def _tune(player: TugOfWarPlayer, batch: Batch, settings: ControlSettings, seed: int) -> Tuned:
+    def play(ks: Sequence[float], runs: int, seed: int) -> list[Summary]:
+        return player.summarise(replace(batch, runs=runs, seed=seed), ks, groups=1)
+
+    cost = lock_on_cost(batch.probabilities, batch.plays)
+    runs = settings.tuning_runs_for(batch.arms)
+    return tune(play, settings.k.values, runs, cost, seed, settings.smoothing)
+
+
 def play_controls(
     feed: Feed, sizes: list[int], settings: ControlSettings, omega: Omega, seed: int, threads: int
 ) -> ControlTables:
@@ -84,38 +94,30 @@ def play_controls(
     All controls of one size use the same random numbers for rewards and for resampling, so their
     ratios are paired.
     """
-
-    def play(control: str, signals: Signals, runs: int, reward_seed: int, k: float) -> BanditResult:
-        arms = signals.shape[1]
-        problem = benchmark(arms)
-        if control == BEST_MOVED:
-            problem = with_best_moved(problem, runs, reward_seed)
-        rule: Omega = "difference" if control == PRINTED_OMEGA else omega
-        return tug_of_war_on_columns(
-            signals, problem, k, feed.horizon(arms), runs, reward_seed, threads, rule
-        )
-
-    points, sweeps, values, ks = [], [], {}, {}
-    for arms in sizes:
+    points, sweeps, values = [], [], {}
+    for arms in track(sizes, "controls"):
         noise_seed, tuning_seed, fresh_seed, bootstrap_seed = (
             derive(seed, "bandit controls", use, arms)
             for use in ("noise", "sweep", "fresh", "bootstrap")
         )
+        problem, plays, ks = benchmark(arms), feed.horizon(arms), dict[str, float]()
+        fresh = Batch(problem, settings.runs, plays, feed.plays, fresh_seed, threads)
         for control, signals in control_signals(feed.signals(arms), noise_seed):
-            # BEST_MOVED reuses the k of the recorded widths, so only the arm's position differs.
-            if control != BEST_MOVED:
-                tune = partial(play, control, signals, settings.tuning_runs, tuning_seed)
-                ks[control], sweep = sweep_k(
-                    control, arms, tune, settings.k.values, settings.smoothing
-                )
-                sweeps.append(sweep)
-            k = ks.get(control, ks[RECORDED])
-            result = play(control, signals, settings.runs, fresh_seed, k)
-            resamples = resample(result, feed.plays, bootstrap_seed)
-            points.append(rows.point(control, result, resamples, feed.plays, k))
-            n95 = np.inf if result.n95 is None else result.n95
-            values[control, "n95", arms] = np.r_[n95, resamples.n95]
-            values[control, "regret", arms] = np.r_[result.regret[feed.plays - 1], resamples.regret]
+            rule: Omega = "difference" if control == PRINTED_OMEGA else omega
+            player, batch = TugOfWarPlayer(signals, rule, threads), fresh
+            if control == BEST_MOVED:
+                # It has the k of the recorded widths, so that only the arm's position differs.
+                ks[control] = ks[RECORDED]
+                moved = with_best_moved(problem, settings.runs, fresh_seed)
+                batch = replace(fresh, probabilities=moved)
+            else:
+                ks[control], tried = _tune(player, fresh, settings, tuning_seed)
+                sweeps.append(rows.sweep(control, "k", tried, ks[control]))
+            (summary,) = player.summarise(batch, [ks[control]])
+            resamples = resample(summary, bootstrap_seed)
+            points.append(rows.point(control, summary, resamples, k=ks[control]))
+            values[control, "n95", arms] = np.r_[summary.n95 or np.inf, resamples.n95]
+            values[control, "regret", arms] = np.r_[summary.regrets.mean(), resamples.regret]
     return ControlTables(
         rows.stack(points, rows.POINTS), rows.stack(sweeps, rows.SWEEP), _ratios(values, sizes)
     )

@@ -1,13 +1,16 @@
 """Record one run play by play, for figure 3."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import polars as pl
-from numpy.typing import NDArray
 
 from boolchaos.bandits import rows
+from boolchaos.bandits.feed import Feed
 from boolchaos.bandits.live import TugOfWar
-from boolchaos.bandits.problems import benchmark
-from boolchaos.bandits.settings import Omega
+from boolchaos.bandits.problems import benchmark, nearest
+from boolchaos.bandits.settings import ExampleSettings, Omega
+from boolchaos.core.seeds import derive
 
 EXAMPLE = rows.columns(
     play=int, arm=int, probability=float, signal=float, biased=float, chosen=bool, k=float
@@ -16,14 +19,17 @@ FOLLOWED_ARMS = 4
 
 
 def example_run(
-    signals: NDArray[np.float32], k: float, omega: Omega, reward_seed: int
+    feed: Feed, ks: Mapping[int, float], shown: ExampleSettings, omega: Omega, seed: int
 ) -> pl.DataFrame:
-    """Play one run, and return rows of `EXAMPLE`.
+    """Play one run with the k of its size, and return rows of `EXAMPLE`.
 
     Each play has rows for the first four arms and the chosen arm. The last play has a row for every
     arm.
     """
-    plays, arms = signals.shape
+    if not feed.sizes:
+        return EXAMPLE.to_frame()
+    (arms,), plays = nearest([shown.arms], feed.sizes), min(shown.plays, feed.plays)
+    signals, k, reward_seed = feed.signals(arms)[:plays], ks[arms], derive(seed, "bandit example")
     problem, player = benchmark(arms), TugOfWar(arms, k, omega=omega, seed=reward_seed)
     reward_draws = np.random.default_rng(reward_seed).random(plays)
     found = []
@@ -31,9 +37,9 @@ def example_run(
         biased, chosen = row + player.bias, player.choose(row)
         player.update(reward_draws[play - 1] < problem[chosen])
         followed = arms if play == plays else min(arms, FOLLOWED_ARMS)
-        shown = set(range(followed)) | {chosen}
+        listed = set(range(followed)) | {chosen}
         found += [
             (play, arm + 1, problem[arm], row[arm], biased[arm], arm == chosen, k)
-            for arm in sorted(shown)
+            for arm in sorted(listed)
         ]
     return pl.DataFrame(found, EXAMPLE, orient="row")

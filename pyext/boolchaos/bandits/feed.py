@@ -15,7 +15,8 @@ from boolchaos.core.wording import name_nodes
 from boolchaos.errors import InputError
 
 _MIN_PLAYS = 20
-_NODES_PER_BATCH = 128
+# Pulse trains are read, and their logarithms transposed, in batches of this many nodes.
+_NODES_PER_READ, _NODES_PER_BLOCK = 1024, 16
 # A very long record is cut to about this many values, which take one gigabyte.
 _MAX_SIGNALS = 2**28
 
@@ -52,14 +53,16 @@ class Feed:
         """Return the logarithms of the pulse widths, as `signals[time, arm]`."""
         nodes, rows = list(self.counts)[:arms], self.rows(arms)
         signals, has_time_base = np.empty((rows, arms), np.float32), set()
-        for first in range(0, arms, _NODES_PER_BATCH):
-            batch = nodes[first : first + _NODES_PER_BATCH]
-            trains = {train.node: train for train in read_trains(self.paths, batch)}
-            block = np.empty((len(batch), rows), np.float32)
-            for row, node in zip(block, batch, strict=True):
-                row[:] = trains[node].log_widths()[:rows]
-                has_time_base.add(trains[node].dt is not None)
-            signals[:, first : first + len(batch)] = block.T
+        block = np.empty((_NODES_PER_BLOCK, rows), np.float32)
+        for first in range(0, arms, _NODES_PER_BLOCK):
+            if first % _NODES_PER_READ == 0:
+                wanted = nodes[first : first + _NODES_PER_READ]
+                trains = {train.node: train for train in read_trains(self.paths, wanted)}
+            batch = [trains.pop(node) for node in nodes[first : first + _NODES_PER_BLOCK]]
+            for row, train in zip(block, batch, strict=False):
+                row[:] = train.log_widths()[:rows]
+                has_time_base.add(train.dt is not None)
+            signals[:, first : first + len(batch)] = block[: len(batch)].T
         if len(has_time_base) > 1:
             _log.warning(
                 "only some of the first %d nodes have a time base, so their pulse widths are in "

@@ -7,16 +7,18 @@ import numpy as np
 import polars as pl
 from scipy.special import stdtrit
 
+from boolchaos.bandits.intervals import Estimate
+
 # Larger problems are used to test the laws, so they are excluded from the fits.
 MAX_FITTED_ARMS = 1024
-
-Estimate = tuple[float, float | None, float | None]
-"""A value and the bounds of its 95% interval. The bounds are None for a fit to two points."""
 
 
 @dataclass(frozen=True)
 class Law:
-    """A straight line fitted to log value against log size. Its residuals give the intervals."""
+    """A straight line fitted to log value against log size. Its residuals give the intervals.
+
+    A fit to two points has no intervals.
+    """
 
     sizes: tuple[int, ...]
     slope: float

@@ -45,19 +45,30 @@ class Player(ABC):
     """A policy with one parameter. Every value of the parameter meets the same rewards."""
 
     parameter: ClassVar[str]
-    has_opening_round: ClassVar[bool] = False
 
     @abstractmethod
     def play(self, batch: Batch, value: float) -> BanditResult:
         """Play the runs, without their extra plays, and store every choice."""
 
     @abstractmethod
-    def _sweep(self, kernel: bandit.Sweep, batch: Batch, values: Sequence[float]) -> _Arrays:
-        """Call the kernel's method for this policy."""
+    def summarise(
+        self, batch: Batch, values: Sequence[float], groups: int = MAX_GROUPS
+    ) -> list[Summary]:
+        """Play the runs with each value, and count the misses of at most `groups` groups."""
 
     def can_play(self, plays: int) -> bool:
         """Return whether a run may have this many plays."""
         return True
+
+
+class _KernelPlayer(Player):
+    """A policy that the summary kernel can play."""
+
+    has_opening_round: ClassVar[bool] = False
+
+    @abstractmethod
+    def _sweep(self, kernel: bandit.Sweep, batch: Batch, values: Sequence[float]) -> _Arrays:
+        """Call the kernel's method for this policy."""
 
     def summarise(
         self, batch: Batch, values: Sequence[float], groups: int = MAX_GROUPS
@@ -83,7 +94,7 @@ class Player(ABC):
         return summaries
 
 
-class TugOfWarPlayer(Player):
+class TugOfWarPlayer(_KernelPlayer):
     """Tug-of-war on `signals[time, arm]`. Extra plays continue at the start of the record."""
 
     parameter = "k"
@@ -106,7 +117,7 @@ class TugOfWarPlayer(Player):
         return plays <= len(self._signals)
 
 
-class OptimisticGreedyPlayer(Player):
+class OptimisticGreedyPlayer(_KernelPlayer):
     """Optimistic greedy."""
 
     parameter = "c"
@@ -120,7 +131,7 @@ class OptimisticGreedyPlayer(Player):
         return kernel.optimistic_greedy(values)
 
 
-class MossPlayer(Player):
+class MossPlayer(_KernelPlayer):
     """MOSS. The horizon in its formula does not include the extra plays."""
 
     parameter = "c"

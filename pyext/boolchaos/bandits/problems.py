@@ -23,6 +23,14 @@ def with_best_moved(problem: NDArray[np.float64], runs: int, seed: int) -> NDArr
     return rows
 
 
+def other_problems(arms: int, runs: int, seed: int) -> dict[str, NDArray[np.float64]]:
+    """Return the problems on which policies that were tuned for the benchmark are tested."""
+    return {
+        "uniform": np.random.default_rng(seed).random((runs, arms)),
+        "low_rewards": benchmark(arms) / 5,
+    }
+
+
 def nearest(wanted: Iterable[int], sizes: Collection[int]) -> list[int]:
     """Return the nearest of `sizes` to each wanted size on a log scale, sorted and unique."""
     if not sizes:

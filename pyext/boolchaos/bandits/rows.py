@@ -1,6 +1,6 @@
 """Define the columns of the bandit study's tables, and convert results to rows."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Annotated
 
@@ -8,8 +8,9 @@ import numpy as np
 import polars as pl
 from pydantic import BeforeValidator
 
-from boolchaos.bandits.bootstrap import Resamples, interval, n95_interval
-from boolchaos.bandits.result import BanditResult
+from boolchaos.bandits.intervals import Resamples, binomial_interval, interval, n95_interval
+from boolchaos.bandits.result import CONVERGED_CDR, BanditResult
+from boolchaos.bandits.summary import Summary
 from boolchaos.core.tables import read_table
 
 
@@ -33,7 +34,12 @@ POINTS = columns(
     last_regret=float,
     last_cdr=float,
     runs=int,
+    c=float,
+    lock_on_rate=float,
+    lock_on_rate_low=float,
+    lock_on_rate_high=float,
 )
+OTHER_PROBLEMS = pl.Schema([*columns(problem=str).items(), *POINTS.items()])
 CURVES = columns(policy=str, arms=int, play=int, cdr=float, regret=float, entropy=float)
 SWEEP = columns(
     policy=str,
@@ -44,6 +50,9 @@ SWEEP = columns(
     last_cdr=float,
     converged=bool,
     best=bool,
+    runs=int,
+    c=float,
+    best_share=float,
 )
 LAWS = columns(
     policy=str,
@@ -83,34 +92,62 @@ def loaded_as(schema: pl.Schema) -> BeforeValidator:
 
 
 Points = Annotated[pl.DataFrame, loaded_as(POINTS)]
+OtherProblems = Annotated[pl.DataFrame, loaded_as(OTHER_PROBLEMS)]
 Curves = Annotated[pl.DataFrame, loaded_as(CURVES)]
 Sweep = Annotated[pl.DataFrame, loaded_as(SWEEP)]
 Laws = Annotated[pl.DataFrame, loaded_as(LAWS)]
 
 
 def point(
-    policy: str, result: BanditResult, resamples: Resamples, regret_play: int, k: float | None
+    policy: str, summary: Summary, resamples: Resamples, **others: float | None
 ) -> pl.DataFrame:
-    """Summarise a result as one row of `POINTS`."""
-    n95_low, n95_high = n95_interval(result.n95, resamples.n95)
+    """Return one row of `POINTS`.
+
+    `others` gives the parameter as `k` or `c`. It may also give an `n95` that longer runs found.
+    """
+    n95 = others.get("n95", summary.n95)
+    n95_low, n95_high = n95_interval(None if n95 is None else int(n95), resamples.n95)
     regret_low, regret_high = interval(resamples.regret)
+    lock_ons = int(summary.locked_on.sum())
+    lock_on_low, lock_on_high = binomial_interval(lock_ons, summary.runs)
     row = {
         "policy": policy,
-        "arms": result.probabilities.shape[1],
-        "k": k,
-        "n95": result.n95,
+        "arms": summary.arms,
+        "n95": n95,
         "n95_low": n95_low,
         "n95_high": n95_high,
-        "regret": result.regret[regret_play - 1],
+        "regret": summary.regrets.mean(),
         "regret_low": regret_low,
         "regret_high": regret_high,
-        "regret_play": regret_play,
-        "last_play": len(result.cdr),
-        "last_regret": result.regret[-1],
-        "last_cdr": result.cdr[-1],
-        "runs": len(result.choices),
+        "regret_play": summary.regret_play,
+        "last_play": summary.plays,
+        "last_regret": summary.last_regrets.mean(),
+        "last_cdr": summary.last_cdr,
+        "runs": summary.runs,
+        "lock_on_rate": lock_ons / summary.runs,
+        "lock_on_rate_low": lock_on_low,
+        "lock_on_rate_high": lock_on_high,
     }
-    return pl.DataFrame([row], POINTS)
+    return pl.DataFrame([row | others], POINTS)
+
+
+def sweep(policy: str, parameter: str, tried: Mapping[float, Summary], best: float) -> pl.DataFrame:
+    """Return one row of `SWEEP` per value of the parameter, which is `k` or `c`."""
+    found = [
+        {
+            "policy": policy,
+            "arms": summary.arms,
+            parameter: value,
+            "n95": summary.n95,
+            "last_regret": summary.last_regrets.mean(),
+            "last_cdr": summary.last_cdr,
+            "converged": summary.last_cdr >= CONVERGED_CDR,
+            "best": value == best,
+            "runs": summary.runs,
+        }
+        for value, summary in tried.items()
+    ]
+    return pl.DataFrame(found, SWEEP)
 
 
 def curves(policy: str, result: BanditResult) -> pl.DataFrame:

@@ -1,5 +1,6 @@
 """The `bandit` section of the config."""
 
+from math import ceil
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
@@ -11,8 +12,11 @@ Omega = Literal["sum", "difference"]
 MAX_ARMS = 65_535
 # All choices of all runs are kept in memory, at two bytes per choice.
 MAX_CHOICES = 2_000_000_000
+MAX_RUNS = 100_000
 
 _MAX_K_VALUES = 1000
+# The controls' tuning runs are given for this size, and scaled by at most this factor for others.
+_TUNING_ARMS, _MAX_TUNING_FACTOR = 64, 4
 
 Arms = Annotated[int, Field(ge=2, le=MAX_ARMS)]
 K = Annotated[float, Field(gt=0, le=1e6)]
@@ -63,14 +67,47 @@ class SweepSettings(Section):
         return (self.large if arms >= self.large_from else self.small).values
 
 
+class HeldOutSettings(Section):
+    """The held-out test, which tunes a policy on many runs and evaluates it on fresh ones.
+
+    The number of runs is the effort times the regret of a run that locks on, divided by the number
+    of arms.
+    """
+
+    tuning_effort: float = Field(
+        default=8, ge=0, le=1e6, description="scales the runs per value; at least bandit.runs"
+    )
+    fresh_effort: float = Field(
+        default=12, ge=0, le=1e6, description="scales the fresh runs; at least twice bandit.runs"
+    )
+    precision: float = Field(
+        default=0.2,
+        gt=0,
+        le=100,
+        description="the fresh runs are doubled until R_f's interval is within this fraction",
+    )
+
+
+class OtherProblemSettings(Section):
+    """The other problems, on which the tuned policies are played without tuning them again."""
+
+    arms: Arms = Field(default=64, description="size, rounded to the nearest of bandit.arms")
+    runs: int = Field(default=200, ge=1, le=MAX_RUNS, description="runs per policy and problem")
+
+
 class ControlSettings(Section):
     """The controls, which play tug-of-war on other signals to test whether the chaos matters."""
 
     arms: tuple[Arms, ...] = Field(
         default=(16, 64, 256), description="sizes; each is rounded to the nearest of bandit.arms"
     )
-    runs: int = Field(default=2000, ge=1, le=100_000, description="fresh runs per control")
-    tuning_runs: int = Field(default=400, ge=1, le=100_000, description="runs per value of k")
+    runs: int = Field(default=2000, ge=1, le=MAX_RUNS, description="fresh runs per control")
+    tuning_runs: int = Field(
+        default=400,
+        ge=1,
+        le=MAX_RUNS,
+        description="runs per value of k at 64 arms; smaller sizes get more, and larger ones fewer",
+    )
     k: KRange = Field(
         default=KRange(low=0.1, high=1.2, step=0.05), description="values of k to try"
     )
@@ -80,6 +117,11 @@ class ControlSettings(Section):
         le=1e6,
         description="each k is scored by the mean regret of all k within this distance",
     )
+
+    def tuning_runs_for(self, arms: int) -> int:
+        """Return the runs per value of k, which give about the same precision at every size."""
+        factor = min(max(_TUNING_ARMS / arms, 1 / _MAX_TUNING_FACTOR), _MAX_TUNING_FACTOR)
+        return ceil(self.tuning_runs * factor)
 
 
 class ExampleSettings(Section):
@@ -97,7 +139,9 @@ class BanditSettings(Section):
         min_length=1,
         description="sizes of the benchmark problem; each arm needs one node",
     )
-    runs: int = Field(default=100, ge=1, le=100_000, description="independent runs per size")
+    runs: int = Field(
+        default=100, ge=1, le=MAX_RUNS, description="runs per size in the paper's procedure"
+    )
     plays: int = Field(
         default=18_000,
         ge=1,
@@ -120,6 +164,8 @@ class BanditSettings(Section):
         description="k for each number of arms; other sizes use the best k of the sweep",
     )
     sweep: SweepSettings = SweepSettings()
+    held_out: HeldOutSettings = HeldOutSettings()
+    other_problems: OtherProblemSettings = OtherProblemSettings()
     example: ExampleSettings = ExampleSettings()
     entropy_arms: tuple[Arms, Arms] = Field(
         default=(16, 128),

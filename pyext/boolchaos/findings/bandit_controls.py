@@ -13,9 +13,11 @@ from boolchaos.bandits.controls import (
     UNIFORM,
     ControlTables,
 )
-from boolchaos.bandits.laws import Estimate
+from boolchaos.bandits.intervals import Estimate, binomial_interval
 from boolchaos.core.source import Source
-from boolchaos.findings.bandit_words import estimate, listed
+from boolchaos.core.wording import listed
+from boolchaos.findings.bandit_design import if_long_enough
+from boolchaos.findings.bandit_words import INDISTINGUISHABLE, estimate, outcome
 from boolchaos.findings.model import Finding, Findings
 
 LABELS = {
@@ -29,7 +31,6 @@ LABELS = {
 
 _SURROGATES = (SHUFFLED, GAUSSIAN, UNIFORM)
 _CLAIMED_ARMS = 64
-_INDISTINGUISHABLE = "cannot be distinguished from"
 
 
 def _overall(ratios: pl.DataFrame, control: str, metric: str) -> Estimate:
@@ -38,11 +39,7 @@ def _overall(ratios: pl.DataFrame, control: str, metric: str) -> Estimate:
 
 
 def _outcome(ratios: pl.DataFrame, control: str) -> str:
-    """Call a control better or worse only if the interval of its regret ratio excludes 1."""
-    _, low, high = _overall(ratios, control, "regret")
-    if low is not None and low > 1:
-        return "did worse than"
-    return "did better than" if high is not None and high < 1 else _INDISTINGUISHABLE
+    return outcome(*_overall(ratios, control, "regret")[1:])
 
 
 def _answer(ratios: pl.DataFrame) -> str:
@@ -50,9 +47,7 @@ def _answer(ratios: pl.DataFrame) -> str:
     for control in _SURROGATES:
         outcomes.setdefault(_outcome(ratios, control), []).append(LABELS[control])
     verdict = "Yes" if set(outcomes) == {"did worse than"} else "No advantage was found"
-    parts = [
-        f"{listed(names)} {outcome} the recorded widths" for outcome, names in outcomes.items()
-    ]
+    parts = [f"{listed(names)} {words} the recorded widths" for words, names in outcomes.items()]
     return f"Does the chaos matter? {verdict}: {'; '.join(parts)}."
 
 
@@ -64,7 +59,7 @@ def _tuning_remarks(tables: ControlTables) -> Iterator[str]:
     recorded = tables.points.filter(policy=RECORDED)["k"].to_list()
     for control in _SURROGATES:
         ks = tables.points.filter(policy=control)["k"].to_list()
-        if ks != recorded and _outcome(tables.ratios, control) != _INDISTINGUISHABLE:
+        if ks != recorded and _outcome(tables.ratios, control) != INDISTINGUISHABLE:
             yield (
                 f"The difference for {LABELS[control]} may come from the tuning and not from the "
                 f"signal: its k was {listed(ks)}, while that of the recorded widths was "
@@ -74,7 +69,6 @@ def _tuning_remarks(tables: ControlTables) -> Iterator[str]:
 
 def _remarks(tables: ControlTables) -> Iterator[str]:
     printed = tables.points.filter(policy=PRINTED_OMEGA)
-    yield _answer(tables.ratios)
     yield from _tuning_remarks(tables)
     yield (
         f"Runs with the best arm moved at random {_outcome(tables.ratios, BEST_MOVED)} those with "
@@ -103,6 +97,11 @@ def control_findings(tables: ControlTables, source: Source) -> Findings:
         return Findings(claims={}, remarks=("The controls were not run.",))
     claimed = tables.points.filter(policy=PRINTED_OMEGA, arms=_CLAIMED_ARMS)
     claims = {}
-    for cdr, k in claimed["last_cdr", "k"].iter_rows():
-        claims["printed_omega"] = Finding(value=cdr, source=source, note=f"at its best k, {k:g}")
-    return Findings(claims=claims, remarks=tuple(_remarks(tables)))
+    for cdr, k, runs in claimed["last_cdr", "k", "runs"].iter_rows():
+        low, high = binomial_interval(round(cdr * runs), runs)
+        finding = Finding(
+            value=cdr, low=low, high=high, source=source, note=f"at its best k, {k:g}"
+        )
+        claims["printed_omega"] = if_long_enough(finding, claimed)
+    headlines = (_answer(tables.ratios),)
+    return Findings(claims=claims, remarks=tuple(_remarks(tables)), headlines=headlines)

@@ -1,111 +1,119 @@
 """Findings of the sweep over the bias coefficient k."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 
+import numpy as np
 import polars as pl
 
 from boolchaos.bandits.feed import Feed
-from boolchaos.bandits.settings import BanditSettings, Omega
-from boolchaos.bandits.sweep import Tables
+from boolchaos.bandits.laws import MAX_FITTED_ARMS
+from boolchaos.bandits.repeats import Repeats, Scatter
+from boolchaos.bandits.settings import Omega
+from boolchaos.bandits.study import Tables
 from boolchaos.core.source import Source
-from boolchaos.findings.bandit_words import estimate, listed
+from boolchaos.core.wording import listed
+from boolchaos.findings.bandit_design import if_comparable, shortfalls
+from boolchaos.findings.bandit_words import at_an_end, estimate
 from boolchaos.findings.model import Finding, Findings
+from boolchaos.findings.paper import CLAIMS, PAPER_ARMS
 
-# A k counts as nearly the best if its regret is within this factor of the minimum.
-_NEAR_BEST = 1.1
 _OMEGA_REMARKS = {
     "sum": "ω is the sum of the two highest estimates; the paper prints their difference.",
     "difference": "ω is the difference of the two highest estimates, as the paper prints it.",
 }
 
 
-def _best_k(sweep: pl.DataFrame, source: Source) -> Finding:
+def scatter_finding(value: float, scatter: Scatter, stated: float, source: Source) -> Finding:
+    """Return an outcome of the paper's procedure, with the range that its repeats give.
+
+    The range is only an estimate. So if the paper's `stated` value is outside it, but within its
+    uncertainty, the finding is inconclusive.
+    """
+    (low, high), (lowest, highest) = scatter.central_range, scatter.widest_range
+    low, high = min(low, value), max(high, value)
+    finding = Finding(value=value, low=low, high=high, source=source)
+    if not low <= stated <= high and lowest <= stated <= highest:
+        return finding.undecided(
+            "the paper's value is outside the range, but within its uncertainty"
+        )
+    return finding
+
+
+def _best_k(sweep: pl.DataFrame, scatter: Scatter, stated: float, source: Source) -> Finding:
     best = sweep.filter("best").row(0, named=True)
     if not best["converged"]:
         return Finding(value=None, source=source, note="no k converged")
-    near = sweep.filter("converged", pl.col("last_regret") <= _NEAR_BEST * best["last_regret"])["k"]
-    note = (
-        f"the regret is within 10% of the minimum for {len(near)} of the values tried, "
-        f"from {near[0]:g} to {near[-1]:g}"
-    )
-    return Finding(value=best["k"], source=source, note=note)
+    finding = scatter_finding(best["k"], scatter, stated, source)
+    if stated not in sweep["k"]:
+        return finding.undecided("the sweep did not try the paper's k")
+    return finding
+
+
+def _final_cdr(own: pl.DataFrame, repeats: Mapping[int, Repeats], source: Source) -> Finding:
+    worst = own.sort("last_cdr", "arms").row(0, named=True)
+    # The sizes are independent, so any pairing of their repeats is a repeat of the whole study.
+    each_size = [repeats[arms].last_cdr for arms in own["arms"]]
+    lowest = Scatter(*(np.min(outcomes, axis=0) for outcomes in zip(*each_size, strict=True)))
+    finding = scatter_finding(worst["last_cdr"], lowest, CLAIMS["final_cdr"].value, source)
+    if worst["last_cdr"] < 1:
+        note = "; ".join(filter(None, [finding.note, f"lowest at {worst['arms']} arms"]))
+        finding = finding.model_copy(update={"note": note})
+    return if_comparable(finding, own, all_sizes=True)
 
 
 def _sweep_remarks(sweep: pl.DataFrame) -> Iterator[str]:
-    at_end = (pl.col("k") == pl.col("k").min().over("arms")) | (
-        pl.col("k") == pl.col("k").max().over("arms")
-    )
     if failed := sweep.filter("best", ~pl.col("converged"))["arms"].to_list():
         yield (
             f"No k reached a CDR of 0.95 by the last play at {listed(failed)} arms, so the k "
             "with the lowest regret is used."
         )
-    if edges := sweep.filter("best", at_end)["arms"].to_list():
+    if edges := at_an_end(sweep, "k"):
         yield (
-            f"At {listed(edges)} arms the best k is at an end of the range tried, so a better one "
-            "may lie outside it (bandit.sweep)."
+            f"At {listed(edges)} arms the best k of the sweep is at an end of its range, so a "
+            "better one may lie outside it (bandit.sweep)."
         )
 
 
 def _overlap_remark(tables: Tables, feed: Feed) -> Iterator[str]:
-    arms, runs = tables.points.select("arms", "runs").row(-1)
+    arms, runs = tables.points.filter(policy="tow_own_runs").select("arms", "runs").row(-1)
     rows, horizon = feed.rows(arms), feed.horizon(arms)
     if runs * horizon > rows:
         yield (
             f"Run windows overlap: at {arms} arms, {runs:,} runs of {horizon:,} plays share a "
-            f"record of {rows:,} widths per node. Each run has its own rewards, and intervals "
-            "treat the runs as independent."
-        )
-
-
-def _selection_remarks(points: pl.DataFrame) -> Iterator[str]:
-    fresh, own = (points.filter(policy=policy) for policy in ("tow", "tow_own_runs"))
-    if (own["regret"] > 0).all():
-        ratios = (fresh["regret"] / own["regret"]).sort()
-        yield (
-            f"On fresh runs, the regret of the best k is {ratios[0]:.2f} to {ratios[-1]:.2f} times "
-            "its regret on the runs that were used to choose it. The paper reports the latter."
-        )
-    if not (unsettled := fresh.filter(pl.col("last_cdr") < 1)).is_empty():
-        counts = [
-            f"{round((1 - cdr) * runs)} at {arms} arms"
-            for arms, cdr, runs in unsettled.select("arms", "last_cdr", "runs").iter_rows()
-        ]
-        yield (
-            f"Of the {fresh['runs'][0]:,} fresh runs with the best k, the number that end on a "
-            f"wrong arm is {listed(counts)}. A run that locks on to a wrong arm adds regret at "
-            "every play."
+            f"record of {rows:,} widths per node. Fresh runs use the same record. Each run has its "
+            "own rewards, and the intervals do not include the variation between records."
         )
 
 
 def sweep_findings(
-    tables: Tables, feed: Feed, with_paper_k: Collection[int], omega: Omega, source: Source
+    tables: Tables,
+    repeats: Mapping[int, Repeats],
+    feed: Feed,
+    with_paper_k: Collection[int],
+    omega: Omega,
+    source: Source,
 ) -> Findings:
     """Return the findings on the best k of each size and on the final CDR."""
+    own = tables.points.filter(policy="tow_own_runs")
     if not feed.sizes:
-        return Findings(claims={}, remarks=feed.left_out)
-    claims = {
-        f"best_k_{arms}": _best_k(tables.sweep.filter(arms=arms), source)
-        for arms in feed.sizes
-        if arms in BanditSettings().paper_k
-    }
-    worst = tables.points.filter(policy="tow_paper_k").sort("last_cdr", "arms").row(0, named=True)
-    whose = "the paper's" if worst["arms"] in with_paper_k else "the best"
-    note = (
-        f"at {worst['arms']} arms, play {worst['last_play']:,}, on fresh runs with {whose} "
-        f"k, {worst['k']:g}"
-    )
-    claims["final_cdr"] = Finding(value=worst["last_cdr"], source=source, note=note)
+        return Findings(claims={}, remarks=feed.left_out, shortfalls=shortfalls(own))
+    claims = {}
+    for arms in feed.sizes:
+        if arms in PAPER_ARMS:
+            key, sweep = f"best_k_{arms}", tables.sweep.filter(arms=arms)
+            finding = _best_k(sweep, repeats[arms].best_k, CLAIMS[key].value, source)
+            claims[key] = if_comparable(finding, own, all_sizes=False)
+    if len(claimed := own.filter(pl.col("arms") <= MAX_FITTED_ARMS)):
+        claims["final_cdr"] = _final_cdr(claimed, repeats, source)
     remarks = [
         _OMEGA_REMARKS[omega],
         *feed.left_out,
         *_overlap_remark(tables, feed),
-        *_selection_remarks(tables.points),
         *_sweep_remarks(tables.sweep),
     ]
     if swept := [arms for arms in feed.sizes if arms not in with_paper_k]:
         remarks.append(f"The paper has no k for {listed(swept)} arms, so the best k is used.")
-    return Findings(claims=claims, remarks=tuple(remarks))
+    return Findings(claims=claims, remarks=tuple(remarks), shortfalls=shortfalls(own))
 
 
 def own_findings(tables: Tables, feed: Feed) -> Findings:
@@ -117,7 +125,7 @@ def own_findings(tables: Tables, feed: Feed) -> Findings:
             for metric, form in (("n95", ",.0f"), ("regret", ",.1f"))
         )
         remarks.append(
-            f"On your {row['arms']} arms the best k is {row['k']:g}. On fresh runs its N95 is "
+            f"On your {row['arms']} arms the tuned k is {row['k']:g}. On fresh runs its N95 is "
             f"{n95} and its regret at play {row['regret_play']:,} is {regret}."
         )
         remarks += [*_overlap_remark(tables, feed), *_sweep_remarks(tables.sweep)]

@@ -53,7 +53,10 @@ _BEST_K = {
 
 # The policies that the paper compares. Its claims concern only these, whichever others are played.
 PAPER_BASELINES = ("ucb1_tuned", "thompson")
-PAPER_POLICIES = ("tow", *PAPER_BASELINES)
+PAPER_PROCEDURE = "tow_own_runs"
+# Maps the start of a claim's id to the value of the `policy` column that tests the claim.
+PAPER_POLICIES = {"tow": PAPER_PROCEDURE, **{policy: policy for policy in PAPER_BASELINES}}
+PAPER_ARMS, PAPER_RUNS, PAPER_PLAYS = tuple(_BEST_K), 100, 18_000
 
 CLAIMS: dict[str, Claim] = {
     "no_fixed_point": _yes_no("The hexagonal lattice with one XNOR has no fixed point"),
@@ -82,10 +85,10 @@ CLAIMS: dict[str, Claim] = {
     "noise_limit": Claim("Noise limit by titration", 144, "%", "factor", 2),
     "correlation_dimension": Claim("Correlation dimension", 1.3, "", "absolute", 0.1),
     "zero_one_k": Claim("K of the 0-1 test (chaotic above 0.99)", 0.998, "", "absolute", 0.008),
-    "final_cdr": Claim("Lowest CDR at the last play, any M", 1, "", "at least"),
+    "final_cdr": Claim("Lowest CDR at the last play, any M", 1, "", "scatter"),
     "printed_omega": Claim("CDR at the last play with ω as printed, 64 arms", 1, "", "at least"),
     **{
-        f"best_k_{arms}": Claim(f"Best k for {arms} arms", k, "", "absolute", 0.1)
+        f"best_k_{arms}": Claim(f"Best k for {arms} arms", k, "", "scatter")
         for arms, k in _BEST_K.items()
     },
     **_law("tow_n95", "Tug-of-war N95", 27.55, 0.84),

@@ -5,7 +5,10 @@ from pathlib import Path
 import numpy as np
 
 from boolchaos.bandits.baselines import play_baselines
-from boolchaos.bandits.problems import benchmark
+from boolchaos.bandits.problems import benchmark, nearest
+from boolchaos.bandits.settings import HeldOutSettings, OtherProblemSettings
+from boolchaos.bandits.study import Study, Tables
+from boolchaos.core.progress import track
 from boolchaos.core.source import Source
 from boolchaos.core.tables import write_table
 
@@ -14,14 +17,30 @@ def main(
     *,
     points: Path,
     curves: Path,
-    plays: int,
+    tuning: Path,
     runs: int,
+    plays: int,
+    plays_per_arm: int,
+    held_out: HeldOutSettings,
     seed: int,
     threads: int,
     arms: tuple[int, ...] = (),
     probabilities: tuple[float, ...] = (),
+    other_problems: OtherProblemSettings | None = None,
+    transfer: Path | None = None,
 ) -> None:
     problems = [np.array(probabilities)] if probabilities else [benchmark(size) for size in arms]
-    tables = play_baselines(problems, plays, runs, seed, threads)
-    for table, path in zip(tables, (points, curves), strict=True):
-        write_table(table, path, Source.COMPUTED)
+    other_runs = {}
+    if other_problems:
+        other_runs = dict.fromkeys(nearest([other_problems.arms], arms), other_problems.runs)
+    parts = []
+    for problem in track(problems, "baselines"):
+        horizon = max(plays, plays_per_arm * len(problem))
+        study = Study(problem, runs, horizon, plays, held_out, seed, threads)
+        parts.append(play_baselines(study, other_runs.get(study.arms)))
+    tables = Tables.stack(parts)
+    write_table(tables.points, points, Source.COMPUTED)
+    write_table(tables.curves, curves, Source.COMPUTED)
+    write_table(tables.tuning, tuning, Source.COMPUTED)
+    if transfer:
+        write_table(tables.other_problems, transfer, Source.COMPUTED)

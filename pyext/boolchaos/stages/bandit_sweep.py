@@ -1,14 +1,15 @@
-"""Sweep k for tug-of-war at each size of the benchmark, and record the run for figure 3."""
+"""Study tug-of-war at each size of the benchmark, by the paper's procedure and a held-out test."""
 
 import logging
 from pathlib import Path
 
-from boolchaos.bandits.example import EXAMPLE, example_run
 from boolchaos.bandits.feed import open_feed
+from boolchaos.bandits.players import TugOfWarPlayer
 from boolchaos.bandits.problems import benchmark, nearest
-from boolchaos.bandits.settings import ExampleSettings, Omega, SweepSettings
-from boolchaos.bandits.sweep import Study, Tables
-from boolchaos.core.seeds import derive
+from boolchaos.bandits.settings import HeldOutSettings, Omega, OtherProblemSettings, SweepSettings
+from boolchaos.bandits.study import Study, Tables
+from boolchaos.bandits.sweep import study_tug_of_war
+from boolchaos.core.progress import track
 from boolchaos.core.source import Source
 from boolchaos.core.tables import write_table
 from boolchaos.findings.bandit_sweep import sweep_findings
@@ -19,8 +20,9 @@ def main(
     pulses: list[Path],
     points: Path,
     sweep: Path,
+    tuning: Path,
     curves: Path,
-    example: Path,
+    transfer: Path,
     findings: Path,
     arms: tuple[int, ...],
     runs: int,
@@ -29,7 +31,8 @@ def main(
     omega: Omega,
     paper_k: dict[int, float],
     ks: SweepSettings,
-    shown: ExampleSettings,
+    held_out: HeldOutSettings,
+    other_problems: OtherProblemSettings,
     seed: int,
     source: Source,
     threads: int,
@@ -37,18 +40,19 @@ def main(
     feed = open_feed(pulses, arms, plays, plays_per_arm, source)
     for note in feed.left_out:
         logging.getLogger(__name__).warning(note)
-    study = Study(runs, feed.plays, omega, seed, threads)
-    parts, run = [], EXAMPLE.to_frame()
-    for size in feed.sizes:
-        signals, given = feed.signals(size), {"tow_paper_k": paper_k.get(size)}
-        part = study.solve(signals, benchmark(size), feed.horizon(size), ks.values(size), given)
+    parts, repeats = [], {}
+    for size in track(feed.sizes, "sizes"):
+        study = Study(
+            benchmark(size), runs, feed.horizon(size), feed.plays, held_out, seed, threads
+        )
+        player = TugOfWarPlayer(feed.signals(size), omega, threads)
+        given = {"tow_paper_k": paper_k.get(size)}
+        part, repeats[size] = study_tug_of_war(study, player, ks.values(size), given)
         parts.append(part)
-        if [size] == nearest([shown.arms], feed.sizes):
-            k = part.points.filter(policy="tow_paper_k")["k"].item()
-            length = min(shown.plays, feed.plays)
-            run = example_run(signals[:length], k, omega, derive(seed, "bandit example"))
-        del signals  # Free the memory first, because the next size may need gigabytes.
+        if size in nearest([other_problems.arms], feed.sizes):
+            parts.append(study.transfer(player, part, other_problems.runs))
+        del player  # Free the memory first, because the next size may need gigabytes.
     tables = Tables.stack(parts)
-    for table, path in zip((*tables, run), (points, sweep, curves, example), strict=True):
+    for table, path in zip(tables, (points, curves, sweep, tuning, transfer), strict=True):
         write_table(table, path, source)
-    sweep_findings(tables, feed, set(paper_k), omega, source).write(findings)
+    sweep_findings(tables, repeats, feed, set(paper_k), omega, source).write(findings)

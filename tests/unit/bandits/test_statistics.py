@@ -1,6 +1,4 @@
-"""The bootstrap, the power laws, the choice of k and the baselines' horizon."""
-
-from types import SimpleNamespace
+"""Test the problems, the intervals, the power laws and the length of the baselines' runs."""
 
 import numpy as np
 import polars as pl
@@ -8,12 +6,14 @@ import pytest
 from scipy import stats
 
 from boolchaos import thompson, ucb1_tuned
-from boolchaos.bandits import bootstrap
+from boolchaos.bandits import intervals
 from boolchaos.bandits.baselines import play_baselines
 from boolchaos.bandits.controls import GAUSSIAN, SHUFFLED, UNIFORM, control_signals
 from boolchaos.bandits.laws import Law, fit_laws
-from boolchaos.bandits.problems import benchmark, nearest, with_best_moved
-from boolchaos.bandits.sweep import sweep_k
+from boolchaos.bandits.problems import benchmark, nearest, other_problems, with_best_moved
+from boolchaos.bandits.settings import HeldOutSettings
+from boolchaos.bandits.study import Study
+from boolchaos.bandits.summary import Summary
 from boolchaos.findings.paper import CLAIMS
 from support import bandits as plain
 
@@ -30,37 +30,64 @@ def test_moving_the_best_arm_keeps_the_problem():
     assert set(moved.argmax(axis=1)) == set(range(6))
 
 
+def test_the_other_problems_are_uniform_for_each_run_and_a_fifth_of_the_benchmark():
+    problems = other_problems(4, 500, 0)
+    np.testing.assert_allclose(problems["low_rewards"], [0.14, 0.1, 0.18, 0.02])
+    assert len(np.unique(problems["uniform"], axis=0)) == 500
+    assert stats.kstest(problems["uniform"].ravel(), "uniform").pvalue > 0.001
+
+
 def test_sizes_round_to_the_nearest_on_a_log_scale():
     assert nearest([16, 64, 256], [4, 6, 100]) == [6, 100]
     assert nearest([16], []) == []
 
 
 @pytest.mark.parametrize("policy", [ucb1_tuned, thompson])
-@pytest.mark.parametrize("plays", [250, 1500])
-def test_each_resample_is_that_of_a_plain_bootstrap(policy, plays, monkeypatch):
-    monkeypatch.setattr(bootstrap, "_CELLS_PER_BATCH", 40_000)
-    problem = with_best_moved(benchmark(10), 30, 0)
-    result = policy(problem, plays, 30)
-    ours = bootstrap.resample(result, 200, 4)
+@pytest.mark.parametrize(("plays", "runs"), [(250, 30), (1500, 30), (600, 3), (500, 130)])
+def test_each_resample_is_that_of_a_plain_bootstrap(policy, plays, runs):
+    problem = with_best_moved(benchmark(10), runs, 0)
+    result = policy(problem, plays, runs)
+    ours = intervals.resample(Summary.of(result, 200), 4)
     gaps = 0.9 - np.take_along_axis(problem, result.choices, axis=1)
-    for weights, n95, regret in zip(bootstrap.draw_weights(30, 4), *ours, strict=True):
-        taken = np.repeat(gaps, weights.astype(int), axis=0)
+    groups = min(runs, 100)
+    all_weights = intervals.draw_weights(groups, groups, 1000, np.random.default_rng(4))
+    sizes = np.diff(np.arange(groups + 1) * runs // groups)
+    for weights, n95, regret in zip(all_weights[:200], *ours, strict=False):
+        taken = np.repeat(gaps, np.repeat(weights.astype(int), sizes), axis=0)
         reached = np.flatnonzero((taken == 0).mean(axis=0) >= 0.95) + 1
         assert n95 == min(reached[reached > result.opening], default=np.inf)
-        assert regret == pytest.approx(taken[:, :200].sum() / 30)
+        assert regret == pytest.approx(taken[:, :200].sum() / len(taken))
 
 
 def test_the_interval_of_n95_covers_what_other_seeds_give():
     results = [ucb1_tuned(benchmark(12), 1200, seed=seed, threads=1) for seed in range(40)]
     typical = np.median([result.n95 for result in results])
-    spans = [bootstrap.n95_interval(r.n95, bootstrap.resample(r, 1, 0).n95) for r in results]
+    spans = [
+        intervals.n95_interval(result.n95, intervals.resample(Summary.of(result, 1), 0).n95)
+        for result in results
+    ]
     assert sum(low <= typical <= high for low, high in spans) >= 34
     assert all(low <= r.n95 <= high for r, (low, high) in zip(results, spans, strict=True))
 
 
+@pytest.mark.parametrize(("count", "total"), [(0, 100), (1, 100), (7, 10_800), (40, 40)])
+def test_the_binomial_interval_is_the_exact_one(count, total):
+    expected = stats.binomtest(count, total).proportion_ci(method="exact")
+    assert intervals.binomial_interval(count, total) == pytest.approx(tuple(expected), abs=1e-10)
+
+
+def test_the_interval_of_a_mean_ratio_covers_the_true_ratio_95_times_in_100():
+    errors, covered = np.array([[0.1, 0.02], [0.05, 0.2], [0.1, 0.1]]), 0
+    for values in np.random.default_rng(0).lognormal(np.log([3, 2]), errors, (1000, 3, 2)):
+        bounds = values / np.exp(1.96 * errors), values * np.exp(1.96 * errors)
+        _, low, high = intervals.mean_ratio(list(np.stack([values, *bounds], axis=-1)))
+        covered += low <= 1.5 <= high
+    assert 925 < covered < 975
+
+
 def test_an_interval_has_no_upper_bound_if_many_resamples_are_infinite():
-    assert bootstrap.interval(np.arange(1.0, 1001)) == (25, 975)
-    assert bootstrap.interval(np.r_[np.arange(1.0, 901), [np.inf] * 100]) == (25, None)
+    assert intervals.interval(np.arange(1.0, 1001)) == (25, 975)
+    assert intervals.interval(np.r_[np.arange(1.0, 901), [np.inf] * 100]) == (25, None)
 
 
 def test_a_law_has_the_intervals_of_a_linear_regression():
@@ -94,28 +121,16 @@ def test_laws_exclude_unconverged_sizes_and_sizes_above_1024():
     assert (laws["tow", "n95"].sizes, laws["tow", "regret"].sizes) == ((4, 8, 16), (4, 8))
 
 
-def test_the_best_k_has_converged_unless_none_has():
-    outcomes = {0.1: (30, 1.0), 0.2: (20, 0.95), 0.3: (10, 0.94), 0.4: (50, 0.5)}
-
-    def play(k):
-        return SimpleNamespace(n95=None, regret=[outcomes[k][0]], cdr=[outcomes[k][1]])
-
-    assert sweep_k("tow", 4, play, list(outcomes))[0] == 0.2
-    best, table = sweep_k("tow", 4, play, [0.3, 0.4])
-    assert (best, table["best"].to_list(), table["converged"].any()) == (0.3, [True, False], False)
+@pytest.fixture
+def untuned(monkeypatch):
+    monkeypatch.setattr("boolchaos.bandits.baselines.TUNED_BASELINES", {})
+    return lambda problem, plays: play_baselines(
+        Study(problem, 100, plays, plays, HeldOutSettings(), 1, 1)
+    )
 
 
-def test_smoothing_ignores_an_isolated_minimum():
-    regrets = {0.1: 90, 0.2: 50, 0.3: 45, 0.4: 55, 0.5: 80, 0.6: 40, 0.7: 150}
-
-    def play(k):
-        return SimpleNamespace(n95=None, regret=[regrets[k]], cdr=[1])
-
-    assert [sweep_k("tow", 4, play, list(regrets), reach)[0] for reach in (0, 0.1)] == [0.6, 0.3]
-
-
-def test_baselines_are_extended_to_n95_but_read_the_regret_at_the_given_play():
-    points, curves = play_baselines([np.array([0.5, 0.57])], 100, 100, 1, 1)
+def test_baselines_are_extended_to_n95_but_read_the_regret_at_the_given_play(untuned):
+    points, curves, *_ = untuned(np.array([0.5, 0.57]), 100)
     assert (points["n95"] > 160).all()
     assert points["n95_high"].null_count() == 0
     for policy, regret in points["policy", "regret"].iter_rows():
@@ -123,9 +138,9 @@ def test_baselines_are_extended_to_n95_but_read_the_regret_at_the_given_play():
         assert regret == pytest.approx(np.interp(100, curve["play"], curve["regret"]), rel=0.002)
 
 
-def test_baselines_follow_the_papers_laws_from_8_to_128_arms():
-    points, _ = play_baselines([benchmark(2**n) for n in range(3, 8)], 18_000, 100, 1, 2)
-    for row in points.iter_rows(named=True):
+@pytest.mark.parametrize("arms", [8, 32, 128])
+def test_baselines_follow_the_papers_laws(untuned, arms):
+    for row in untuned(benchmark(arms), 18_000).points.iter_rows(named=True):
         for metric, tolerance in (("regret", 0.25), ("n95", 0.4)):
             a, b = (
                 CLAIMS[f"{row['policy']}_{metric}_{x}"].value for x in ("prefactor", "exponent")

@@ -6,28 +6,24 @@ import numpy as np
 import polars as pl
 import pytest
 
-from boolchaos import thompson, tug_of_war
+from boolchaos import thompson
 from boolchaos.bandits import rows
-from boolchaos.bandits.baselines import BASELINES, Baseline
-from boolchaos.bandits.controls import CONTROLS, RATIOS, ControlTables
+from boolchaos.bandits.baselines import BASELINES, TUNED_BASELINES, Baseline
+from boolchaos.bandits.controls import CONTROLS
 from boolchaos.bandits.feed import open_feed
-from boolchaos.bandits.laws import fit_laws
-from boolchaos.bandits.problems import benchmark
-from boolchaos.bandits.sweep import Study
 from boolchaos.config import load_config
-from boolchaos.core.seeds import derive
 from boolchaos.core.source import Source
 from boolchaos.core.tables import read_table
 from boolchaos.errors import InputError
-from boolchaos.findings.bandit_controls import control_findings
-from boolchaos.findings.bandit_scaling import scaling_findings
 from boolchaos.findings.model import Findings
 from boolchaos.findings.paper import CLAIMS
-from boolchaos.findings.policy_looks import LOOKS, Look
+from boolchaos.findings.policy_looks import LOOKS, TUNED, Look
 from boolchaos.report.figures import own_problem
 from support import bandits as plain
 
-SMALL = ["bandit.runs=30", "bandit.controls={runs: 60, tuning_runs: 10, k: {step: 0.2}}"]
+SMALL = ["bandit.runs=30", "bandit.controls={runs: 60, tuning_runs: 4, k: {step: 0.2}}"]
+SMALL += ["bandit.other_problems.runs=20", "bandit.held_out={tuning_effort: 1, fresh_effort: 1}"]
+ALL_BASELINES = {"ucb1_tuned", "thompson", "optimistic_greedy", "moss"}
 
 
 def run_stage(name, **arguments):
@@ -35,24 +31,29 @@ def run_stage(name, **arguments):
 
 
 def study(folder, lengths, *assignments, source=Source.VIRTUAL, threads=1):
-    """Run the computing stages; return all claims and remarks."""
+    """Run the computing stages. Return all claims, and all sentences as one text."""
     bandit = load_config(assignments=[*SMALL, *assignments]).bandit
 
     def files(stem, *names):
         return {name: folder / f"{stem}_{name}.csv" for name in names}
 
-    common = {"arms": bandit.arms, "plays": bandit.plays, "seed": 1, "threads": threads}
-    run_stage("bandit_baselines", **files("base", "points", "curves"), runs=bandit.runs, **common)
+    def gathered(name, *stems):
+        return {name: [folder / f"{stem}_{name}.csv" for stem in stems]}
+
+    tables = ("points", "curves", "tuning", "transfer")
+    common = bandit.model_dump(include={"arms", "plays", "plays_per_arm"}) | {"seed": 1}
+    runs = {"runs": bandit.runs, "held_out": bandit.held_out, "threads": threads}
+    runs["other_problems"] = bandit.other_problems
+    run_stage("bandit_baselines", **files("base", *tables), **runs, **common)
     common |= {"pulses": plain.write_pulses(folder / "1.npz", lengths), "source": source}
-    common |= {"plays_per_arm": bandit.plays_per_arm, "omega": bandit.omega}
+    common["omega"] = bandit.omega
     run_stage(
         "bandit_sweep",
-        **files("tow", "points", "sweep", "curves", "example"),
+        **files("tow", *tables, "sweep"),
         findings=folder / "tow.json",
-        runs=bandit.runs,
         paper_k=bandit.paper_k,
         ks=bandit.sweep,
-        shown=bandit.example,
+        **runs,
         **common,
     )
     run_stage(
@@ -60,30 +61,35 @@ def study(folder, lengths, *assignments, source=Source.VIRTUAL, threads=1):
         **files("control", "points", "sweep", "ratios"),
         findings=folder / "control.json",
         controls=bandit.controls,
+        threads=threads,
         **common,
     )
     run_stage(
         "bandit_scaling",
-        points=[folder / f"{stem}_points.csv" for stem in ("tow", "base", "control")],
-        curves=[folder / f"{stem}_curves.csv" for stem in ("tow", "base")],
-        **files("all", "scaling", "laws"),
+        **gathered("points", "tow", "base", "control"),
+        **gathered("curves", "tow", "base"),
+        **gathered("tuning", "tow", "base"),
+        **gathered("transfer", "tow", "base"),
+        **files("all", "scaling", "laws", "others", "example"),
         findings=folder / "all.json",
+        shown=bandit.example,
         entropy_arms=bandit.entropy_arms,
-        source=source,
+        **common,
     )
     found = [Findings.read(path) for path in sorted(folder.glob("*.json"))]
     claims = {key: claim for part in found for key, claim in part.claims.items()}
-    return claims, " ".join(remark for part in found for remark in part.remarks)
+    sentences = [(*part.headlines, *part.remarks, *part.shortfalls) for part in found]
+    return claims, " ".join(sentence for part in sentences for sentence in part)
 
 
-def draw_all(folder):
-    """Draw the figures; return the panels that have data, by figure."""
-    names = ("figure3", "figure4", "regret_against_k", "controls")
+def draw_all(folder, names=("figure3", "figure4", "held_out", "regret_against_k", "controls")):
+    """Draw the figures. Return the panels that have data, by figure."""
     run_stage(
         "figures",
         figures=[folder / f"{name}.png" for name in names],
         source=Source.VIRTUAL,
-        run=folder / "tow_example.csv",
+        run=folder / "all_example.csv",
+        others=folder / "all_others.csv",
         points=folder / "all_scaling.csv",
         laws=folder / "all_laws.csv",
         curves=[folder / "tow_curves.csv", folder / "base_curves.csv"],
@@ -97,24 +103,33 @@ def draw_all(folder):
     return {name: "".join(sorted(set(table.get("panel", "")))) for name, table in tables.items()}
 
 
-def test_a_study_of_sizes_that_the_paper_lacks(tmp_path):
+def test_a_study_with_sizes_that_are_not_in_the_paper(tmp_path):
     lengths = dict.fromkeys(range(1, 65), 5000)
     options = "bandit.arms=[64, 4, 6, 7]", "bandit.plays=2500", "bandit.paper_k.7=0.3"
     claims, remarks = study(tmp_path, lengths, *options)
     table = read_table(tmp_path / "all_scaling.csv")
     assert not table["policy", "arms"].is_duplicated().any()
     sizes = dict(table.group_by("policy").agg("arms").iter_rows())
-    policies = ("tow", "tow_own_runs", "tow_paper_k", "ucb1_tuned", "thompson")
+    policies = ("tow", "tow_own_runs", "tow_paper_k", "tow_sweep_k", *ALL_BASELINES)
     assert sizes == {p: [4, 6, 7, 64] for p in policies} | {c: [7, 64] for c in CONTROLS}
     computed = set(table.filter(source=Source.COMPUTED.value)["policy"])
-    assert computed == {"ucb1_tuned", "thompson", "control_gaussian", "control_uniform"}
+    assert computed == {*ALL_BASELINES, "control_gaussian", "control_uniform"}
 
-    fresh, own, paper = (table.filter(policy=policy) for policy in policies[:3])
+    own, paper, again = (table.filter(policy=policy) for policy in policies[1:4])
     best = read_table(tmp_path / "tow_sweep.csv").filter("best")
     assert own["k", "regret"].rows() == best["k", "last_regret"].rows()
-    assert fresh["k"].equals(own["k"])
-    assert (fresh["regret"] != own["regret"]).all()
-    assert paper["k"].to_list() == [0.15, fresh["k"][1], 0.3, 0.64]
+    assert again["k"].equals(own["k"])
+    assert (again["regret"] != own["regret"]).all()
+    tuning = rows.load(rows.SWEEP, tmp_path / "tow_tuning.csv", tmp_path / "base_tuning.csv")
+    tuned = tuning.filter("best").join(table, on=["policy", "arms"], suffix="_fresh")
+    assert tuned["k", "c"].rows() == tuned["k_fresh", "c_fresh"].rows()
+    assert (len(tuned), tuned["arms", "runs"].n_unique()) == (12, 4)
+    others = read_table(tmp_path / "all_others.csv")
+    assert others["policy", "problem"].n_unique() == len(others) == 6
+    assert set(others["policy", "k", "c"].rows()) == set(
+        tuned.filter(arms=64)["policy", "k", "c"].rows()
+    )
+    assert paper["k"].to_list() == [0.15, own["k"][1], 0.3, 0.64]
     moved, fixed = (table.filter(policy=f"control_{c}") for c in ("best_moved", "recorded"))
     assert moved["k"].equals(fixed["k"])
     assert (moved["regret"] != fixed["regret"]).all()
@@ -122,14 +137,21 @@ def test_a_study_of_sizes_that_the_paper_lacks(tmp_path):
 
     assert set(claims) <= set(CLAIMS)
     assert sum(key.endswith(("_prefactor", "_exponent")) for key in claims) == 13
-    assert claims["final_cdr"].value == pytest.approx(paper["last_cdr"].min())
-    assert claims["best_k_64"].value == fresh["k"][3]
+    assert claims["final_cdr"].value == pytest.approx(own["last_cdr"].min())
+    assert claims["best_k_64"].value == own["k"][3]
+    law = read_table(tmp_path / "all_laws.csv").filter(policy="tow_own_runs", metric="regret")
+    assert claims["tow_regret_exponent"].value == pytest.approx(law["exponent"].item())
+    assert all(claim.inconclusive for claim in claims.values())
+    assert "at most 64 arms instead of 1,024 30 bandit runs instead of 100 2,500 plays" in remarks
     assert claims["printed_omega"].value < 0.3
     assert claims["entropy_drops_first"].value == 1
     assert "windows overlap" in remarks
     assert "no k for 6 arms" in remarks
     panels = draw_all(tmp_path)
     assert (panels["figure3"], panels["figure4"]) == ("bcde", "abcdef")
+    assert panels["held_out"] == "abcd"
+    shown = set(read_table(tmp_path / "figure4.csv")["policy"])
+    assert shown == {"tow_own_runs", "ucb1_tuned", "thompson"}
 
 
 def test_a_policy_added_by_the_documented_recipe_changes_no_claim(tmp_path, monkeypatch):
@@ -145,7 +167,7 @@ def test_a_policy_added_by_the_documented_recipe_changes_no_claim(tmp_path, monk
 
     # Steps 2 and 3.
     monkeypatch.setitem(BASELINES, "dummy", Baseline(play=dummy))
-    monkeypatch.setitem(LOOKS, "dummy", Look("Dummy", colour="C3", line=":", marker="D"))
+    monkeypatch.setitem(LOOKS, "dummy", Look("Dummy", colour="C5", line=":", marker="D"))
 
     claims, _ = study(after, lengths, *options)
     assert claims == expected_claims
@@ -156,7 +178,7 @@ def test_a_policy_added_by_the_documented_recipe_changes_no_claim(tmp_path, monk
     assert others.equals(read_table(before / "all_scaling.csv"))
     assert "dummy" in read_table(after / "all_laws.csv")["policy"]
 
-    draw_all(after)
+    draw_all(after, ["figure4"])
     shown = read_table(after / "figure4.csv")
     assert set(shown.filter(policy="dummy")["panel"]) == set("cde")
     curves = rows.load(rows.CURVES, after / "base_curves.csv").filter(arms=4)
@@ -166,7 +188,8 @@ def test_a_policy_added_by_the_documented_recipe_changes_no_claim(tmp_path, monk
 
 
 def test_every_baseline_has_a_look():
-    assert set(LOOKS) == {"tow", *BASELINES}
+    assert set(LOOKS) == {"tow", *BASELINES, *TUNED_BASELINES}
+    assert set(TUNED) == {"tow", *TUNED_BASELINES}
 
 
 @pytest.mark.filterwarnings("error")
@@ -188,13 +211,13 @@ def test_with_one_short_trace_only_the_baselines_are_played(tmp_path):
     claims, remarks = study(
         tmp_path, {1: 4}, "bandit.arms=[4]", "bandit.plays=9", source=Source.FILES
     )
-    assert set(read_table(tmp_path / "all_scaling.csv")["policy"]) == {"ucb1_tuned", "thompson"}
+    assert set(read_table(tmp_path / "all_scaling.csv")["policy"]) == ALL_BASELINES
     assert all(claim.value is None for claim in claims.values())
     assert "left out node 1" in remarks
     assert draw_all(tmp_path)["figure4"] == "cde"
 
 
-def test_files_shrink_the_study_and_say_how(tmp_path):
+def test_short_imported_files_reduce_the_study_and_the_report_says_how(tmp_path):
     lengths = {2: 30, 3: 5, 7: 23, 9: 40}
     _, remarks = study(
         tmp_path, lengths, "bandit.arms=[4, 8]", "bandit.plays=200", source=Source.FILES
@@ -203,10 +226,11 @@ def test_files_shrink_the_study_and_say_how(tmp_path):
     assert table.filter(policy="tow")["arms", "last_play"].rows() == [(3, 17)]
     for words in ("left out node 3", "left out 4, 8 arms", "has 23 pulses", "No k reached"):
         assert words in remarks
-    assert draw_all(tmp_path)["figure3"] == "bcde"
+    panels = draw_all(tmp_path, ["figure3", "held_out"])
+    assert panels == {"figure3": "bcde", "held_out": "abcd"}
 
 
-def test_arm_i_takes_the_ith_node_present(tmp_path):
+def test_the_arms_use_the_recorded_nodes_in_order(tmp_path):
     paths = plain.write_pulses(tmp_path / "1.npz", {10: 60, 2: 50, 9: 70})
     signals = open_feed(paths, [3], 40, 0, Source.LAB).signals(3)
     for column, node in zip(signals.T, (2, 9, 10), strict=True):
@@ -228,98 +252,12 @@ def test_a_capture_too_small_for_the_study_is_an_error(tmp_path):
 def test_large_sizes_run_longer_but_their_regret_is_read_at_the_same_play(tmp_path):
     options = "bandit.arms=[4, 32]", "bandit.plays=200", "bandit.plays_per_arm=40"
     study(tmp_path, dict.fromkeys(range(1, 33), 2000), *options)
-    small, large = read_table(tmp_path / "tow_points.csv").filter(policy="tow").rows(named=True)
+    points = read_table(tmp_path / "all_scaling.csv")
+    assert points.filter(policy="moss")["last_play"].to_list() == [200, 1280]
+    small, large = points.filter(policy="tow_own_runs").rows(named=True)
     assert (small["last_play"], large["last_play"]) == (200, 1280)
     assert large["regret_play"] == 200 < large["n95"]
     assert large["regret"] < large["last_regret"]
-
-
-def test_extending_runs_to_find_n95_changes_nothing_else():
-    signals, problem = plain.log_widths((3000, 32)).astype(np.float32), benchmark(32)
-    points = Study(50, 400, "sum", 1, 1).solve(signals, problem, 400, [0.3], {}).points
-    row = points.row(0, named=True)
-    short = tug_of_war(signals, problem, 0.3, 400, 50, derive(1, "bandit", "fresh", 32))
-    assert short.n95 is None
-    assert row["last_play"] == 400 < row["n95"] <= 800
-    assert (row["regret"], row["last_cdr"]) == (short.regret[-1], short.cdr[-1])
-    assert row["regret_low"] < row["regret"] < row["regret_high"]
-
-
-@pytest.mark.parametrize(
-    ("spans", "answer"),
-    [
-        ([(1.1, 1.3)] * 3, "Yes: shuffled widths, Gaussian noise and uniform noise did worse"),
-        (
-            [(0.9, 1.1), (1.1, 1.3), (0.7, 0.9)],
-            "No advantage was found: shuffled widths cannot be distinguished",
-        ),
-        ([(0.7, 0.9)] * 3, "uniform noise did better"),
-    ],
-)
-def test_the_answer_on_chaos_follows_the_intervals(spans, answer):
-    ratios = [
-        (control, metric, None, sum(span) / 2, *span)
-        for control, span in zip(CONTROLS[1:], [*spans, (1, 1), (9, 9)], strict=True)
-        for metric in ("regret", "n95")
-    ]
-    ks = dict.fromkeys(CONTROLS, 0.3) | {"control_shuffled": 0.4}
-    points = pl.DataFrame(
-        [{"policy": name, "arms": 8, "k": k, "last_cdr": 0.2, "runs": 9} for name, k in ks.items()],
-        rows.POINTS,
-    )
-    tables = ControlTables(points, None, pl.DataFrame(ratios, RATIOS, orient="row"))
-    first, *others = control_findings(tables, Source.VIRTUAL).remarks
-    assert answer in first
-    doubts = [remark for remark in others if "may come from the tuning" in remark]
-    assert len(doubts) == ("shuffled widths cannot" not in first)
-
-
-@pytest.mark.parametrize(
-    ("exponent", "below_baselines", "below_cited", "overlap"),
-    [(0.7, 1, 1, False), (0.87, 1, 0, False), (1.09, 1, 0, True), (1.2, 0, 0, False)],
-)
-def test_the_exponent_is_compared_with_baselines_and_cited_laws_separately(
-    exponent, below_baselines, below_cited, overlap
-):
-    found = [
-        {"policy": policy, "arms": arms, "n95": round(30 * scatter * arms**power)}
-        for policy, power in (("tow", exponent), ("ucb1_tuned", 1.1), ("thompson", 1.1))
-        for arms, scatter in ((4, 1.05), (16, 0.95), (64, 0.95), (256, 1.05))
-    ]
-    points = pl.DataFrame(found, rows.POINTS).with_columns(
-        n95_low=pl.col("n95") * 0.9, n95_high=pl.col("n95") * 1.1
-    )
-    findings = scaling_findings(points, fit_laws(points), rows.CURVES.to_frame(), (16,), Source.LAB)
-    assert findings.claims["smallest_exponent"].value == below_baselines
-    assert findings.claims["exponent_below_cited"].value == below_cited
-    assert ("do not separate" in findings.claims["smallest_exponent"].note) == overlap
-    assert any("interval overlaps" in remark for remark in findings.remarks) == overlap
-
-
-def test_sizes_beyond_1024_test_the_law():
-    n95 = {16: 163, 64: 630, 256: 2600, 1024: 10_100, 2048: 20_400, 4096: 70_000}
-    found = [
-        {
-            "policy": "tow",
-            "arms": arms,
-            "n95": n,
-            "regret": n / 9,
-            "last_regret": min(n, 41_000) / 9,
-        }
-        for arms, n in n95.items()
-    ]
-    points = pl.DataFrame(found, rows.POINTS).with_columns(regret_play=18_000)
-    findings = scaling_findings(
-        points, fit_laws(points), rows.CURVES.to_frame(), (16, 128), Source.LAB
-    )
-    assert "N95 fails at 4096 arms" in findings.remarks[-2]
-    assert "final regret holds" in findings.remarks[-1]
-    assert "law is 0.45–0.71 on fresh runs" in findings.remarks[0]
-
-    # A few locked runs at one small size make the interval pass almost anything.
-    locked = points.with_columns(pl.col("regret") * pl.Series([1, 5, 1, 1, 1, 1]))
-    findings = scaling_findings(locked, fit_laws(locked), rows.CURVES.to_frame(), (16,), Source.LAB)
-    assert "final regret is too uncertain to test" in findings.remarks[-1]
 
 
 @pytest.mark.parametrize(
@@ -332,10 +270,12 @@ def test_sizes_beyond_1024_test_the_law():
         ("bandit.sweep.small.high=0.05", "below low"),
         ("bandit.sweep.large.step=1e-5", "the limit is 1,000"),
         ("bandit.paper_k.8=-1", "bandit.paper_k"),
+        ("bandit.held_out.precision=0", "bandit.held_out.precision"),
+        ("bandit.other_problems.runs=0", "bandit.other_problems.runs"),
         ("bandit.plays=5000000", "controls.runs × plays"),
     ],
 )
-def test_impossible_settings_are_refused(assignment, message):
+def test_invalid_settings_are_refused(assignment, message):
     with pytest.raises(InputError, match=message):
         load_config(assignments=[assignment])
 
@@ -347,3 +287,5 @@ def test_the_sweep_covers_the_papers_ranges_and_the_own_problem_needs_nodes():
     assert bandit.sweep.values(32) == [n / 100 for n in range(10, 71)]
     assert bandit.sweep.values(64) == [n / 100 for n in range(50, 91)]
     assert bandit.max_arms == 5
+    tuning_runs = [bandit.controls.tuning_runs_for(arms) for arms in (4, 16, 64, 256, 1024)]
+    assert tuning_runs == [1600, 1600, 400, 100, 100]

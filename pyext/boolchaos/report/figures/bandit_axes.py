@@ -1,6 +1,6 @@
 """Axes and panels that several bandit figures share."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import polars as pl
@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.ticker import LogLocator, NullLocator, StrMethodFormatter
 
-from boolchaos.findings.policy_looks import LOOKS
+from boolchaos.findings.policy_looks import Look
 from boolchaos.report.style import BLUE, ORANGE, RED, join_panels
 
 NOT_PLAYED = "Too few nodes or pulses\nto play tug-of-war"
@@ -39,10 +39,12 @@ def play_axis(axes: Axes) -> None:
     label_logarithms(axes.xaxis)
 
 
-def draw_policies(axes: Axes, curves: pl.DataFrame, column: str) -> pl.DataFrame:
-    """Draw `column` against the play for each policy, and return the rows that are shown."""
-    shown = curves.filter(pl.col("policy").is_in(list(LOOKS))).drop_nulls(column)
-    for policy, look in LOOKS.items():
+def draw_policies(
+    axes: Axes, curves: pl.DataFrame, column: str, looks: Mapping[str, Look]
+) -> pl.DataFrame:
+    """Draw `column` against the play for each policy in `looks`, and return the rows shown."""
+    shown = curves.filter(pl.col("policy").is_in(list(looks))).drop_nulls(column)
+    for policy, look in looks.items():
         if len(line := shown.filter(policy=policy)):
             axes.plot(
                 line["play"],

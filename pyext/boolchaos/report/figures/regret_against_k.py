@@ -6,7 +6,7 @@ from matplotlib.artist import Artist
 
 from boolchaos.bandits.rows import Sweep
 from boolchaos.report.figures.bandit_axes import NOT_PLAYED, draw_sweep
-from boolchaos.report.style import Drawing, leave_empty, new_figure
+from boolchaos.report.style import SKY, Drawing, leave_empty, new_figure
 
 _COLUMNS = 3
 
@@ -20,6 +20,9 @@ def draw(sweep: Sweep, paper_k: dict[int, float]) -> Drawing:
     for place, tried in enumerate(sizes):
         axes, arms = figure.add_subplot(rows, columns, place + 1), tried["arms"][0]
         draw_sweep(axes, tried)
+        share = tried["best_share"].cum_sum()
+        low, high = (tried["k"].filter(share >= level - 1e-6)[0] for level in (0.025, 0.975))
+        axes.axvspan(low, high, color=SKY, alpha=0.2, lw=0, label="Best k in 95% of repeats")
         if arms in paper_k:
             axes.axvline(paper_k[arms], color="black", ls=":", lw=0.8, label="The paper's k")
         axes.set_title(f"{arms} arms", loc="left", fontweight="bold")
@@ -28,7 +31,7 @@ def draw(sweep: Sweep, paper_k: dict[int, float]) -> Drawing:
             label: handle for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
         }
     if sizes:
-        figure.legend(handles=legend.values(), loc="outside upper center", ncols=4)
+        figure.legend(handles=legend.values(), loc="outside upper center", ncols=5)
     else:
         leave_empty(figure.add_subplot(), NOT_PLAYED)
-    return figure, sweep.drop("source")
+    return figure, sweep.drop("source", "c")
