@@ -24,7 +24,7 @@ from boolchaos.waveforms.store import require_reachable
 
 
 class Check(NamedTuple):
-    """The result of one check. Only a `fail` would stop a run with these settings."""
+    """The result of one check. Only a `fail` would stop a capture with these settings."""
 
     state: Literal["ok", "note", "fail"]
     subject: str
