@@ -6,7 +6,7 @@ struct, and to those further inside it.
 
 import re
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from math import prod
 from typing import Any, NamedTuple
@@ -229,6 +229,21 @@ class Arrays:
         redundant = self._of_scope and self._all(Meaning.INTERVAL, series.array.name)
         if redundant or (times := self._times_of(series, frames)) is None:
             return None
+        peers = (other for other in self._series if self._times_of(other) is times)
+        two_levels = len(np.unique(series.load()[:_HEAD_SAMPLES])) <= 2
+        return replace(
+            self._plain_axis(times),
+            frames=frames if times.length == series.length else 1,
+            of_changes=two_levels and uneven.lists_changes([peer.load() for peer in peers]),
+        )
+
+    def _even_axis(self, times: _Series) -> Axis:
+        """Return times that only give an interval. They must be evenly spaced."""
+        axis = self._plain_axis(times)
+        timebase.spacing(axis.times)
+        return axis
+
+    def _plain_axis(self, times: _Series) -> Axis:
         name, unit = ("", "") if times.number else units.split(times.leaf)
         stated = self._first(Meaning.TIME_UNIT, times.array.name).text
         unit = next((u for u in (unit, stated) if units.of_seconds(u) is not None), "")
@@ -238,17 +253,7 @@ class Arrays:
         )
         if not unit and counts and float(values[0]).is_integer():
             unit = "index"
-        peers = [other for other in self._series if self._times_of(other) is times]
-        of_changes = uneven.lists_changes([series.load()[:_HEAD_SAMPLES]]) or (
-            len(peers) > 1 and vertical.is_logic(series.load())
-        )
-        return Axis(
-            values,
-            "time" if name.lower() in _TIMES else "",
-            unit,
-            frames=frames if len(values) == series.length else 1,
-            of_changes=of_changes and uneven.lists_changes([peer.load() for peer in peers]),
-        )
+        return Axis(values, "time" if name.lower() in _TIMES else "", unit)
 
     def _read(self, series: _Series, channel: str) -> Waveform:
         name, notes = series.array.name, list[str]()
@@ -272,7 +277,11 @@ class Arrays:
         frames = self._frames(series)
         axis = self._axis(series, frames)
         if axis is None and self._times and not stated:
-            notes.append(f"did not use the times for {channel}, because their lengths differ")
+            axis = self._even_axis(self._times[0])
+            notes.append(
+                f"took the interval of {channel} from {self._times[0].array.name}, although "
+                "their lengths differ; --dt chooses another"
+            )
         scale = vertical.Vertical(unit, source, gain=gain, offset=offset)
         return assemble(channel, values, scale, axis, stated, frames, notes)
 

@@ -24,7 +24,7 @@ def _column(position: int, headings: list[list[str]]) -> Column:
     heading, below, *_ = [*("".join(row[position:][:1]) for row in headings), "", ""]
     name, unit = units.split(heading)
     if below and not units.is_unit(unit):
-        unit = below.strip("()[] ")
+        unit = below.strip("()[]- ")
     return Column(position, heading, name, unit)
 
 

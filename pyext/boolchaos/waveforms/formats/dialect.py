@@ -5,6 +5,8 @@ import math
 import re
 from collections import Counter
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import zip_longest
 
 from boolchaos.core.sheets import ERROR_CELL
 from boolchaos.errors import InputError
@@ -96,7 +98,11 @@ class Head:
 
     def cells(self, column: int) -> list[str]:
         """Return the first cells of a column that are not empty."""
-        return [row[column] for row in self.rows if column < len(row) and row[column]]
+        return self._columns[column] if column < len(self._columns) else []
+
+    @cached_property
+    def _columns(self) -> list[list[str]]:
+        return [list(filter(None, column)) for column in zip_longest(*self.rows)]
 
     def holds_timestamps(self, column: int) -> bool:
         """Return whether most cells of a column are dates with times, or times of day."""
@@ -153,6 +159,8 @@ def _delimiter(lines: list[str], numeric_lines: list[str]) -> tuple[str, tuple[s
     # LabVIEW leaves the first cell empty, so that a single channel looks padded with a tab.
     if fractions.get("\t") == fractions[best] and any("\t" in x.strip() for x in lines):
         return (best if best in text else "\t"), ()
+    if fractions.get(",") == fractions[best] and ('",' in text or ',"' in text):
+        return ",", ()
     if best != ";" or ";" in text or fractions.get(",", 0) < fractions[best] or '"' in text:
         return best, ()
     # A row such as `3,25` could be one number or two.

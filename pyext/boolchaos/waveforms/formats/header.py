@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import zip_longest
 from typing import NamedTuple
 
@@ -119,7 +119,8 @@ def _values(meaning: Meaning, inline: str, row: list[str], position: int) -> dic
         if units.is_unit(after) or units.of_hertz(after) is not None:
             values[at] = f"{text} {after}"
     numeric = (_QUANTITY.fullmatch, _TAGGED.match)
-    return {at: text for at, text in values.items() if any(test(text) for test in numeric)}
+    kept = {at: text for at, text in values.items() if any(test(text) for test in numeric)}
+    return kept if min(values, default=0) in kept else {}
 
 
 def entries(row: list[str], below: Sequence[str] = ()) -> Iterator[Entry]:
@@ -195,15 +196,20 @@ class Header:
 
     def name(self, position: int) -> str:
         """Return a channel's name from a key, from a row of names, or from the tags of values."""
-        if name := self.first(Meaning.NAME, position).text:
-            return name
+        # `Source` may also say where the whole file came from, so a name such as CH1 is preferred.
+        if names := [value.text for value in self.all(Meaning.NAME, position)]:
+            return next(filter(_CHANNEL.fullmatch, names), names[-1])
+        return self._names_in_rows.get(position, "")
+
+    @cached_property
+    def _names_in_rows(self) -> dict[int, str]:
         for row in self._rows:
             listed = [row[at] for at in self.signals if at < len(row)]
             if len(listed) != len(self.signals) or not all(map(_CHANNEL.fullmatch, listed)):
                 listed = [tag for tag, _ in _TAGGED.findall(" ".join(row[1:]))]
             if len(listed) == len(self.signals) and all(map(_CHANNEL.fullmatch, listed)):
-                return listed[self.signals.index(position)]
-        return ""
+                return dict(zip(self.signals, listed, strict=True))
+        return {}
 
     def has(self, meaning: Meaning) -> bool:
         """Return whether any key has this meaning."""
@@ -220,13 +226,17 @@ class Header:
         Tables that stand side by side each have their own keys, in their first column.
         """
         listed = [entry for entry in self.entries if entry.meaning is meaning]
+        if not listed:
+            return []
         starts = sorted({entry.position for entry in listed})
-        start = max((at for at in starts if at <= position), default=min(starts, default=0))
+        start = max((at for at in starts if at <= position), default=starts[0])
         stop = min((at for at in starts if at > max(start, position)), default=math.inf)
-        first = start if starts and start > starts[0] else 0
+        first = start if start > starts[0] else 0
         peers = [at for at in self.signals if first <= at < stop]
         own = [entry for entry in listed if entry.position == start]
-        if meaning is Meaning.NAME and len(own) == len(peers) > 1 and position in peers:
+        # Several lines may each name one channel.
+        one_each = len(own) == len(peers) > 1 and len({(e.key, len(e.values)) for e in own}) == 1
+        if meaning is Meaning.NAME and one_each and position in peers:
             own, peers = [own[peers.index(position)]], [position]
         picked = ((entry, _pick(entry, position, peers, name)) for entry in own)
         return [Value(entry.key, text, entry.unit) for entry, text in picked if text]

@@ -86,7 +86,7 @@ NOT_A_COLUMN = r"(?i:start|increment|comments?|.*=.*)"
 MARKER = r"\W*(?i:end_of_header|waveform data|data:)\W*|[-=_*\s]{8,}"
 # Lines among the samples that are not comments, but can be skipped like them.
 REMARKS = r"(?i:frame-(?:begin|end)|end of xyce|meta )"
-# A sample beyond the input range. `âˆž` is ∞ after a program has misread the encoding.
-OVER_RANGE = r"[-+−]?(?:∞|âˆž|(?i:infinity|over(?:range|flow|load)?))"
+# A sample beyond the input range. `âˆž` and `¡Þ` are ∞ in misread UTF-8 and GBK.
+OVER_RANGE = r"[-+−]?(?:∞|âˆž|¡Þ|(?i:infinity|over(?:range|flow|load)?))"
 # In a MATLAB file with this key, PicoScope stores such a sample as an infinity.
 INFINITE_IF_OVER_RANGE = {"tinterval"}

@@ -6,6 +6,7 @@ be missing.
 
 import re
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from pathlib import Path
 
 from boolchaos.core.sheets import ERROR_CELL
@@ -14,14 +15,15 @@ from boolchaos.waveforms.formats import columns, common, header, headings, keys,
 from boolchaos.waveforms.formats.axis import Stated
 from boolchaos.waveforms.formats.columns import Column
 from boolchaos.waveforms.formats.common import Listed, NotAWaveformError
-from boolchaos.waveforms.formats.dialect import COMMENT_MARKS, Head, cells, read_head
+from boolchaos.waveforms.formats.dialect import COMMENT_MARKS, Head, cells, number, read_head
 from boolchaos.waveforms.formats.header import Header
 from boolchaos.waveforms.formats.keys import Meaning
-from boolchaos.waveforms.formats.text import Lines, is_compressed
+from boolchaos.waveforms.formats.text import Lines, is_compressed, last_line
 from boolchaos.waveforms.formats.vertical import Vertical
 
 _TIME_IN_TITLE = re.compile(r"\W*(?:time|t)\b[\s(\[/]+(?:in\s+)?([^\s)\],;]+)", re.IGNORECASE)
 _NUMBERED = re.compile(r"(?:ch|channel|c) ?(\d+)(?![^\W_])", re.IGNORECASE)
+_ALWAYS_SEARCHED = 1 << 16  # bytes; the estimate of a short table's size is too rough
 _TYPES = {"digital": common.LOGIC_PROBE, "iq": common.IQ_DATA, "env": common.ENVELOPE}
 
 
@@ -118,7 +120,7 @@ def _listed(column: Column, peers: list[Column], stated: Header, notes: list[str
     if len(set(numbers)) > 1:
         notes.append(f"its header calls channel {name} {in_header}; used the column's heading")
         aliases.remove(in_header)
-    aliases += [f"CH{number}" for number in numbers[:1]]
+    aliases += [f"CH{digits}" for digits in numbers[:1]]
     node = units.probed_node(name)
     aliases += [node, name[0]] if node else [name.removesuffix(" Y")]
     if in_header and (not column.name or re.fullmatch(keys.GENERIC_HEADING, column.name)):
@@ -231,18 +233,33 @@ def _layout(lines: Lines, inherited: list[list[str]]) -> Layout:
     return Layout(head, stated, found, channels, max([head.width, *map(len, found)]))
 
 
+def _rows_of_first_table(layout: Layout) -> float:
+    """Estimate a table's rows from its header, or else from the time in the file's last line."""
+    head, first = layout.head, layout.channels[0]
+    if length := first.length or first.count:
+        return length * first.frames
+    if first.time_column is None or len(times := head.values(first.time_column.position)) < 2:
+        return 0
+    last = cells(last_line(head.lines.path), head.delimiter)[first.time_column.position :]
+    end, step = number("".join(last[:1])), (times[-1] - times[0]) / (len(times) - 1)
+    even = step > 0 and all(abs(b - a - step) < step / 2 for a, b in pairwise(times))
+    return (end - times[0]) / step if even and end is not None else 0
+
+
 def _may_be_stacked(layout: Layout) -> bool:
     """Return whether the rest of the file is worth searching for further headers."""
-    head, first = layout.head, layout.channels[0]
+    head = layout.head
     if not any(line.strip() for line in head.above) or _settings_beside(head):
         return False
     if layout.header.has(Meaning.RUN) or any(re.fullmatch(keys.MARKER, x) for x in head.above):
         return True
     if sum(channel.listed.readable for channel in layout.channels) > 1:
         return False
+    size = head.lines.path.stat().st_size
+    if size < _ALWAYS_SEARCHED or is_compressed(head.lines.path):
+        return True
     row_length = sum(len(cell) + 1 for row in head.rows for cell in row) / len(head.rows)
-    stated = (first.length or first.count or 0) * first.frames * row_length
-    return is_compressed(head.lines.path) or head.lines.path.stat().st_size > 1.3 * stated
+    return size > 1.3 * row_length * _rows_of_first_table(layout)
 
 
 def read_layouts(path: Path) -> tuple[Layout, ...]:
@@ -254,8 +271,8 @@ def read_layouts(path: Path) -> tuple[Layout, ...]:
         layout = first if part.lines == first.head.lines else _layout(part.lines, first.headings)
         found.append(replace(layout, repeats=part.repeats))
     names = []
-    for number, layout in enumerate(found, 1):
-        run = f" run {number}" if len(found) > 1 and layout.header.has(Meaning.RUN) else ""
+    for index, layout in enumerate(found, 1):
+        run = f" run {index}" if len(found) > 1 and layout.header.has(Meaning.RUN) else ""
         names += [c.listed.name and c.listed.name + run for c in layout.channels]
     unique = iter(common.unique_names(names))
     return tuple(

@@ -11,6 +11,7 @@ import numpy as np
 from boolchaos.errors import InputError
 from boolchaos.waveforms.formats import common, uneven, units, vertical
 from boolchaos.waveforms.formats.axis import Axis, assemble
+from boolchaos.waveforms.formats.columns import Column
 from boolchaos.waveforms.formats.common import Listed
 from boolchaos.waveforms.formats.layout import Channel, Layout, read_layouts
 from boolchaos.waveforms.formats.text import is_compressed
@@ -61,11 +62,11 @@ def _repeated_frames(channel: Channel, body: Body, notes: list[str]) -> int:
     return len(lengths)
 
 
-def _possible_changes(layout: Layout, channel: Channel) -> list[Channel]:
-    """Return the channels that share this one's times, if they start like a list of changes."""
-    peers = [c for c in layout.channels if c.time_column == channel.time_column]
+def _possible_changes(layout: Layout, times: Column) -> list[Channel]:
+    """Return the channels that share these times, if they start like a list of changes."""
+    peers = [channel for channel in layout.channels if channel.time_column == times]
     first = [np.array(layout.head.values(peer.position)) for peer in peers]
-    return peers if channel.time_column and uneven.lists_changes(first) else []
+    return peers if uneven.lists_changes(first) else []
 
 
 def _notes_on_rows(channel: Channel, body: Body) -> list[str]:
@@ -95,9 +96,10 @@ def _read_table(layout: Layout, picked: list[Channel]) -> list[Waveform]:
         if too_small and not is_compressed(path):
             raise InputError(f"truncated: it is too small for the {stated:,} samples of its header")
         common.check_count(stated or 1)
-    peers = {channel.position: _possible_changes(layout, channel) for channel in picked}
+    time_columns = {channel.time_column for channel in picked if channel.time_column}
+    peers = {times.position: _possible_changes(layout, times) for times in time_columns}
     needed = [*picked, *(peer for group in peers.values() for peer in group)]
-    names = {c.time_column.position: "the time column" for c in picked if c.time_column}
+    names = dict.fromkeys(sorted(peers), "the time column")
     names |= {c.position: f"channel {c.listed.name}" for c in needed}
     body = read_columns(layout, names)
     simulated = any(units.probed_node(cell) for row in layout.headings for cell in row)
@@ -119,7 +121,7 @@ def _read_table(layout: Layout, picked: list[Channel]) -> list[Waveform]:
             if first < 0 or len(times.values) < first + len(values):
                 raise InputError("the time column has an empty cell at its start or end")
             if (key := (time_column.position, frames)) not in axes:
-                group = [body.columns[peer.position].values for peer in peers[channel.position]]
+                group = [body.columns[peer.position].values for peer in peers[time_column.position]]
                 axes[key] = Axis(
                     times.values,
                     time_column.name,

@@ -49,6 +49,13 @@ def open_bytes(path: Path) -> Iterator[BinaryIO]:
         raise InputError(f"truncated or damaged compressed file ({error})") from None
 
 
+def last_line(path: Path) -> str:
+    """Return the last line of an uncompressed file, if it is short and in ASCII."""
+    with path.open("rb") as file:
+        file.seek(max(path.stat().st_size - 256, 0))
+        return "".join(file.read().decode("latin-1").rstrip().splitlines()[-1:])
+
+
 class Lines(NamedTuple):
     """The lines of a file from `start` up to `stop`, counted from 0. None stands for its end."""
 

@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import json
 import pickle
 import random
 import struct
@@ -20,6 +21,7 @@ from boolchaos.waveforms.listing import list_files
 from boolchaos.waveforms.read import channel_names, read_waveform
 from boolchaos.waveforms.store import Conditions, DataSet, Instruments, Row, Store
 from support import scopefiles as scope
+from support.bench import RELEASED_LAB
 from support.scopefiles import DT
 
 CODES = scope.telegraph(20)
@@ -85,7 +87,8 @@ def test_other_numpy_files(tmp_path):
     check(read_waveform(path), TWO)
     np.savez(path, t=TIMES, v=ONE, iq=ONE * 1j, notes=np.array([print, 1], object), short=TWO[:9])
     assert [name for name, _ in read_waveform(path).origin.ignored] == ["iq", "notes"]
-    assert "their lengths differ" in read_waveform(path, "short").notes[0]
+    check(found := read_waveform(path, "short"), TWO[:9])
+    assert "their lengths differ" in found.notes[0]
     np.save(path := tmp_path / "a.npy", np.rec.fromarrays([TIMES, ONE, TWO], names="time,a,b"))
     check(read_waveform(path, "b"), TWO)
     np.save(path, np.c_[[0, 3e-9, 4e-9, 9e-9, 11e-9], [0, 1, 0, 1, 1]])
@@ -259,6 +262,13 @@ def test_a_capture_is_read_with_the_gain_offset_and_interval_beside_it(capture):
     assert found.notes == ("the scope reported that node 1 is clipped",)
     listing = list_files(str(capture.parent))
     assert (list(listing.files), list(listing.skipped)) == ([capture.name], ["dataset.json"])
+
+
+def test_a_capture_of_the_first_release_is_read_in_volts():
+    path = min(RELEASED_LAB.glob("captures/lab-characterize-*/*.npy"))
+    record = json.loads(path.with_suffix(".json").read_text())
+    row = record["rows"][1]
+    check(read_waveform(path, 2), np.load(path)[1] * row["gain"] + row["offset"], record["dt"])
 
 
 def test_a_capture_is_never_read_with_a_wrong_record_or_without_one(capture):

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from boolchaos.errors import InputError
+from boolchaos.waveforms.formats import sections
 from boolchaos.waveforms.formats import text as text_files
 from boolchaos.waveforms.formats.common import NotAWaveformError
 from boolchaos.waveforms.read import channel_names, read_channels, read_waveform
@@ -193,6 +194,18 @@ def test_stacked_channels_are_never_joined(save, heading):
     assert (len(repeated.frames), "3 separate frames" in repeated.notes[-1]) == (3, True)
     with pytest.raises(InputError, match=r"2 records of .* with different lengths"):
         read_waveform(save(first + first + "1.0\n"))
+
+
+@pytest.mark.parametrize("count", [1, 2])
+@pytest.mark.parametrize("length", ["", "Record Length,{}\n"])
+def test_a_long_file_is_searched_only_if_it_has_room_for_another_table(
+    save, monkeypatch, count, length
+):
+    searched, find, values = [], sections.find, np.tile(ONE, 40)
+    monkeypatch.setattr(sections, "find", lambda head: searched.append(head) or find(head))
+    table = length.format(len(values)) + "Time,CH{}\n" + rows("{t:.6e},{a:.2f}", values)
+    names = channel_names(save("".join(table.format(n + 1) for n in range(count))))
+    assert (names, len(searched)) == (["CH1", "CH2"][:count], count - 1)
 
 
 def test_a_comment_among_samples_without_times_is_not_passed_over(save):
