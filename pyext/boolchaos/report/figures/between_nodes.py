@@ -10,7 +10,8 @@ from boolchaos.core.wording import counted, scaled
 from boolchaos.report import style
 from boolchaos.report.style import Drawing
 
-_LINKS = pl.col("distance")
+# For imported files the column is empty, and so it is read as text.
+_LINKS = pl.col("distance").cast(pl.Int64)
 _GROUPS = (
     ("neighbours", _LINKS == 1, style.RED),
     ("2 links", _LINKS == 2, style.GREEN),
