@@ -127,8 +127,10 @@ def _binary_reader(path: Path, head: bytes) -> Format | None:
 
 def _refusal(path: Path, head: bytes) -> str | None:
     """Name a known format that cannot be read, and say how to export it."""
+    # A table's first heading, such as PAR1, may happen to be a signature.
+    is_table = b"\0" not in head and path.suffix.lower() in _TEXT_SUFFIXES
     for pattern, reason in _REFUSED_SIGNATURES.items():
-        if _matches(pattern, head):
+        if _matches(pattern, head) and not is_table:
             return reason
     is_zip = head.startswith(b"PK\x03\x04")
     if is_zip and path.suffix.lower() != ".npz":

@@ -157,6 +157,11 @@ def test_a_name_in_the_file_beats_a_position(save, headings, wanted, column):
         assert (found.dt, found.volts().tolist()) == (4e-9, (ONE, TWO)[column].tolist())
 
 
+@pytest.mark.parametrize("headings", ["PAR1,PAR2", "AG10,AG11", "source,drain"])
+def test_headings_are_not_taken_for_a_signature_or_a_setting(save, headings):
+    assert channel_names(save(f"{headings}\n" + rows("{a},{b}"))) == headings.split(",")
+
+
 def test_columns_without_samples_are_listed_with_the_reason(save):
     lines = (f"{i}e-9,{'' if i < 100 else v},ok,,{i % 16:x},{v}\n" for i, v in enumerate(ONE))
     path = save("time,late,state,spare,bus,I (mA)\n" + "".join(lines))
