@@ -26,7 +26,7 @@ lint: .venv/.extra-dev install
 	.venv/bin/ruff check .
 	.venv/bin/ruff format --check .
 	.venv/bin/mypy
-	.venv/bin/snakefmt --check Snakefile workflow/rules
+	.venv/bin/snakefmt --check Snakefile workflow
 	cargo fmt --all --check
 	cargo clippy --locked --workspace --all-targets -- -D warnings
 	bash hdl/lint.sh

@@ -20,7 +20,7 @@ class InputError(BoolchaosError, ValueError):
 
 
 def describe(error: BoolchaosError | OSError) -> str:
-    """The error as a user should read it."""
+    """Return the message that a user should see for an error."""
     if isinstance(error, OSError) and error.strerror:
         return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
     return str(error)

@@ -17,6 +17,7 @@ ABOVE_THE_DOMAIN = {
     "pipeline",
     "report",
     "stages",
+    "sweep",
 }
 
 

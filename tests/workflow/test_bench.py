@@ -162,6 +162,18 @@ def lab(tmp_path):
         yield ("-d", tmp_path, "--preset", "lab"), bench, settings
 
 
+def test_the_lab_runs_of_a_sweep_take_turns_and_share_their_data_sets(cli, tmp_path, lab):
+    options, bench, _ = lab
+    vary = ("--vary", "bench.label=a,b", "--vary", "nmi.bins=8,16", "--cores", "4")
+    sweep = ("sweep", "results/traces/characterize/1.json", *options, *vary)
+    assert " 24 lab acquisitions" in cli(*sweep, "-n").stderr
+    assert [path.name for path in tmp_path.iterdir()] == ["config.yaml"]
+    # A second job on the bench would fail. The user's --resources must not lift the limit.
+    cli(*sweep, "--", "--resources", "other=1")
+    assert len(list(tmp_path.glob("captures/lab-*/*.npy"))) == 24
+    assert bench.records.count((23, 24)) == 2 * 2  # two outputs, for each of two labels
+
+
 def test_only_a_new_label_captures_lab_data_again(cli, tmp_path, lab):
     options, bench, settings = lab
     everything = ("run", "capture", *options, "--set", "bench.watch.enabled=true")

@@ -16,6 +16,7 @@ from boolchaos.cli import (
     program,
     pulses,
     run,
+    sweep,
     verify,
     watch,
 )
@@ -31,6 +32,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.command(cls=run.RunCommand)(run.run)
+app.command(cls=run.RunCommand)(sweep.sweep)
 app.command()(init.init)
 app.command()(lattice.lattice)
 app.command(cls=pulses.PulsesCommand)(pulses.pulses)

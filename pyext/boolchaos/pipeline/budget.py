@@ -71,6 +71,14 @@ class Budget:
             for folder, config, jobs in plans
             for job in jobs
         ]
+        # The lab runs of a sweep share their captures, so each data set is measured only once.
+        data_sets = set()
+        for index, item in enumerate(self._items):
+            if item.job.stage == "capture_lab":
+                data_set = ((item.folder / "captures").resolve(), str(item.job.settings))
+                if data_set in data_sets:
+                    self._items[index] = item._replace(work=cost.Cost())
+                data_sets.add(data_set)
 
     @property
     def seconds(self) -> float:

@@ -41,7 +41,7 @@ MEMORY_PER_PAIR = 250
 MEMORY_OF_QUARTUS = 4e9
 
 # Bytes on disk.
-DISK_PER_JOB = 0.4e6
+DISK_PER_JOB = 0.25e6
 DISK_PER_ACQUISITION = 8192  # its record, and the unused end of its last block
 DISK_PER_NODE_SECOND_OF_EDGES = 0.6e9
 DISK_PER_PAIR = 100  # a row of all_pairs.csv, and its copy in the archive

@@ -7,8 +7,6 @@ what reruns.
 """
 
 import json
-from collections import defaultdict
-from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -17,56 +15,20 @@ from snakemake.dag import DAG
 from snakemake.exceptions import MissingInputException
 
 from boolchaos.config.checks import check_feasible
-from boolchaos.core.paths import from_folder
-from boolchaos.core.provenance import JobRecord, record_path
-from boolchaos.errors import InputError
 from boolchaos.pipeline.budget import Capacity
-from boolchaos.pipeline.instance import Instance, instance_of, plain_errors
+from boolchaos.pipeline.instance import plain_errors
 from boolchaos.pipeline.job_server import start_job_server
 from boolchaos.pipeline.keep import Keeper
 from boolchaos.pipeline.machine import MemoryLimit, total_memory
+from boolchaos.pipeline.outcome import remember
 from boolchaos.pipeline.plan import PlannedJob
+from boolchaos.pipeline.records import by_instance, outdated, read_record, record_file
 from boolchaos.pipeline.scheduling import streamline
 from boolchaos.pipeline.start import Plan, start
 from boolchaos.pipeline.targets import target_files
 
-
-def _by_instance(jobs: Iterable[Any]) -> list[tuple[Instance, list[Any]]]:
-    """Group the jobs that call a stage by their instance. Other jobs belong to the user."""
-    instances, groups = {}, defaultdict(list)
-    for job in jobs:
-        if instance := instance_of(job):
-            instances[instance.prefix] = instance
-            groups[instance.prefix].append(job)
-    return [(instances[prefix], groups[prefix]) for prefix in sorted(groups)]
-
-
-def _record_file(job: Any) -> Path:
-    return record_path(Path(job.log[0]))
-
-
-def _read_record(job: Any) -> JobRecord | None:
-    try:
-        return JobRecord.read(_record_file(job))
-    except (OSError, InputError):
-        return None
-
-
-def _matches(job: Any, record: JobRecord, folder: Path, made: dict[str, str]) -> bool:
-    """Return whether the record shows the job's present settings, code and inputs.
-
-    `made` holds the checksum of each output in the folder, according to its own job's record.
-    """
-    if record.settings != json.loads(job.params.settings):
-        return False
-    if record.code != json.loads(job.params.code):
-        return False
-    if any(made.get(path, checksum) != checksum for path, checksum in record.inputs.items()):
-        return False
-    declared = {from_folder(path, folder) for path in job.input if not path.is_directory}
-    files = {path for path in declared if not (folder / path).is_dir()}
-    folders = tuple(f"{path}/" for path in declared - files)
-    return files == {path for path in record.inputs if not path.startswith(folders)}
+# This is more than the priority of any rule.
+_PRIORITY_PER_RUN = 10**6
 
 
 def _capacity(workflow: Any) -> Capacity:
@@ -109,11 +71,12 @@ class _Dag(DAG):  # type: ignore[misc]
                 return
             plans = [
                 Plan(instance, [self._planned(job) for job in jobs if self.needrun(job)])
-                for instance, jobs in _by_instance(self.jobs)
+                for instance, jobs in by_instance(self.jobs)
             ]
             start(plans, capacity, self.workflow.dryrun)
             if self.workflow.dryrun:
                 return
+            remember(self)
             streamline(self.workflow)
             if self.workflow.local_exec and any(plan.jobs for plan in plans):
                 start_job_server()
@@ -123,7 +86,7 @@ class _Dag(DAG):  # type: ignore[misc]
     async def update_needrun(self, create_inventory: bool = False) -> None:
         # Only the first call, from `init`, creates the inventory.
         if create_inventory and self.workflow.is_main_process:
-            for instance, jobs in _by_instance(self.jobs):
+            for instance, jobs in by_instance(self.jobs):
                 self._force_outdated(jobs, instance.folder)
         await super().update_needrun(create_inventory)
         if self._leads_run:
@@ -136,6 +99,15 @@ class _Dag(DAG):  # type: ignore[misc]
             for finished in job if job.is_group() else [job]:
                 self._keeper.after(finished)
         return has_ready_jobs
+
+    def update_priority(self) -> None:
+        """Finish one run before starting many others, so that its waveforms can be dropped."""
+        super().update_priority()
+        if not (self._keeper and any(map(self._keeper.drops, self.jobs))):
+            return
+        for rank, (_, jobs) in enumerate(by_instance(self.needrun_jobs())):
+            for job in jobs:
+                self._priority[job] -= rank * _PRIORITY_PER_RUN
 
     def _expand_targets(self) -> None:
         """Accept rules that have wildcards, and folders, as targets of the main workflow."""
@@ -159,12 +131,12 @@ class _Dag(DAG):  # type: ignore[misc]
 
     def _planned(self, job: Any) -> PlannedJob:
         return PlannedJob(
-            name=_record_file(job).stem,
+            name=record_file(job).stem,
             stage=job.params.stage,
             wildcards=dict(job.wildcards_dict),
             settings=json.loads(job.params.settings),
             code=json.loads(job.params.code),
-            last=_read_record(job),
+            last=read_record(job),
             id=self.jobid(job),
             threads=job.threads,
             is_local=job.rule.name in self.workflow._localrules,
@@ -173,25 +145,16 @@ class _Dag(DAG):  # type: ignore[misc]
         )
 
     def _force_outdated(self, jobs: list[Any], folder: Path) -> None:
-        unseen = [job for job in jobs if not self._saw_last_run(job)]
-        if not unseen:
-            return
-        records = {job: _read_record(job) for job in jobs}
-        made = {
-            path: checksum
-            for record in filter(None, records.values())
-            for path, checksum in record.outputs.items()
-        }
-        for job in unseen:
-            # A job that failed leaves no outputs, but later jobs' old results may still be there.
-            record = records[job]
-            if record is None or not _matches(job, record, folder, made):
+        # A job that failed leaves no outputs and no record, but later jobs' old results may still
+        # be there. So a job without a record is forced too.
+        if unseen := [job for job in jobs if not self._saw_last_run(job)]:
+            for job in outdated(jobs, folder, unseen):
                 self.forcefiles.update(job.output)
 
     def _saw_last_run(self, job: Any) -> bool:
         """Return whether this Snakemake's metadata is about the job's latest run."""
         try:
-            finished = _record_file(job).stat().st_mtime
+            finished = record_file(job).stat().st_mtime
         except OSError:
             return False
         stored = map(self.workflow.persistence.metadata, job.output)

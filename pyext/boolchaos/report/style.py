@@ -74,12 +74,15 @@ def join_panels(panels: dict[str, pl.DataFrame]) -> pl.DataFrame:
     return pl.concat([pl.DataFrame(schema={"panel": pl.String}), *parts], how="diagonal_relaxed")
 
 
-def save_figure(figure: Figure, data: pl.DataFrame, png: Path, source: Source) -> None:
-    """Label the figure with its source. Write it as PNG and PDF, and write `data` as CSV."""
+def save_figure(figure: Figure, data: pl.DataFrame, png: Path, source: Source | str) -> None:
+    """Label the figure with its source. Write it as PNG and PDF, and write `data` as CSV.
+
+    `source` may be a phrase that names several sources, if `data` has a `source` column.
+    """
     figure.supxlabel(f"Data source: {source}", x=0.995, ha="right", fontsize=7, color="#444444")
     with atomic(png) as scratch:
-        figure.savefig(scratch, dpi=200, metadata={"Source": source.value})
+        figure.savefig(scratch, dpi=200, metadata={"Source": str(source)})
     figure.set_layout_engine(None)  # The layout is done, and repeating it would be slow.
     with atomic(png.with_suffix(".pdf")) as scratch:
-        figure.savefig(scratch, dpi=300, metadata={"CreationDate": None, "Subject": source.value})
-    write_table(data, png.with_suffix(".csv"), None if "source" in data.columns else source)
+        figure.savefig(scratch, dpi=300, metadata={"CreationDate": None, "Subject": str(source)})
+    write_table(data, png.with_suffix(".csv"), None if "source" in data.columns else Source(source))

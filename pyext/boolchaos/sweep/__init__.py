@@ -1,0 +1,1 @@
+"""Run the workflow for every combination of some settings, and compare the runs."""
