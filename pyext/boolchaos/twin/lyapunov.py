@@ -151,7 +151,7 @@ def lyapunov_exponent(
     >>> from boolchaos import lyapunov_exponent
     >>> from boolchaos.lattice.graph import build_network
     >>> from boolchaos.lattice.settings import LatticeSettings
-    >>> from boolchaos.twin.settings import TwinSettings, check_duration
+    >>> from boolchaos.twin.settings import TwinSettings
     >>> network = build_network(LatticeSettings(rows=4, cols=4))
     >>> result = lyapunov_exponent(network, TwinSettings(), seed=1)
     >>> print(f"{result.exponent:.1f} per ns", result.diverges)

@@ -95,7 +95,7 @@ def settle(
     --------
     >>> from boolchaos.lattice.graph import build_network
     >>> from boolchaos.lattice.settings import LatticeSettings
-    >>> from boolchaos.twin.settings import TwinSettings, check_duration
+    >>> from boolchaos.twin.settings import TwinSettings
     >>> from boolchaos.twin.settling import settle
     >>> all_xor = build_network(LatticeSettings(rows=2, cols=2, xnor=()))
     >>> result = settle(all_xor, TwinSettings(), duration=20e-6, seed=1)

@@ -57,7 +57,7 @@ def simulate(
     --------
     >>> from boolchaos.lattice.graph import build_network
     >>> from boolchaos.lattice.settings import LatticeSettings
-    >>> from boolchaos.twin.settings import TwinSettings, check_duration
+    >>> from boolchaos.twin.settings import TwinSettings
     >>> from boolchaos.twin.simulate import simulate
     >>> network = build_network(LatticeSettings(rows=4, cols=4))
     >>> edges = simulate(network, TwinSettings(), duration=2e-6, seed=1)
