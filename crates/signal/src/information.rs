@@ -88,13 +88,13 @@ pub fn matrix(series: &[Series<'_>], bins: Bins) -> Result<Vec<f64>, Error> {
             .par_chunks_mut(count)
             .enumerate()
             .for_each(|(row, values)| {
-                let pairs = values[..=row].par_iter_mut().zip(&binned);
-                pairs.for_each(|(value, other)| *value = scalar_nmi(other, &binned[row], bins));
+                let pairs = values[row..].par_iter_mut().zip(&binned[row..]);
+                pairs.for_each(|(value, other)| *value = scalar_nmi(&binned[row], other, bins));
             });
     }
     for row in 0..count {
         for column in 0..row {
-            found[column * count + row] = found[row * count + column];
+            found[row * count + column] = found[column * count + row];
         }
         // Rounding errors can leave the NMI of a series with itself slightly below one.
         found[row * count + row] = found[row * count + row].round();
@@ -102,12 +102,12 @@ pub fn matrix(series: &[Series<'_>], bins: Bins) -> Result<Vec<f64>, Error> {
     Ok(found)
 }
 
-/// Fills the lower triangle and the diagonal, sixteen rows at a time.
+/// Fills the upper triangle and the diagonal, in blocks of sixteen rows and sixteen columns.
 fn fill_sliced(binned: &[Vec<u8>], longest: usize, matrix: &mut [f64]) {
     let count = binned.len();
-    let occurrences: Vec<_> = binned
-        .par_iter()
-        .map(|symbols| Occurrences::new(symbols, longest))
+    let all_partners: Vec<_> = binned
+        .par_chunks(LANES)
+        .map(|members| Interleaved::new(members, longest))
         .collect();
     let groups = matrix
         .par_chunks_mut(LANES * count)
@@ -116,16 +116,16 @@ fn fill_sliced(binned: &[Vec<u8>], longest: usize, matrix: &mut [f64]) {
         .enumerate()
         .with_max_len(1)
         .for_each(|(group, (rows, members))| {
-            let partners = Interleaved::new(members, longest);
-            let columns: Vec<_> = occurrences[..group * LANES + members.len()]
+            let members: Vec<_> = members
                 .par_iter()
-                .with_max_len(LANES)
-                .map(|series| partners.nmi(series))
+                .map(|symbols| Occurrences::new(symbols, longest))
                 .collect();
-            for (lane, row) in rows.chunks_mut(count).enumerate() {
-                for (value, column) in row.iter_mut().zip(&columns) {
-                    *value = column[lane];
-                }
+            for (block, partners) in all_partners.iter().enumerate().skip(group) {
+                let columns = block * LANES..count.min((block + 1) * LANES);
+                let rows = rows.par_chunks_mut(count).zip(&members);
+                rows.for_each(|(row, series)| {
+                    row[columns.clone()].copy_from_slice(&partners.nmi(series)[..columns.len()]);
+                });
             }
         });
 }
