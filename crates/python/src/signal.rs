@@ -3,7 +3,7 @@
 use boolchaos_signal::edges::{self, Levels, Pulses};
 use boolchaos_signal::sample::Series;
 use boolchaos_signal::symbols::{self, Bins};
-use boolchaos_signal::{Error, information, overlap};
+use boolchaos_signal::{Error, denoise, information, overlap, power};
 use numpy::{Element, IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 
@@ -145,6 +145,31 @@ fn overlaps<'py>(
     Ok(found.map_err(value_error)?.into_pyarray(py))
 }
 
+#[pyfunction]
+fn summed_power<'py>(
+    py: Python<'py>,
+    samples: Samples<'py>,
+    mean: f64,
+    window: PyReadonlyArray1<'py, f64>,
+) -> PyResult<Array<'py, f64>> {
+    let (series, window) = (samples.series()?, window.as_slice().map_err(value_error)?);
+    let found = py.detach(|| power::summed_power(series, mean, window));
+    Ok(found.map_err(value_error)?.into_pyarray(py))
+}
+
+#[pyfunction]
+fn neighbour_means<'py>(
+    py: Python<'py>,
+    values: PyReadonlyArray1<'py, f64>,
+    pool: PyReadonlyArray1<'py, f64>,
+    radius: f64,
+) -> PyResult<Array<'py, f64>> {
+    let values = values.as_slice().map_err(value_error)?;
+    let pool = pool.as_slice().map_err(value_error)?.as_chunks().0;
+    let found = py.detach(|| denoise::neighbour_means(values, pool, radius));
+    Ok(found.into_pyarray(py))
+}
+
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(extremes, module)?)?;
     module.add_function(wrap_pyfunction!(whole_widths, module)?)?;
@@ -153,5 +178,7 @@ pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(nmi, module)?)?;
     module.add_function(wrap_pyfunction!(lagged_nmi, module)?)?;
     module.add_function(wrap_pyfunction!(nmi_matrix, module)?)?;
+    module.add_function(wrap_pyfunction!(summed_power, module)?)?;
+    module.add_function(wrap_pyfunction!(neighbour_means, module)?)?;
     module.add_function(wrap_pyfunction!(overlaps, module)?)
 }

@@ -15,6 +15,9 @@ pub enum Error {
     /// The maximum minus the minimum is not a finite number.
     #[error("the values span more than a float64 can hold")]
     Span,
+    /// The window of a spectrum cannot be split into two halves.
+    #[error("a window must have an even length of 2 or more, not {0}")]
+    Window(usize),
     /// Edges do not describe a binary signal.
     #[error("edges must come in pairs, rising then falling, in order of time")]
     Edges,

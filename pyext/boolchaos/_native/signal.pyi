@@ -9,10 +9,12 @@ __all__ = [
     "bin_symbols",
     "extremes",
     "lagged_nmi",
+    "neighbour_means",
     "nmi",
     "nmi_matrix",
     "overlaps",
     "scaled_widths",
+    "summed_power",
     "whole_widths",
 ]
 
@@ -35,5 +37,13 @@ def lagged_nmi(
 ) -> NDArray[np.float64]: ...
 def nmi_matrix(
     series: Sequence[_Samples], bins: int, threads: int | None
+) -> NDArray[np.float64]: ...
+def summed_power(
+    samples: _Samples, mean: float, window: NDArray[np.float64]
+) -> NDArray[np.float64]: ...
+
+# `pool` holds three successive values per triple.
+def neighbour_means(
+    values: NDArray[np.float64], pool: NDArray[np.float64], radius: float
 ) -> NDArray[np.float64]: ...
 def overlaps(a: NDArray[np.uint32], b: NDArray[np.uint32], reach: int) -> NDArray[np.int64]: ...

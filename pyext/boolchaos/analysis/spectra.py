@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike, NDArray
 
+from boolchaos._native import signal
 from boolchaos.analysis.series import value_range
 from boolchaos.analysis.settings import SpectrumSettings
 from boolchaos.core.arguments import as_interval, as_series
@@ -17,7 +17,6 @@ _SMOOTHING = 0.05  # the density is averaged over this fraction of each frequenc
 _PLATEAU_FRACTION = 0.1  # the plateau ends at this fraction of the bandwidth
 _MIN_BINS = 32  # with fewer bins below the bandwidth, the plateau is poorly resolved
 _MIN_SEGMENTS = 4  # this many segments must fit in the record without overlap
-_BATCH = 2**16  # samples per batch of transforms, so that a batch stays in the cache
 
 
 def _hann(length: int) -> NDArray[np.float64]:
@@ -97,24 +96,12 @@ def welch(frames: list[NDArray[Any]], dt: float, segment: int) -> Spectrum:
     No segment spans two frames. The mean of the whole record is subtracted, because subtracting
     each segment's own mean would lower the plateau at the lowest frequencies.
     """
-    from scipy import fft  # imported here because it is slow, and many jobs only read spectra
-
     frames = [frame for frame in frames if len(frame) >= segment]
     mean = sum(float(frame.sum(dtype=np.float64)) for frame in frames) / sum(map(len, frames))
-    # Single precision is twice as fast, and accurate enough for ADC codes.
-    precision = np.float64 if frames[0].dtype == np.float64 else np.float32
-    window = _hann(segment).astype(precision)
-    power, count, rows = np.zeros(segment + 2), 0, max(1, _BATCH // segment)
-    for frame in frames:
-        segments = sliding_window_view(frame, segment)[:: segment // 2]
-        count += len(segments)
-        for first in range(0, len(segments), rows):
-            batch: NDArray[Any] = segments[first : first + rows].astype(precision)
-            batch -= precision(mean)
-            batch *= window
-            parts = fft.rfft(batch, overwrite_x=True).view(precision)
-            power += np.square(parts, out=parts).sum(axis=0)
-    density = (power[::2] + power[1::2]) * dt / (count * np.sum(_hann(segment) ** 2))
+    window = _hann(segment)
+    power = sum(signal.summed_power(frame, mean, window) for frame in frames)
+    count = sum(len(frame) // (segment // 2) - 1 for frame in frames)
+    density = power * dt / (count * np.sum(window**2))
     density[1:-1] *= 2
     return Spectrum(density, dt)
 

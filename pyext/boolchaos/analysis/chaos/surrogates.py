@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import fft
 
 from boolchaos.analysis.series import Series
 
@@ -17,11 +18,11 @@ def amplitude_adjusted(values: Series, rng: np.random.Generator) -> Iterator[Ser
     ranked, gaussian = values[order], np.empty(len(values))
     while True:
         gaussian[order] = np.sort(rng.standard_normal(len(values)))
-        spectrum = np.fft.rfft(gaussian)
+        spectrum = fft.rfft(gaussian)
         rotated = spectrum[1 : (len(values) + 1) // 2]  # the mean and the Nyquist term stay real
         rotated *= np.exp(2j * np.pi * rng.random(len(rotated)))
         surrogate = np.empty(len(values))
-        surrogate[np.argsort(np.fft.irfft(spectrum, len(values)))] = ranked
+        surrogate[np.argsort(fft.irfft(spectrum, len(values)))] = ranked
         yield surrogate
 
 
@@ -30,9 +31,9 @@ def shuffled_cycles(values: Series, rng: np.random.Generator) -> Iterator[Series
 
     A cycle lasts from one wrap of the phase to the next.
     """
-    spectrum = np.fft.rfft(values)
+    spectrum = fft.rfft(values)
     spectrum[0] = 0
-    phase = np.angle(np.fft.ifft(spectrum, len(values)))  # of the analytic signal
+    phase = np.angle(fft.ifft(spectrum, len(values)))  # of the analytic signal
     cuts = np.flatnonzero(np.diff(phase) < -np.pi) + 1
     while True:
         yield _splice(values, cuts, rng.permutation(max(len(cuts) - 1, 0)))

@@ -7,7 +7,6 @@ from itertools import combinations_with_replacement
 from math import comb
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 from scipy.special import fdtrc
 
@@ -157,45 +156,66 @@ class _Detector:
             for lags in combinations_with_replacement(range(1, memory + 1), power)
         ]
         self.factors = [(terms.index(lags[:-1]), lags[-1]) for lags in terms[1:]]
-        self.terms_by_max_lag = {
-            max_lag: [index for index, lags in enumerate(terms) if max(lags, default=0) <= max_lag]
-            for max_lag in range(1, memory + 1)
-        }
+        # For each maximum lag, the rows and columns of its terms and of the target.
+        self.selections = {}
+        for max_lag in range(1, memory + 1):
+            kept = [index for index, lags in enumerate(terms) if max(lags, default=0) <= max_lag]
+            self.selections[max_lag] = np.array([*kept, len(terms)])
 
     def is_nonlinear(self, values: Series) -> bool:
         """Return whether the polynomial has a lower cost and a significantly lower error."""
         # The linear model may have as many terms as the polynomial, because a limit cycle needs
         # that many.
         terms = len(self.factors) + 1
-        lagged = sliding_window_view((values - values.mean()) / values.std(), terms).T[::-1]
-        rows = lagged.shape[1]
-        design = np.ones((terms + 1, rows))
-        design[-1] = lagged[0]
+        values = (values - values.mean()) / values.std()
+        rows = len(values) - terms + 1
+        linear_cost, linear_error, linear_size = _best_model(
+            _linear_products(values, terms), rows, min_terms=1
+        )
 
-        design[1:-1] = lagged[1:]
-        linear = _best_model(design @ design.T, rows, min_terms=1)
+        lagged = [values[terms - 1 - lag :][:rows] for lag in range(len(self.selections) + 1)]
+        design = np.empty((terms + 1, rows))
+        design[0], design[-1] = 1, lagged[0]
         for term, (earlier, lag) in enumerate(self.factors, start=1):
-            np.multiply(design[earlier], lagged[lag], out=design[term])
+            np.multiply(design[earlier], lagged[lag], design[term])
         products = design @ design.T
         cost, error, size = min(
-            _best_model(products[np.ix_([*kept, -1], [*kept, -1])], rows, min_terms=max_lag + 2)
-            for max_lag, kept in self.terms_by_max_lag.items()
+            _best_model(products.take(kept, 0).take(kept, 1), rows, min_terms=max_lag + 2)
+            for max_lag, kept in self.selections.items()
         )
-        linear_cost, linear_error, linear_size = linear
         p_value = fdtrc(rows - linear_size, rows - size, linear_error / error)
         return bool(cost < linear_cost and p_value < self.significance)
+
+
+def _linear_products(values: Series, terms: int) -> Series:
+    """Return the inner products of a constant, the lags 1 to `terms` − 1, and the target."""
+    rows = len(values) - terms + 1
+    # Raising both lags by one adds one product at the start and drops one at the end, so each
+    # row follows from the row above it.
+    first, last = values[: terms - 1][::-1], values[rows:][::-1]
+    by_lag = np.zeros((terms, terms))
+    by_lag[0] = by_lag[:, 0] = np.correlate(values, values[terms - 1 :])[::-1]
+    by_lag[1:, 1:] = np.outer(first, first) - np.outer(last, last)
+    for lag in range(1, terms):
+        by_lag[lag, 1:] += by_lag[lag - 1, :-1]
+    products = np.empty((terms + 1, terms + 1))
+    products[1:, 1:] = np.roll(by_lag, -1, axis=(0, 1))
+    sums = np.append(0, np.cumsum(first - last)) + values[terms - 1 :].sum()
+    products[0] = products[:, 0] = np.concatenate(([rows], sums[1:], sums[:1]))
+    return products
 
 
 def _best_model(products: Series, rows: int, min_terms: int) -> tuple[float, float, int]:
     """Return the cost, error variance and size of the best model with `min_terms` or more terms.
 
     A model of size n uses the first n terms. `products` holds the inner products of the terms, with
-    the target in the last row and column. The last row of its Cholesky factor gives what each term
-    explains in addition to the terms before it.
+    the target in the last row and column, and is overwritten. The last row of its Cholesky factor
+    gives what each term explains in addition to the terms before it.
     """
-    ridge = _RIDGE * np.diag(products.diagonal() + rows)
-    explained = np.linalg.cholesky(products + ridge)[-1, :-1] ** 2
-    errors = np.maximum((products[-1, -1] - explained.cumsum()) / rows, _ERROR_FLOOR)
+    total = products[-1, -1]
+    products.flat[:: len(products) + 1] += _RIDGE * (products.diagonal() + rows)
+    explained = np.linalg.cholesky(products)[-1, :-1] ** 2
+    errors = np.maximum((total - explained.cumsum()) / rows, _ERROR_FLOOR)
     costs = np.log(errors) / 2 + np.arange(1, len(errors) + 1) / rows
     best = min_terms - 1 + int(costs[min_terms - 1 :].argmin())
     return costs[best], errors[best], best + 1

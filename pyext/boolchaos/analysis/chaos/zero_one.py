@@ -9,9 +9,10 @@ from typing import Literal
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy import fft
 
+from boolchaos._native import signal
 from boolchaos.analysis.chaos.surrogates import amplitude_adjusted, shuffled_cycles
 from boolchaos.analysis.series import Series, standardise
 from boolchaos.core.arguments import as_real, as_seed, as_whole
@@ -23,7 +24,8 @@ _OVERSAMPLING_RATIO = 10  # a series is oversampled if its range exceeds this ma
 _SIGMA = 0.5  # the standard deviation of the scaled series, and the width of the noise term
 _MIN_STOCHASTIC_K = 0.5  # a lower K means a bounded walk, which noise cannot produce
 _NEIGHBOUR_POOL = 1000
-_BLOCK = 64
+_BATCH = 2**15  # points per batch of frequencies, so that a batch stays in the cache
+_PHASE_STEPS = 64
 
 
 @dataclass(frozen=True)
@@ -131,16 +133,17 @@ def zero_one_test(
 def permutation_entropy(values: Series) -> float:
     """Return the entropy, in bits, of the orderings of 8 successive values. Time breaks ties."""
     windows = len(values) - _PATTERN_LENGTH + 1
-    codes = np.zeros(windows, dtype=np.int32)
+    codes = np.zeros(windows, dtype=np.uint16)  # there are 8! = 40,320 orderings
     # The Lehmer code of an ordering counts, for each position, the later values that are smaller.
-    below = np.zeros(len(values), dtype=np.int32)
+    below = np.zeros(len(values), dtype=np.uint16)
     weight = 1
     for offset in range(1, _PATTERN_LENGTH):
         below = below[:-1] + (values[offset:] < values[:-offset])
         codes += weight * below[-windows:]
         weight *= offset + 1
-    counts = np.bincount(codes)
-    probabilities = counts[counts > 0] / windows
+    codes.sort(kind="stable")  # a radix sort, which is faster than counting every possible code
+    counts = np.diff(np.flatnonzero(codes[1:] != codes[:-1]), prepend=-1, append=windows - 1)
+    probabilities = counts / windows
     return float(-(probabilities * np.log2(probabilities)).sum())
 
 
@@ -164,16 +167,8 @@ def _denoised(values: Series, rng: np.random.Generator) -> Series:
     from a pool of limited size, so that the run time is linear in the length.
     """
     triples = sliding_window_view(values, 3)
-    pool = triples[rng.permutation(len(triples))[:_NEIGHBOUR_POOL]].T.copy()
-    floors, ceilings = pool - 1, pool + 1
-    means = values[1:-1].copy()
-    for start in range(0, len(triples), _BLOCK):
-        block = triples[start : start + _BLOCK, :, None]
-        near = ((block >= floors) & (block <= ceilings)).all(axis=1)
-        neighbours = np.count_nonzero(near, axis=1)
-        totals = np.einsum("ij,j->i", near, pool[1])
-        np.divide(totals, neighbours, out=means[start : start + _BLOCK], where=neighbours > 0)
-    return means
+    pool = triples[rng.permutation(len(triples))[:_NEIGHBOUR_POOL]]
+    return signal.neighbour_means(values, pool.ravel(), 1.0)
 
 
 def _is_oversampled(values: Series) -> bool:
@@ -186,24 +181,38 @@ def _median_k(values: Series, frequencies: int, rng: np.random.Generator) -> flo
         return 0.0
     # Once the mean is removed, the displacement has no oscillating term to subtract.
     values = (values - values.mean()) * (_SIGMA / values.std())
-    lags = np.arange(1, len(values) // 10 + 1)
-    correlations = [
-        np.corrcoef(
-            lags,
-            mean_square_displacement(values, frequency, len(lags))
-            + _SIGMA * rng.uniform(-0.5, 0.5, len(lags)),
-        )[0, 1]
-        for frequency in rng.uniform(np.pi / 5, 4 * np.pi / 5, frequencies)
-    ]
-    return float(np.median(correlations))
+    lags = len(values) // 10
+    times = np.arange(lags) - (lags - 1) / 2
+    drawn = rng.uniform(np.pi / 5, 4 * np.pi / 5, frequencies)
+    correlations = []
+    for batch in np.array_split(drawn, min(frequencies, frequencies * len(values) // _BATCH + 1)):
+        noisy = mean_square_displacement(values, batch, lags)
+        noisy += _SIGMA * rng.uniform(-0.5, 0.5, noisy.shape)
+        correlations.append((noisy * times).mean(axis=1) / (noisy.std(axis=1) * times.std()))
+    return float(np.median(np.concatenate(correlations)))
 
 
-def mean_square_displacement(values: Series, frequency: float, lags: int) -> Series:
-    """Return M(n) for n = 1 to `lags`. Step j of the walk is values[j]·exp(i·j·frequency)."""
-    walk = np.cumsum(values * np.exp(1j * frequency * np.arange(len(values))))
-    spectrum = fft.fft(walk, fft.next_fast_len(len(walk) + lags))
-    products = fft.rfft(spectrum.real**2 + spectrum.imag**2)[1 : lags + 1].real / len(spectrum)
-    squares = walk.real**2 + walk.imag**2
-    ends = squares[:lags].cumsum() + squares[::-1][:lags].cumsum()
-    displacement: Series = 2 * squares.sum() - ends - 2 * products
-    return displacement / (len(walk) - np.arange(1, lags + 1))
+def _phases(frequencies: Series, count: int) -> NDArray[np.complex128]:
+    """Return exp(i·j·frequency) for j < `count`, with one row per frequency.
+
+    Each is the product of a coarse and a fine factor, which avoids most of the exponentials.
+    """
+    angles = 1j * frequencies[:, None, None]
+    coarse = np.exp(angles * np.arange(0, count, _PHASE_STEPS)[:, None])
+    fine = np.exp(angles * np.arange(_PHASE_STEPS))
+    return np.reshape(coarse * fine, (len(frequencies), -1))[:, :count]
+
+
+def mean_square_displacement(values: Series, frequencies: Series, lags: int) -> Series:
+    """Return M(n) for n = 1 to `lags`, with one row per frequency.
+
+    Step j of the walk is values[j]·exp(i·j·frequency).
+    """
+    walks = np.cumsum(values * _phases(frequencies, len(values)), axis=1)
+    length = fft.next_fast_len(len(values) + lags, real=True)
+    spectra = fft.fft(walks, length)
+    products = fft.rfft(spectra.real**2 + spectra.imag**2)[:, 1 : lags + 1].real / length
+    squares = walks.real**2 + walks.imag**2
+    ends = (squares[:, :lags] + squares[:, ::-1][:, :lags]).cumsum(axis=1)
+    displacement: Series = 2 * squares.sum(axis=1, keepdims=True) - ends - 2 * products
+    return displacement / (len(values) - np.arange(1, lags + 1))

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from boolchaos import noise_titration
-from boolchaos.analysis.chaos.titration import _Detector
+from boolchaos.analysis.chaos.titration import _Detector, _linear_products
 from support.systems import coloured, henon, logistic, torus, white
 
 
@@ -40,6 +40,13 @@ def test_the_santa_fe_laser_is_nonlinear_and_its_shuffled_copy_is_not(samples):
 def test_a_flat_stretch_counts_as_linear():
     found = noise_titration(np.append(np.zeros(1000), henon(1000)), trials=2)
     assert found.trials[0] == 0 < found.trials[1]
+
+
+@pytest.mark.parametrize(("points", "terms"), [(12, 3), (400, 84)])
+def test_the_linear_products_equal_those_of_the_lagged_series(points, terms):
+    values, times = white(points), np.arange(terms - 1, points)
+    design = np.array([np.ones(len(times)), *(values[times - k] for k in [*range(1, terms), 0])])
+    np.testing.assert_allclose(_linear_products(values, terms), design @ design.T, atol=1e-10)
 
 
 def plain_detector(values, memory, degree):

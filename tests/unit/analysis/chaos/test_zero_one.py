@@ -68,7 +68,9 @@ def test_displacement_equals_its_definition(seed, points, frequency):
     values, angles = white(points, seed), frequency * np.arange(1, points + 1)
     p, q = np.cumsum(values * np.cos(angles)), np.cumsum(values * np.sin(angles))
     plain = [np.mean((p[n:] - p[:-n]) ** 2 + (q[n:] - q[:-n]) ** 2) for n in range(1, 21)]
-    np.testing.assert_allclose(mean_square_displacement(values, frequency, 20), plain)
+    np.testing.assert_allclose(
+        mean_square_displacement(values, np.array([1, frequency]), 20)[1], plain
+    )
 
 
 def test_denoising_takes_the_mean_of_neighbouring_triples():
