@@ -12,7 +12,7 @@ from benchmarks.race import Race
 from boolchaos import nmi_matrix, pulse_widths
 
 SAMPLES, DT, THRESHOLD = 1_250_000, 1.6e-10, 50
-SERIES, LENGTH, BINS = 256, 20_000, 32
+SERIES, LENGTH, BINS = 128, 20_000, 32
 PEER_SERIES = 64
 
 
@@ -39,36 +39,33 @@ def pulse_races(width: int) -> Iterator[Race]:
 
 
 def nmi_race() -> Race:
-    """Time the NMI matrix. Ours starts from log widths; NumPy is given the bins and entropies."""
+    """Time the NMI matrix. Ours starts from log widths. NumPy only counts binned values."""
     series = np.log2(np.random.default_rng(1).gamma(2, 1, (SERIES, LENGTH)))
     symbols = [np.digitize(x, np.histogram_bin_edges(x, BINS)[1:-1]) for x in series[:PEER_SERIES]]
     rows = [BINS * each for each in symbols]
 
-    def entropy(values: NDArray[Any]) -> float:
-        counts = np.bincount(values)
+    pairs = list(combinations(range(PEER_SERIES), 2))
+
+    def peer() -> list[NDArray[Any]]:
+        return [np.bincount(rows[i] + symbols[j], minlength=BINS**2) for i, j in pairs]
+
+    def entropy(counts: NDArray[Any]) -> float:
         probabilities = counts[counts > 0] / LENGTH
         return float(-probabilities @ np.log(probabilities))
 
-    entropies = [entropy(each) for each in symbols]
-    pairs = list(combinations(range(PEER_SERIES), 2))
-
-    def peer() -> list[float]:
-        return [
-            (entropies[i] + entropies[j] - entropy(rows[i] + symbols[j]))
-            / min(entropies[i], entropies[j])
-            for i, j in pairs
-        ]
-
-    def check(matrix: NDArray[Any], values: list[float]) -> None:
-        np.testing.assert_allclose([matrix[pair] for pair in pairs], values, atol=1e-12)
+    def check(matrix: NDArray[Any], histograms: list[NDArray[Any]]) -> None:
+        for pair, joint in zip(pairs, histograms, strict=True):
+            first, second = (entropy(joint.reshape(BINS, BINS).sum(axis)) for axis in (0, 1))
+            expected = (first + second - entropy(joint)) / min(first, second)
+            np.testing.assert_allclose(matrix[pair], expected, atol=1e-12)
 
     return Race(
-        f"Pairwise NMI, {SERIES} series of 20,000 samples, {BINS} bins",
+        f"Pairwise NMI, {SERIES} float series of 20,000 samples, {BINS} bins",
         "numpy bincount on pre-binned data",
         partial(nmi_matrix, series, BINS),
         peer,
         check,
-        target=5,
+        target=8,
         threaded=True,
         peer_share=len(pairs) / (SERIES * (SERIES - 1) / 2),
     )
