@@ -9,8 +9,10 @@ from boolchaos.analysis.chaos.evidence import Evidence, Outcome, is_outside_surr
 from boolchaos.analysis.series import Series
 from boolchaos.core.source import Source
 from boolchaos.core.wording import counted, listed
+from boolchaos.findings.claims import accepted
 from boolchaos.findings.intervals import prediction_interval
 from boolchaos.findings.model import Finding, Findings
+from boolchaos.findings.paper import CLAIMS
 
 TESTS_SCHEMA = {
     "surrogate": pl.Int64,
@@ -31,7 +33,7 @@ CURVES_SCHEMA = {
 _EXCERPT_POINTS = 400
 # With fewer surrogates, a signal lies outside their range by chance more than 10% of the time.
 _MIN_SURROGATES = 19
-# If six nodes all lack a plateau, then so do most nodes (sign test, two-sided, 5%).
+# If six nodes all contradict a claim, then so do most nodes (sign test, two-sided, 5%).
 _MIN_NODES = 6
 # K approaches its limit from below as a series grows, and a plateau needs many pairs of points.
 _MIN_PULSES = 250
@@ -162,10 +164,12 @@ def _with_scatter(
     if len(by_node) < _MIN_NODES:
         return finding.undecided(f"fewer than {_MIN_NODES} nodes were tested")
     values = np.array([value for value in by_node if value is not None])
-    if not len(values):
-        return finding
     if len(values) < len(by_node):
-        return finding.undecided(f"{len(values)} of {len(by_node)} nodes have a plateau")
+        # A random signal can have a plateau by chance, so only one at the paper's value matters.
+        least, most, _ = accepted(CLAIMS[key])
+        if np.any((least <= values) & (values <= most)):
+            return finding.undecided(f"only {len(values)} of {len(by_node)} nodes have a plateau")
+        return finding
     if key == "zero_one_k":
         # K is a correlation coefficient, so it is nearly normal after Fisher's transformation.
         low, high = np.tanh(prediction_interval(np.arctanh(values.clip(-_MAX_K, _MAX_K))))

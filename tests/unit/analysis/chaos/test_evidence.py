@@ -4,6 +4,7 @@ from itertools import islice
 import numpy as np
 import pytest
 
+from boolchaos.analysis.chaos.dimension import Plateau
 from boolchaos.analysis.chaos.evidence import gather_evidence, is_outside_surrogates
 from boolchaos.analysis.chaos.surrogates import amplitude_adjusted, shuffled_cycles, shuffled_pulses
 from boolchaos.analysis.pulses import pulse_widths
@@ -91,9 +92,12 @@ def test_one_nodes_results_are_judged_by_the_scatter_between_nodes():
     assert verdicts(replace(found, others={2: found.others[2]})) == ["inconclusive"] * 2
     # One of these random signals has a plateau by chance.
     assert by_node["correlation_dimension"].count() == 1
-    assert verdicts(found) == ["differs", "inconclusive"]
-    no_plateau = dict.fromkeys(found.others, found.signal)
-    assert verdicts(replace(found, others=no_plateau)) == ["differs", "differs"]
+    assert verdicts(found) == ["differs", "differs"]
+    plateau = replace(found.signal.correlation, plateau=Plateau(1.3, 0.01, (0.1, 0.4), (3, 6)))
+    like_the_paper = found.signal._replace(correlation=plateau)
+    assert verdicts(replace(found, signal=like_the_paper)) == ["differs", "inconclusive"]
+    others = dict.fromkeys(found.others, like_the_paper)
+    assert verdicts(replace(found, signal=like_the_paper, others=others)) == ["differs", "agrees"]
 
 
 def test_the_frame_with_most_pulses_is_tested_from_its_first_complete_pulse():
