@@ -9,7 +9,7 @@ from importlib import metadata
 from boolchaos._native import BUILT_FROM, RUSTC, VERSION
 from boolchaos.core.paths import PACKAGE
 
-LIBRARIES = ("snakemake", "numpy", "scipy", "polars", "galois", "pyslang", "tekhsi", "matplotlib")
+LIBRARIES = ("snakemake", "numpy", "scipy", "polars", "galois", "pyslang", "tekhsi", "seaborn")
 _CHECKOUT = PACKAGE.resolve().parents[1]
 
 

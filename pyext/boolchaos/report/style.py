@@ -2,10 +2,11 @@
 
 from pathlib import Path
 
-import matplotlib as mpl
-import numpy as np
 import polars as pl
+import seaborn as sns
+from fontTools import subset
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from boolchaos.core.source import Source
@@ -18,44 +19,45 @@ PURPLE, SKY, GREY = "#CC79A7", "#56B4E9", "#777777"
 SEQUENTIAL = "viridis"
 
 _PAGE_WIDTH = 7.1  # inches, which is two columns of a journal page
-_INK = "#262626"
-_TEXT_SIZE, _SMALL_TEXT_SIZE = 8.16, 7.48  # points
+_PNG_DPI = 200
+# A PDF places each letter itself, so its fonts do not need the tables for laying out text.
+_LAYOUT_TABLES = ("GDEF", "GPOS", "GSUB", "MATH", "kern")
 
 Drawing = tuple[Figure, pl.DataFrame]
 """What each figure's `draw` returns: the figure, and the data that it shows."""
 
 
-def _set_style() -> None:
-    palette = mpl.rcsetup.cycler(color=[BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY])
-    mpl.rc("font", family="DejaVu Sans", size=_TEXT_SIZE)
-    mpl.rc("text", color=_INK)
-    mpl.rc("axes", prop_cycle=palette, titlesize=_TEXT_SIZE, labelcolor=_INK, axisbelow=True)
-    mpl.rc("axes", edgecolor=_INK, linewidth=1)
-    mpl.rc("axes.spines", right=False, top=False)
-    mpl.rc(("xtick", "ytick"), color=_INK, labelsize=_SMALL_TEXT_SIZE)
-    mpl.rc(("xtick.major", "ytick.major"), size=4.8, width=1)
-    mpl.rc(("xtick.minor", "ytick.minor"), size=3.2, width=0.8)
-    mpl.rc("grid", color="#CCCCCC", linewidth=0.8)
-    mpl.rc("lines", linewidth=1.2, markersize=4.8, solid_capstyle="round")
-    mpl.rc("patch", linewidth=0.8, edgecolor="white", force_edgecolor=True)
-    mpl.rc("legend", frameon=False, fontsize=_SMALL_TEXT_SIZE, title_fontsize=_TEXT_SIZE)
-    mpl.rc("pdf", fonttype=42)  # TrueType, which journals ask for
-
-
 def new_figure(height: float) -> Figure:
     """Return an empty figure that is as wide as a printed page, and `height` inches tall."""
-    _set_style()
-    return Figure(figsize=(_PAGE_WIDTH, height), layout="constrained")
+    sns.set_theme(
+        context="paper",
+        style="ticks",
+        palette=[BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY],
+        font="DejaVu Sans",
+        font_scale=0.85,
+        rc={
+            "axes.spines.right": False,
+            "axes.spines.top": False,
+            "axes.titley": 1,  # Searching for a title's height would slow down every drawing.
+            "legend.frameon": False,
+            "pdf.fonttype": 42,  # TrueType, which journals ask for
+        },
+    )
+    figure = Figure(figsize=(_PAGE_WIDTH, height), dpi=_PNG_DPI, layout="constrained")
+    FigureCanvasAgg(figure)
+    return figure
 
 
-def sequential(count: int) -> list[tuple[float, ...]]:
+def sequential(count: int) -> list[tuple[float, float, float]]:
     """Return `count` colours, from dark to light, for curves that have an order."""
-    return list(map(tuple, mpl.colormaps[SEQUENTIAL](np.linspace(0, 1, count + 2)[1:-1])))
+    return list(sns.color_palette(SEQUENTIAL, count))
 
 
 def label_panel(axes: Axes, letter: str, title: str = "") -> None:
     """Write a panel's letter and title above it."""
     axes.set_title(f"({letter}) {title}".rstrip(), loc="left", fontweight="bold")
+    # A multiplier such as 1e-6 goes above the tick labels, where the title does not cover it.
+    axes.yaxis.get_offset_text().set_horizontalalignment("right")
 
 
 def leave_empty(axes: Axes, reason: str) -> None:
@@ -74,15 +76,34 @@ def join_panels(panels: dict[str, pl.DataFrame]) -> pl.DataFrame:
     return pl.concat([pl.DataFrame(schema={"panel": pl.String}), *parts], how="diagonal_relaxed")
 
 
+def _keep_label_positions(figure: Figure) -> None:
+    """Fix the axis labels where they were last drawn, so that they are not placed again."""
+    for axes in figure.axes:
+        for axis in (axes.xaxis, axes.yaxis):
+            to_axes = axis.label.get_transform() - axes.transAxes
+            axis.set_label_coords(*to_axes.transform(axis.label.get_position()))
+
+
+def _embed_fonts_without_layout_tables() -> None:
+    """Make PDFs faster to write. Matplotlib has no option for this, so change a default."""
+    dropped = getattr(subset.Options, "_drop_tables_default", [])
+    dropped += [table for table in _LAYOUT_TABLES if table not in dropped]
+
+
 def save_figure(figure: Figure, data: pl.DataFrame, png: Path, source: Source | str) -> None:
     """Label the figure with its source. Write it as PNG and PDF, and write `data` as CSV.
 
     `source` may be a phrase that names several sources, if `data` has a `source` column.
     """
     figure.supxlabel(f"Data source: {source}", x=0.995, ha="right", fontsize=7, color="#444444")
+    # Lay the figure out once. Otherwise `savefig` does it for each file, with an extra drawing.
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+    figure.set_layout_engine(None)
     with atomic(png) as scratch:
-        figure.savefig(scratch, dpi=200, metadata={"Source": str(source)})
-    figure.set_layout_engine(None)  # The layout is done, and repeating it would be slow.
+        figure.savefig(scratch, dpi=_PNG_DPI, metadata={"Source": str(source)})
+    _keep_label_positions(figure)
+    _embed_fonts_without_layout_tables()
     with atomic(png.with_suffix(".pdf")) as scratch:
         figure.savefig(scratch, dpi=300, metadata={"CreationDate": None, "Subject": str(source)})
     write_table(data, png.with_suffix(".csv"), None if "source" in data.columns else Source(source))

@@ -6,9 +6,9 @@ from textwrap import fill
 import numpy as np
 import polars as pl
 from matplotlib.axes import Axes
-from matplotlib.collections import PatchCollection
 from matplotlib.colors import ListedColormap
-from matplotlib.patches import Patch, Rectangle
+from matplotlib.patches import Patch, PathPatch
+from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 
 from boolchaos.core.source import Source
@@ -76,9 +76,11 @@ def _set_block_axes(axes: Axes, xs: list[int], ys: list[int]) -> None:
 def _overview(axes: Axes, plan: Plan) -> None:
     area, used = plan.board.area, {(x, y) for x, y, _ in plan.places.values()}
     blocks = [(x, y) for x in area.columns for y in area.rows]
-    squares = [Rectangle((x - 0.45, y - 0.45), 0.9, 0.9) for x, y in blocks]
-    colours = [SKY if block in used else _FREE for block in blocks]
-    axes.add_collection(PatchCollection(squares, facecolors=colours, linewidths=0))
+    corners = 0.45 * np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)])
+    # One path per colour is much faster to draw than thousands of rectangles.
+    for centres, colour in ((blocks, _FREE), (sorted(used), SKY)):
+        squares = Path.make_compound_path_from_polys(np.array(centres)[:, None] + corners)
+        axes.add_artist(PathPatch(squares, facecolor=colour, linewidth=0))
     _set_block_axes(axes, area.columns, area.rows)
     keys = [Patch(color=SKY, label="in use"), Patch(color=_FREE, label="free")]
     axes.legend(handles=keys, loc="upper left", bbox_to_anchor=(1, 1))
