@@ -61,7 +61,7 @@ def page(values, source=Source.VIRTUAL, pictures=(), **fields):
 
 
 def summary(text):
-    start = text[text.index("<body>") : text.index("<nav>")]
+    start = text[text.index("<body>") : text.index('<h2 id="claims">')]
     return " ".join(html.unescape(re.sub("<.*?>", "", start)).split())
 
 
