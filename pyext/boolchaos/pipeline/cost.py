@@ -25,7 +25,8 @@ SECONDS_PER_THRESHOLDED_SAMPLE = 1.7e-9
 SECONDS_PER_SPECTRUM_SAMPLE = 1e-8
 SECONDS_PER_NMI_PULSE = 1e-9  # per pulse and per pair of series that are compared
 SECONDS_PER_CHAOS_POINT_PAIR = 4e-9
-SECONDS_PER_TUG_OF_WAR_PLAY = 4e-8
+SECONDS_PER_EXPLORING_PLAY = 4e-7
+SECONDS_PER_SETTLED_PLAY = 2e-9
 SECONDS_PER_BASELINE_PLAY = 4e-7
 SECONDS_PER_IMPORTED_BYTE = 2e-8
 # These two are assumptions, because boolchaos has not run on a real bench or with Quartus.
@@ -49,7 +50,9 @@ DISK_PER_PAIR = 100  # a row of all_pairs.csv, and its copy in the archive
 _DEFAULT_STEP = 20e-12
 _LAB_BITS = 16
 _MAX_SIGNALS = 2**28  # The bandits cut very long records to this many pulse widths in all.
-_CONTROLS = 6
+_CONTROLS = 5  # The sixth locks on at once, and costs almost nothing.
+_EXPLORING_PLAYS_PER_ARM = 10
+_BYTES_PER_PLAY = 2400  # The bandits count wrong choices for 100 groups of runs.
 
 
 @dataclass(frozen=True)
@@ -203,37 +206,43 @@ def _fixed_points(config: Config) -> Cost:
     return Cost(seconds=nodes * settings.duration * SECONDS_PER_EXACT_NODE_SECOND)
 
 
-def _tug_of_war(config: Config, arms: int, runs: int, total_runs: int) -> Cost:
-    """Return the cost of `total_runs` runs on up to `arms` arms, played `runs` at a time."""
-    plays = config.bandit.longest_run
+def _tug_of_war(config: Config, runs_by_size: dict[int, int]) -> Cost:
+    """Return the cost of this many runs for each number of arms."""
+    plays, arms = config.bandit.longest_run, max(runs_by_size)
+    exploring = sum(n * min(plays, _EXPLORING_PLAYS_PER_ARM * m) for m, n in runs_by_size.items())
+    settled = sum(runs_by_size.values()) * plays
     recorded = config.recordings.get("bandit")
     signals = arms * (_pulses_per_node(config, recorded) if recorded else plays)
     signals = min(signals, max(2 * plays * arms, _MAX_SIGNALS))
     return Cost(
         f"bandit.plays ({config.bandit.plays:,}), bandit.plays_per_arm, bandit.arms or the runs",
-        seconds=total_runs * plays * SECONDS_PER_TUG_OF_WAR_PLAY,
-        memory=5 * signals + 2 * runs * plays,
+        seconds=exploring * SECONDS_PER_EXPLORING_PLAY + settled * SECONDS_PER_SETTLED_PLAY,
+        memory=5 * signals + (2 * config.bandit.runs + _BYTES_PER_PLAY) * plays,
     )
+
+
+def _study_runs(config: Config, arms: int) -> int:
+    # The held-out test costs about half as much again as the sweep.
+    return 3 * len(config.bandit.sweep.values(arms)) * config.bandit.runs // 2
 
 
 def _bandit_sweep(config: Config) -> Cost:
     bandit = config.bandit
-    values = sum(len(bandit.sweep.values(arms)) for arms in bandit.arms)
-    return _tug_of_war(config, bandit.arms[-1], bandit.runs, values * bandit.runs)
+    return _tug_of_war(config, {arms: _study_runs(config, arms) for arms in bandit.arms})
 
 
 def _bandit_own(config: Config) -> Cost:
-    bandit, arms = config.bandit, len(config.bandit.probabilities)
-    return _tug_of_war(config, arms, bandit.runs, len(bandit.sweep.values(arms)) * bandit.runs)
+    arms = len(config.bandit.probabilities)
+    return _tug_of_war(config, {arms: _study_runs(config, arms)})
 
 
 def _bandit_controls(config: Config) -> Cost:
     controls = config.bandit.controls
     if not controls.arms:
         return Cost()
-    runs = controls.runs + len(controls.k.values) * controls.tuning_runs
-    arms = min(max(controls.arms), config.bandit.arms[-1])
-    return _tug_of_war(config, arms, controls.runs, len(controls.arms) * _CONTROLS * runs)
+    sizes = [min(arms, config.bandit.arms[-1]) for arms in controls.arms]
+    tuning = {arms: len(controls.k.values) * controls.tuning_runs_for(arms) for arms in sizes}
+    return _tug_of_war(config, {m: _CONTROLS * (controls.runs + n) for m, n in tuning.items()})
 
 
 def _bandit_baselines(config: Config) -> Cost:
