@@ -87,11 +87,10 @@ def _shared_jobs(a: Run, b: Run) -> list[str]:
 
 def _setting_changes(a: Run, b: Run) -> list[SettingChange]:
     if a.config is not None and b.config is not None:
-        found = changes(a.config, b.config)
-        if "archive" not in a.config.keys() & b.config.keys():
-            # A run that was not archived has not used these settings.
-            found = (change for change in found if change[0] != "archive")
-        return [SettingChange(*change) for change in found]
+        # A report records only the sections that it depends on, and later releases add sections.
+        shared = a.config.keys() & b.config.keys()
+        old, new = ({name: config[name] for name in shared} for config in (a.config, b.config))
+        return [SettingChange(*change) for change in changes(old, new)]
     # Without a whole config, compare the settings of each job that both runs have.
     rules: dict[str, set[str]] = defaultdict(set)
     values = {}
