@@ -7,6 +7,7 @@ from typing import Any
 import polars as pl
 
 from boolchaos.archive.tables import TOLERANCE
+from boolchaos.core.text import decode
 from boolchaos.errors import InputError
 
 _MAX_KEY_COLUMNS = 6
@@ -46,7 +47,7 @@ class ShapeChange:
 def parse_table(content: bytes, origin: str) -> pl.DataFrame:
     """Read a result table. The `source` column is left out, as it would differ in every table."""
     try:
-        table = pl.read_csv(content, infer_schema_length=None)
+        table = pl.read_csv(decode(content).encode(), infer_schema_length=None)
     except pl.exceptions.PolarsError as error:
         raise InputError(f"{origin}: not a table ({str(error).splitlines()[0]})") from None
     return table.drop("source", strict=False)

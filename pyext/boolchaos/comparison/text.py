@@ -1,6 +1,5 @@
 """Lay out a comparison of two runs for the terminal."""
 
-import json
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -8,8 +7,8 @@ from typing import Any
 from boolchaos.comparison.columns import ColumnChange, ShapeChange
 from boolchaos.comparison.differences import ClaimChange, Comparison, SettingChange
 from boolchaos.core.wording import counted
+from boolchaos.pipeline.audit import show_value
 
-_MAX_VALUE_LENGTH = 44
 _MAX_RULES = 3
 
 Row = tuple[str, ...]
@@ -20,8 +19,7 @@ def _value(value: Any, digits: int | None = None) -> str:
         return "none"
     if isinstance(value, float):
         return f"{value:.{digits or 12}g}"
-    text = json.dumps(value, ensure_ascii=False)
-    return text if len(text) <= _MAX_VALUE_LENGTH else f"{text[: _MAX_VALUE_LENGTH - 1]}…"
+    return show_value(value)
 
 
 def _from_to(a: Any, b: Any) -> str:

@@ -111,6 +111,14 @@ def test_a_long_section_is_cut_unless_all_is_asked_for(a, b, capsys):
     assert capsys.readouterr().out.count("  extra") == 15
 
 
+def test_a_table_that_was_saved_again_is_read_with_a_warning(cli, a, b):
+    table = b.path / SCALING
+    table.write_bytes(table.read_text().replace("\n", "\r\n").encode("utf-16"))
+    done = cli("compare", a.path, b.path)
+    assert f"{table} has been edited since its job wrote it" in done.stderr
+    assert "49%  scaling.csv: regret" in done.stdout
+
+
 def test_what_is_not_a_run_or_has_been_altered_is_refused(a, tmp_path):
     with pytest.raises(InputError, match="no results here"):
         compared(a.path, a.path / "results")
