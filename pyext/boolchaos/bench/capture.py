@@ -9,6 +9,7 @@ from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
+import numpy as np
 from numpy.typing import NDArray
 
 from boolchaos.bench.capture_summary import ShardQuality, Summary
@@ -27,6 +28,7 @@ LAB_BITS = 16  # A real scope chooses 8 or 16 bits by its sample rate, so plan f
 
 # Disk space per acquisition for its JSON file and the unused end of its last disk block.
 _OVERHEAD_BYTES = 8192
+_LARGE_BLOCK_BYTES = 30 << 20
 _log = logging.getLogger(__name__)
 
 T = TypeVar("T")
@@ -151,6 +153,9 @@ def write_shard(
 
 def _take(rig: Rig, store: Store, selections: Sequence[Selection]) -> Iterator[Checked]:
     """Take the acquisitions, and store each one while the instruments take the next."""
+    # After glibc has freed a block this large, it reuses smaller ones. It would otherwise return
+    # each record's memory to the system, and take thousands of page faults for the next one.
+    np.empty(_LARGE_BLOCK_BYTES, np.uint8)
     with ThreadPoolExecutor(1) as writer:
         storing: Future[Checked] | None = None
         for nodes in track(selections, "acquisitions"):
