@@ -37,7 +37,7 @@ class Trace(BaseModel, frozen=True):
 def xxh3(path: Path) -> str:
     """Return the file's XXH3 checksum in hexadecimal."""
     with path.open("rb") as file:
-        return hashlib.file_digest(file, xxhash.xxh3_64).hexdigest()  # type: ignore[arg-type]
+        return hashlib.file_digest(file, xxhash.xxh3_64).hexdigest()
 
 
 @lru_cache(maxsize=64)
