@@ -29,6 +29,7 @@ if not REPLAY:
     include: "workflow/rules/simulate.smk"
     include: "workflow/rules/capture.smk"
     include: "workflow/rules/files.smk"
+    include: "workflow/rules/chip.smk"
 
 
 include: "workflow/rules/characterize.smk"
@@ -39,6 +40,8 @@ include: "workflow/rules/report.smk"
 
 onsuccess:
     print(summarise(cfg.source, workflow.dag_settings.targets, FINDINGS))
+    if "chip" in workflow.dag_settings.targets and CHIP_BUILD_SKIPPED:
+        print(f"Note that {CHIP_BUILD_SKIPPED}.")
 
 
 rule all:
@@ -89,3 +92,8 @@ rule report:
 rule archive:
     input:
         rules.publish_archive.output,
+
+
+rule chip:
+    input:
+        TARGETS["chip"],

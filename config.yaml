@@ -157,6 +157,16 @@ bandit:
     smoothing: 0.1 # each k is scored by the mean regret of all k within this distance
   probabilities: [] # win probabilities of your own problem, played in addition to the benchmark
 
+# ---- Decisions on the chip: only `boolchaos run chip` and `boolchaos chip` read these ----------
+
+chip:
+  lanes: 4 # arms that are scored per clock cycle: 1, 2, 4, 8 or 16; an iCE40 holds at most 4
+  nodes_per_bit: 4 # each bit of a signal is the XOR of this many sampled nodes
+  clock_rate: null # in Hz; null is 48e6 on an iCE40 HX, and otherwise the board's own clock
+  arms: [4, 8, 16, 32, 64, 128, 256, 512, 1024] # problem sizes, from 2 to 1024
+  k_range: [0.02, 0.32] # the lowest and the highest k that tuning tries
+  duration: 200e-6 # seconds for which the twin is sampled, to give the model its signals
+
 # ---- results/archive.zip ----------------------------------------------------------------------
 
 archive:

@@ -18,3 +18,4 @@ bandit:
   plays: 2000
   other_problems: { runs: 40 }
   controls: { arms: [8, 32], runs: 200, tuning_runs: 20 }
+chip: { lanes: 2, nodes_per_bit: 2, arms: [4, 16, 64], duration: 40e-6 }

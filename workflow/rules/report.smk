@@ -38,7 +38,7 @@ rule write_report:
             "report",
             assets=("workflow/report/*.rst", "../report/templates/*"),
             untracked=report_arguments,
-            config=cfg.model_dump(mode="json", exclude={"archive"}),
+            config=cfg.model_dump(mode="json", exclude={"archive", "chip"}),
             source=cfg.source,
             not_judged=not_judged(DESIGNS),
             logs="results/logs",

@@ -29,7 +29,7 @@ def sample_twin(
         (edges.starts_high[tap] + np.searchsorted(edges.times(tap), instants, "right")) % 2
         for tap in taps
     ]
-    return np.stack(levels, axis=1).astype(np.uint8)
+    return np.array(levels, np.uint8).T
 
 
 def pool_of(bits: NDArray[np.uint8]) -> NDArray[np.uint8]:

@@ -14,7 +14,7 @@ POLICY = "chip"  # the name in the `policy` column
 
 _CERTAIN = 1 << 15  # the threshold of an arm that always wins
 # A score counts Q in units of 1/256, and a signal counts the range from 0 to 1 in units of 1/16.
-_STEP_AT_UNIT_GAIN = 256 / 2**SIGNAL_BITS
+_STEP_AT_UNIT_GAIN = 256 / (1 << SIGNAL_BITS)
 # The pipeline, the tie-break's digits, the memory look-ups and the division in hdl/chip/player.v.
 _FIXED_CYCLES = 24
 
@@ -24,7 +24,7 @@ def step_of(k: float, arms: int) -> int:
     arms = as_whole(arms, "arms", 2, MAX_ARMS)
     if not MIN_K <= as_real(k, "k") <= MAX_K:
         raise InputError(f"k must be from {MIN_K:g} to {MAX_K:g} on the chip, not {k:g}")
-    return round(_STEP_AT_UNIT_GAIN * (arms - 1) / (k * arms))
+    return round(_STEP_AT_UNIT_GAIN * (arms - 1) / (float(k) * arms))
 
 
 def thresholds_of(probabilities: ArrayLike) -> list[int]:

@@ -11,7 +11,7 @@ from boolchaos.errors import InputError
 
 def program(
     design: Annotated[
-        str, typer.Argument(help="The design to load: main, pairs or array.")
+        str, typer.Argument(help="The design to load: main, pairs, array or chip.")
     ] = "main",
     directory: Directory = Path(),
     config: ConfigFile = None,
@@ -22,20 +22,27 @@ def program(
     from contextlib import chdir
 
     from boolchaos.bench.lock import hold_bench
+    from boolchaos.chip.design import plan_chip
     from boolchaos.fpga.plan import make_plan
     from boolchaos.fpga.program import program as load
     from boolchaos.fpga.project import render
     from boolchaos.fpga.records import Build
 
     settings = chosen_config(directory, config, preset, assignments)
-    if design not in settings.designs:
-        raise InputError(f"no design '{design}'; choose from {', '.join(settings.designs)}")
-    record = Path("results", "bitstream", design, "build.json")
-    remedy = f"run `boolchaos run {'bitstream' if design == 'main' else record}` first"
+    if design not in (names := [*settings.designs, "chip"]):
+        raise InputError(f"no design '{design}'; choose from {', '.join(names)}")
+    folder = Path("results", "chip") if design == "chip" else Path("results", "bitstream", design)
+    record = folder / "build.json"
+    target = {"main": "bitstream", "chip": "chip"}.get(design, record)
+    remedy = f"run `boolchaos run {target}` first"
     if not (directory / record).is_file():
         raise InputError(f"{directory / record}: no checked bitstream; {remedy}")
     with chdir(directory):
-        plan = make_plan(settings.designs[design], settings.fpga.load_board())
+        board = settings.fpga.load_board()
+        if design == "chip":
+            plan = plan_chip(settings.lattice, board, settings.chip.circuit).plan
+        else:
+            plan = make_plan(settings.designs[design], board)
         build = Build.read(record)
         if build.design_id != render(plan).design_id:
             raise InputError(

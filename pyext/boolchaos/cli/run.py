@@ -25,8 +25,8 @@ def run(
         list[str] | None,
         typer.Argument(
             metavar="[TARGET]...",
-            help="hdl, bitstream, capture, characterize, bandit, figures, report, archive, all "
-            "(the default), a rule that -n prints, or a path under results/.",
+            help="hdl, bitstream, capture, characterize, bandit, figures, report, archive, chip, "
+            "all (the default), a rule that -n prints, or a path under results/.",
         ),
     ] = None,
     directory: options.Directory = Path(),

@@ -9,7 +9,7 @@ from boolchaos.errors import InputError
 from boolchaos.fpga.placement import fit_error
 from boolchaos.fpga.swing import swing_warnings
 
-_CHIP_TARGET = re.compile(r"hdl|bitstream|results/(hdl|bitstream)/.*")
+NEEDS_NO_CAPTURE = re.compile(r"hdl|bitstream|chip|results/(hdl|bitstream|chip)(/.*)?")
 
 # Each shard adds about ten jobs, and Snakemake's time to plan them grows faster than their number.
 MAX_SHARDS = 256
@@ -26,7 +26,9 @@ def check_shards(config: Config) -> None:
 
 def check_feasible(config: Config, targets: Collection[str]) -> None:
     """Raise an error if `targets` cannot be made in the current folder. No target means all."""
-    analyses = {target for target in targets or ["all"] if not _CHIP_TARGET.fullmatch(target)}
+    if "chip" in targets:
+        config.chip.check_nodes(config.lattice.nodes)
+    analyses = {target for target in targets or ["all"] if not NEEDS_NO_CAPTURE.fullmatch(target)}
     if analyses and config.bench.kind == "lab":
         # Stored captures need no address. Once the jobs are planned, each is checked on its own.
         if not Path("captures").exists():

@@ -10,6 +10,7 @@ from boolchaos.archive.settings import ArchiveSettings
 from boolchaos.bandits.settings import BanditSettings
 from boolchaos.bench.recordings import ArraySettings, CaptureSettings, PairsSettings, Recording
 from boolchaos.bench.settings import BenchSettings
+from boolchaos.chip.settings import ChipSettings
 from boolchaos.core.section import Section
 from boolchaos.core.source import Source
 from boolchaos.fpga.settings import FpgaSettings
@@ -37,6 +38,7 @@ class Config(Section):
     chaos: ChaosSettings = ChaosSettings()
     fixed_points: FixedPointSettings = FixedPointSettings()
     bandit: BanditSettings = BanditSettings()
+    chip: ChipSettings = ChipSettings()
     archive: ArchiveSettings = ArchiveSettings()
 
     @property

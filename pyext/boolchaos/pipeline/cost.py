@@ -28,6 +28,9 @@ SECONDS_PER_CHAOS_POINT_PAIR = 4e-9
 SECONDS_PER_EXPLORING_PLAY = 4e-7
 SECONDS_PER_SETTLED_PLAY = 2e-9
 SECONDS_PER_BASELINE_PLAY = 4e-7
+SECONDS_PER_CHIP_PLAY = 1.5e-8
+SECONDS_PER_CHIP_PLAY_AND_ARM = 4e-10
+SECONDS_PER_CHIP_BUILD = 100.0  # with the open-source tools
 SECONDS_PER_IMPORTED_BYTE = 2e-8
 # These two are assumptions, because boolchaos has not run on a real bench or with Quartus.
 SECONDS_PER_LAB_ACQUISITION = 0.5
@@ -100,11 +103,16 @@ def _pulses_per_node(config: Config, recording: Recording) -> float:
 
 
 def _simulate(config: Config, recording: Recording) -> Cost:
-    nodes, twin = recording.lattice.nodes, config.twin
-    work = nodes * (recording.window.duration + twin.warm_up)
+    keys = _recording_keys(recording)
+    return _twin(config, recording.lattice.nodes, recording.window.duration, keys)
+
+
+def _twin(config: Config, nodes: int, duration: float, keys: str) -> Cost:
+    twin = config.twin
+    work = nodes * (duration + twin.warm_up)
     rate = SECONDS_PER_STEPPED_NODE_SECOND * _DEFAULT_STEP / twin.step
     return Cost(
-        _recording_keys(recording),
+        keys,
         seconds=work * (SECONDS_PER_EXACT_NODE_SECOND if twin.is_exact(nodes) else rate),
         memory=work * MEMORY_PER_SIMULATED_NODE_SECOND,
         temporary=work * DISK_PER_NODE_SECOND_OF_EDGES,
@@ -255,11 +263,29 @@ def _bandit_baselines(config: Config) -> Cost:
     )
 
 
+def _chip_signals(config: Config) -> Cost:
+    cost = _twin(config, config.lattice.nodes, config.chip.duration, "chip.duration")
+    return Cost(cost.keys, cost.seconds, memory=cost.memory)  # The edges are not stored.
+
+
+def _chip_model(config: Config) -> Cost:
+    bandit, seconds = config.bandit, 0.0
+    # Tuning plays about six values of k in full. A lock-on costs 0.2 per play.
+    effort = 6 * bandit.held_out.tuning_effort + bandit.held_out.fresh_effort
+    for arms in config.chip.arms:
+        runs = max(effort * 0.2 * bandit.plays / arms, 15 * bandit.runs)
+        per_play = SECONDS_PER_CHIP_PLAY + arms * SECONDS_PER_CHIP_PLAY_AND_ARM
+        seconds += runs * bandit.plays * per_play
+    keys = "chip.arms, bandit.plays, bandit.runs or bandit.held_out"
+    return Cost(keys, seconds, memory=2 * bandit.runs * bandit.plays)
+
+
 def _build(config: Config, job: PlannedJob) -> Cost:
     if config.fpga.prebuilt is not None:
         return Cost()
     if job.settings["board"]["toolchain"] != "quartus":
-        return Cost(seconds=SECONDS_PER_ICESTORM_BUILD)
+        is_chip = job.stage == "chip_build"
+        return Cost(seconds=SECONDS_PER_CHIP_BUILD if is_chip else SECONDS_PER_ICESTORM_BUILD)
     return Cost("fpga.prebuilt", seconds=SECONDS_PER_QUARTUS_BUILD, memory=MEMORY_OF_QUARTUS)
 
 
@@ -285,6 +311,8 @@ _BY_CONFIG: dict[str, Callable[[Config], Cost]] = {
     "bandit_own": _bandit_own,
     "bandit_controls": _bandit_controls,
     "bandit_baselines": _bandit_baselines,
+    "chip_signals": _chip_signals,
+    "chip_model": _chip_model,
     "figures": lambda _: Cost(seconds=SECONDS_PER_FIGURE_JOB),
     "watch_lab": lambda config: Cost(bench_seconds=config.bench.watch.duration),
 }
@@ -302,7 +330,7 @@ def work_of(job: PlannedJob, config: Config, folder: Path) -> Cost:
             return _analyse_shard(config, recording, job.stage)
         case "all_pairs" if config.recordings:
             return _all_pairs(config)
-        case "build_bitstream":
+        case "build_bitstream" | "chip_build":
             return _build(config, job)
         case "import_files":
             return _import(job, folder)

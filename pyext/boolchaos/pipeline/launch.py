@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import logging
 import os
 import re
 import shutil
@@ -17,6 +18,7 @@ import snakemake.cli
 import snakemake.workflow
 from snakemake.persistence.file import FilePersistence
 
+from boolchaos.chip.obstacles import skipped_build
 from boolchaos.config import Config
 from boolchaos.config.checks import check_feasible
 from boolchaos.config.load import Origin, file_layer
@@ -26,12 +28,16 @@ from boolchaos.pipeline.instance import inside, resolved_config
 from boolchaos.pipeline.module import SNAKEFILE
 from boolchaos.pipeline.start import STATE, lock
 
-TARGETS = ("hdl", "bitstream", "capture", "characterize", "bandit", "figures", "report", "archive")
+TARGETS = (
+    *("hdl", "bitstream", "capture", "characterize", "bandit", "figures", "report", "archive"),
+    "chip",
+)
 
 _PROFILES = WORKFLOW / "profiles"
 # With one of these flags, the user wants Snakemake's own output.
 _OWN_OUTPUT = frozenset({"--logger", "--verbose", "-p", "--printshellcmds", "--lint", "--report"})
 _DRY_RUN = re.compile(r"--dry-?run|-[fFkpq]*n[fFkpq]*")
+_log = logging.getLogger(__name__)
 
 
 def check_named_targets(config: Config, directory: Path, targets: Sequence[str]) -> None:
@@ -40,6 +46,8 @@ def check_named_targets(config: Config, directory: Path, targets: Sequence[str])
     if named:
         with inside(directory):
             check_feasible(config, named)
+            if "chip" in named and (skipped := skipped_build(config.lattice, config.fpga)):
+                _log.warning("%s", skipped)
 
 
 def _from_working_folder(target: str, directory: Path) -> str:

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Collection, Iterable
 from pathlib import Path
 
+from boolchaos.config.checks import NEEDS_NO_CAPTURE
 from boolchaos.core.source import Source
 from boolchaos.findings.model import Findings, too_small
 
@@ -17,6 +18,7 @@ _PLACES = {
     "figures": ("results/figures", "figures, each beside its data"),
     "report": ("results/report.html", "start here"),
     "archive": ("results/archive.zip", "to deposit; `boolchaos verify` checks it"),
+    "chip": ("results/chip", "the results of the chip's model are simulated"),
 }
 _WHOLE_RUN = ("report", "figures", "archive")
 
@@ -27,8 +29,8 @@ def summarise(source: Source, targets: Collection[str], findings: Iterable[str])
     `findings` are the files in which its stages state their findings.
     """
     asked = _WHOLE_RUN if "all" in targets or not targets else sorted(targets)
-    only_chip = set(asked) <= {"hdl", "bitstream"}
-    lines = ["", "Done." if only_chip else f"Done. Data source: {source}."]
+    no_waveforms = all(NEEDS_NO_CAPTURE.fullmatch(target) for target in asked)
+    lines = ["", "Done." if no_waveforms else f"Done. Data source: {source}."]
     if {"report", "archive"}.intersection(asked):
         with Path("results/claims.csv").open(encoding="utf-8") as file:
             verdicts = Counter(row["verdict"] for row in csv.DictReader(file))
