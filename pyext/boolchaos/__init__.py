@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from boolchaos.bandits.policies import thompson as thompson
     from boolchaos.bandits.policies import tug_of_war as tug_of_war
     from boolchaos.bandits.policies import ucb1_tuned as ucb1_tuned
+    from boolchaos.chip.live import ChipTugOfWar as ChipTugOfWar
     from boolchaos.errors import BoolchaosError as BoolchaosError
     from boolchaos.twin.lyapunov import lyapunov_exponent as lyapunov_exponent
     from boolchaos.waveforms.read import read_waveform as read_waveform
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 # Each export is loaded on first use, because every job imports this package and few need them.
 _EXPORTS = {
     "BoolchaosError": "errors",
+    "ChipTugOfWar": "chip.live",
     "TugOfWar": "bandits.live",
     "correlation_dimension": "analysis.chaos.dimension",
     "lagged_nmi": "analysis.information",

@@ -8,6 +8,7 @@ import typer
 from boolchaos.cli import (
     board,
     calibrate,
+    chip,
     compare,
     doctor,
     export,
@@ -44,6 +45,7 @@ app.command()(watch.watch)
 app.command()(doctor.doctor)
 app.command()(verify.verify)
 app.command()(compare.compare)
+app.add_typer(chip.app, name="chip")
 
 
 def _show_version(asked: bool) -> None:

@@ -74,13 +74,16 @@ def board(
             state = link.enable(action is Action.ENABLE)
     lattice = "running" if state.running else "stopped (`boolchaos board enable` starts it)"
     first, second = state.selected
-    print(f"Output A shows node {first} and output B node {second}. The lattice is {lattice}.")
+    outputs = f"Output A shows node {first} and output B node {second}"
+    print(f"{outputs if first else 'This design has no outputs'}. The lattice is {lattice}.")
 
 
 def _name_design(state: "Reply", cfg: "Config") -> str:
     from boolchaos.fpga.plan import make_plan
     from boolchaos.fpga.project import render
 
+    if state.selected == (0, 0):
+        return f"a chip design with {state.nodes} nodes, which `boolchaos chip` works with"
     for name, lattice in cfg.designs.items():
         if lattice.nodes == state.nodes:
             plan = make_plan(lattice, cfg.fpga.load_board())

@@ -142,7 +142,7 @@ def _encode(streams: Streams, suite: Suite, bits: int, coding: str) -> tuple[byt
     return words, 8 * len(words) // bits
 
 
-def _advice(suite: Suite, output: Path, size: int, bits: int) -> dict[str, str]:
+def suite_advice(suite: Suite, output: Path, size: int, bits: int) -> dict[str, str]:
     """Return lines that say whether `size` bytes are enough, and how to run the suite."""
     name = shlex.quote(str(output))
     if suite is Suite.NIST:
@@ -247,7 +247,7 @@ def export(
         "symbols": f"{symbols:,} of {bits} {unit} ({coding})",
         "from": streams.origin,
         "source": streams.source.value,
-        **_advice(suite, output, len(content), bits),
+        **suite_advice(suite, output, len(content), bits),
     }
     print("\n".join(f"{name + ':':11}{value}" for name, value in lines.items()))
     if streams.source is Source.VIRTUAL:
