@@ -21,8 +21,8 @@ def sample_twin(
     threads: int,
 ) -> NDArray[np.uint8]:
     """Return `levels[clock, tap]`, as ideal flip-flops would see them. The start is the reset."""
-    # The flip-flops sit beside the nodes, with no multiplexer in between.
-    inside = twin.model_copy(update={"readout_stages": 0})
+    # No multiplexer lies before the flip-flops. The model must not depend on a build's delays.
+    inside = twin.model_copy(update={"readout_stages": 0, "delays": "random"})
     edges = simulate(network, inside, duration, seed, design="chip", start="reset", threads=threads)
     instants = np.arange(round(duration * clock_rate)) / clock_rate
     levels = [

@@ -25,7 +25,7 @@ class Case(NamedTuple):
 CASES = {
     "1024 arms": Case(4, benchmark(1024), step_of(0.125, 1024), 18_000),
     "1024 arms, mostly tied": Case(4, np.zeros(1024), 1, 2_500, ties=0.5),
-    "1024 arms, 1 lane": Case(1, benchmark(1024)[::-1], 4095, 1_200),
+    "1024 arms, 1 lane": Case(1, benchmark(1024) / 4, 4095, 1_200),
     "1024 arms, 16 lanes": Case(16, benchmark(1024)[::-1], 4095, 2_500),
     "1021 arms in 4 lanes": Case(4, np.linspace(0, 1, 1021), 100, 2_500),
     "67 arms in 8 lanes": Case(8, benchmark(67), 512, 8_000, ties=0.3),
