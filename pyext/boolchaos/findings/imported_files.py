@@ -25,16 +25,18 @@ def import_summary(table: pl.DataFrame) -> str:
 
 
 def import_warnings(
-    traces: Sequence[FileTrace], skipped: Sequence[tuple[str, str]], sheet_notes: Sequence[str]
+    traces: Sequence[FileTrace], skipped: Sequence[tuple[str, str]], notes: Sequence[str]
 ) -> list[str]:
     """Return a sentence for everything that was skipped or assumed.
 
-    `skipped` holds the name of each skipped file and the reason.
+    `skipped` holds the name of each skipped file and the reason. `notes` are about the
+    numbering of the nodes, and come first because only the first warnings are logged.
     """
     by_reason = defaultdict(list)
     for name, reason in skipped:
         by_reason[reason].append(name)
-    warnings = [f"Skipped {', '.join(names)}: {reason}." for reason, names in by_reason.items()]
+    warnings = [f"{note}." for note in notes]
+    warnings += [f"Skipped {', '.join(names)}: {reason}." for reason, names in by_reason.items()]
 
     # Channels of the same file can repeat a note. dict.fromkeys drops repeats and keeps the order.
     warnings += dict.fromkeys(f"{trace.file}: {note}." for trace in traces for note in trace.notes)
@@ -50,5 +52,4 @@ def import_warnings(
             f"There is no time base in {', '.join(without_time_base)}, so widths are in samples. "
             "Set files.dt to give the sample interval."
         )
-    warnings += [f"In the sample sheet, {note}." for note in sheet_notes]
     return warnings

@@ -62,17 +62,23 @@ def _channels_in_folder(path: Path) -> list[Listed]:
     return list_channels(path, any_text=False)
 
 
-def _list_folder(folder: Path, own: Collection[Path]) -> Listing:
-    files, skipped, nodes = {}, {}, count(1)
+def _entries(folder: Path, own: Collection[Path]) -> list[Path]:
+    """Return what a folder holds, in natural order, without the files that are never listed."""
     ours = {path.name for path in own if path.parent.resolve() == folder.resolve()}
     paths = sorted(folder.iterdir(), key=_natural_order)
     # A file that is read together with another one is not listed by itself.
     headers = (path for path in paths if vendors.header_of(path) == path and path.is_file())
     ours |= {other.name for path in headers for other in recognise.companions(path)}
-    for path in paths:
-        # Hidden files and the lock files of office programs never hold data.
-        if path.name.startswith((".", "~$")) or path.name in ours:
-            continue
+    # Hidden files and the lock files of office programs never hold data.
+    return [p for p in paths if not p.name.startswith((".", "~$")) and p.name not in ours]
+
+
+def _list_folder(folder: Path, own: Collection[Path]) -> Listing:
+    older: dict[str, list[str]] = {}
+    newer: dict[str, list[str]] = {}
+    skipped: dict[str, str] = {}
+    damaged: InputError | None = None
+    for path in _entries(folder, own):
         shown = path.name if path.name.isprintable() else ascii(path.name)
         if path.is_dir():
             skipped[shown] = "subfolders are not searched; list their files in a sample sheet"
@@ -80,22 +86,40 @@ def _list_folder(folder: Path, own: Collection[Path]) -> Listing:
         try:
             listed = _channels_in_folder(path)
             channels = names.defaults(listed)
-        except NotAWaveformError as error:
+        except InputError as error:
+            if not isinstance(error, NotAWaveformError):
+                if not recognise.is_newer_than_version_0_1(path, []):
+                    raise
+                damaged = damaged or error
             skipped[shown] = str(error).removeprefix(f"{path}: ")
             continue
         _check_name(path)
-        files[path.name] = {next(nodes): name for name in channels}
+        is_newer = recognise.is_newer_than_version_0_1(path, listed)
+        (newer if is_newer else older)[path.name] = channels
         for channel in listed:
             if channel.skip:
                 advice = "; to import it, list it in a sample sheet" * channel.readable
                 skipped[f"{channel.name} of {shown}"] = channel.skip + advice
-    if not files:
+    # A damaged file of a newer format may be skipped only where version 0.1 gave the same nodes.
+    if damaged and (newer or not older):
+        raise damaged
+    if not (older or newer):
         message = f"{folder}: there are no waveforms in this folder"
         if skipped:
             reasons = [f"{name} ({reason})" for name, reason in skipped.items()]
             message += f"; skipped {names.list_names(reasons, 3)}"
         raise InputError(message)
-    return Listing(folder, files, skipped)
+    # The newer formats come last, so that a folder keeps the node numbers that version 0.1 gave it.
+    nodes = count(1)
+    files = {name: {next(nodes): c for c in found} for name, found in (older | newer).items()}
+    notes = []
+    if older and newer:
+        notes.append(
+            f"The nodes from {sum(map(len, older.values())) + 1} on are in "
+            f"{names.list_names(list(newer))}, because formats that version 0.1 skipped are "
+            "numbered last; use a sample sheet to leave them out or to choose their numbers"
+        )
+    return Listing(folder, files, skipped, tuple(notes))
 
 
 def _list_sheet(sheet: Path) -> Listing:
@@ -124,16 +148,16 @@ def _list_sheet(sheet: Path) -> Listing:
         if duplicate:
             notes.append(f"nodes {duplicate} and {node} are both channel {channel} of {name}")
         nodes[node] = channel
-    return Listing(sheet.parent, files, {}, tuple(notes))
+    return Listing(sheet.parent, files, {}, tuple(f"In the sample sheet, {note}" for note in notes))
 
 
 def list_files(written: str, own: Collection[Path] = ()) -> Listing:
     """List the nodes in a folder or a sample sheet.
 
-    In a folder, each channel of each file is a node, in the natural order of the file names. Files
-    that are not waveforms are skipped. A damaged waveform is an error, because skipping it would
-    renumber every later node. The paths in `own` belong to boolchaos, and are skipped without a
-    warning.
+    In a folder, each channel of each file is a node, in the natural order of the file names. The
+    formats that version 0.1 skipped come last. Files that are not waveforms are skipped. A damaged
+    waveform is an error, because skipping it would renumber every later node. The paths in `own`
+    belong to boolchaos, and are skipped without a warning.
     """
     path = locate(Path(), written)
     if path is not None and path.is_dir():

@@ -6,6 +6,11 @@ from collections.abc import Callable, Sequence
 from boolchaos.errors import InputError
 from boolchaos.waveforms.formats.common import Listed, NotAWaveformError
 
+# PicoScope translates the word "Channel".
+_CHANNEL_WORD = re.compile(
+    r"^(?:(?:channel|chan|ch|kanal|canale?|voie)(?=(?:\d+|[a-h])$)|(?:c|in|input)(?=\d+$))"
+)
+
 
 def list_names(names: Sequence[str], limit: int = 12) -> str:
     """Join names for a message. After the first `limit`, the rest are only counted."""
@@ -24,7 +29,10 @@ def defaults(listed: Sequence[Listed]) -> list[str]:
         return names
     reason = listed[0].skip
     if optional := readable(listed):
-        reason += f"; to read it anyway, name one of its channels {list_names(optional)}"
+        reason += (
+            "; to read it anyway, use --channel or a sample sheet to name one of its channels "
+            f"{list_names(optional)}"
+        )
     raise NotAWaveformError(reason)
 
 
@@ -33,8 +41,8 @@ def _plain(name: str) -> str:
 
 
 def _short(name: str) -> str:
-    """Return `2` for `CH2`, `C2` or `Channel 2`, and `b` for `Channel B`."""
-    return re.sub(r"^(?:(?:channel|chan|ch)(?=(?:\d+|[a-h])$)|c(?=\d+$))", "", _plain(name))
+    """Return `2` for `CH2`, `C2`, `Channel 2` or `Input 2`, and `b` for `Channel B`."""
+    return _CHANNEL_WORD.sub("", _plain(name))
 
 
 def _by_name(listed: Sequence[Listed], wanted: str) -> list[int]:
@@ -59,9 +67,8 @@ def _by_position(listed: Sequence[Listed], wanted: str) -> list[int]:
     )
     if numbered or not re.fullmatch("[1-9][0-9]{0,8}", wanted):
         return []
-    return [index for index, channel in enumerate(listed) if not channel.skip][int(wanted) - 1 :][
-        :1
-    ]
+    indices = [index for index, channel in enumerate(listed) if not channel.skip]
+    return indices[int(wanted) - 1 : int(wanted)]
 
 
 def find(listed: Sequence[Listed], wanted: str) -> int:

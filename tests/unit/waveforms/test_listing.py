@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import scipy.io
 
 from boolchaos.core.storage import sha256
 from boolchaos.core.text import decode
@@ -102,8 +103,8 @@ def test_one_file_under_two_spellings_is_one_acquisition(raw):
 def test_a_sheet_reports_its_assumptions(raw):
     found = listing(raw, "node,file\n1,raw/été 1.csv\n2,raw/b.npy\n3,raw/b.npy\n")
     assert found.notes == (
-        "node 1 names no channel, so the first in raw/été 1.csv is used",
-        "nodes 2 and 3 are both channel 1 of raw/b.npy",
+        "In the sample sheet, node 1 names no channel, so the first in raw/été 1.csv is used",
+        "In the sample sheet, nodes 2 and 3 are both channel 1 of raw/b.npy",
     )
 
 
@@ -158,3 +159,30 @@ def test_a_file_is_parsed_again_only_if_it_or_the_readers_changed(raw, monkeypat
     assert copies.checksums([file], folder) == [sha256(file)]
     np.testing.assert_array_equal(take({5: "CH2"}, readers="2")[0].load().volts(), ONE)
     assert parsed[1:] == [["CH2"], ["CH2"]]
+
+
+def test_formats_that_version_0_1_skipped_do_not_renumber_a_folder(raw):
+    np.savez(raw / "a notes.npz", gain=ONE)
+    scipy.io.savemat(raw / "a1.mat", {"run": {"ai0": ONE}})
+    scipy.io.savemat(raw / "a2.mat", {"A": ONE}, format="4")
+    scipy.io.savemat(raw / "a3.mat", {"laser": ONE})
+    found = list_files(str(raw))
+    assert found.files == {
+        "a3.mat": {1: "laser"},
+        "b.npy": {2: "1"},
+        "été 1.csv": {3: "CH1", 4: "CH2"},
+        "a1.mat": {5: "run.ai0"},
+        "a2.mat": {6: "A"},
+        "a notes.npz": {7: "gain"},
+    }
+    (note,) = found.notes
+    assert "The nodes from 5 on are in a1.mat, a2.mat, a notes.npz" in note
+
+
+def test_a_damaged_file_of_a_newer_format_is_skipped_only_if_that_renumbers_nothing(raw):
+    (raw / "alarm.wav").touch()
+    found = list_files(str(raw))
+    assert (found.skipped, found.notes) == ({"alarm.wav": "the file is empty"}, ())
+    np.savez(raw / "z.npz", gain=ONE)
+    with pytest.raises(InputError, match=r"alarm\.wav: the file is empty"):
+        list_files(str(raw))

@@ -24,8 +24,11 @@ from boolchaos.waveforms.waveform import Waveform
 
 _HEAD_SAMPLES = 1024
 _MAX_COLUMNS = 100_000
+# A vector this short, next to one that is 16 times longer, is a list of settings.
+_MAX_SETTINGS = 16
 _TIMES = ("time", "t", "tout")
 _TYPES = {"digital": common.LOGIC_PROBE, "iq": common.IQ_DATA}
+_RUN_LENGTHS = "it is Saleae's list of pulse durations; export the logic channels as CSV or VCD"
 
 
 class Array(NamedTuple):
@@ -54,6 +57,11 @@ class _Series:
     @property
     def length(self) -> int:
         return max(self.array.shape)
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it is a vector that is not inside a struct."""
+        return not self.number and "." not in self.array.name
 
     @property
     def leaf(self) -> str:
@@ -92,16 +100,20 @@ class Arrays:
         self._settings: dict[tuple[str, Meaning], list[Value]] = {}
         self._series: list[_Series] = []
         self._unusable: list[Listed] = []
+        durations = [keys.RUN_LENGTHS[a.name] for a in arrays if a.name in keys.RUN_LENGTHS]
         for array in arrays:
-            self._add(array._replace(load=cache(array.load)))
+            if any(re.fullmatch(pattern, array.name) for pattern in durations):
+                self._unusable.append(Listed(array.name, (), _RUN_LENGTHS, readable=False))
+            else:
+                self._add(array._replace(load=cache(array.load)))
         vectors = [series for series in self._series if not series.number]
         self._times = [series for series in vectors if self._holds_times(series, vectors)]
         self._series = [series for series in self._series if series not in self._times]
-        self._of_scope = any(self._all(meaning, "") for meaning in (Meaning.NAME, Meaning.LENGTH))
-        self._of_scope &= any(
+        self._longest = max((series.length for series in self._series), default=0)
+        self._of_scope = any(
             header.plain(value.key) in ("waveformsource", "recordlength")
-            for values in self._settings.values()
-            for value in values
+            for meaning in (Meaning.NAME, Meaning.LENGTH)
+            for value in self._all(meaning, "")
         )
 
     def _add(self, array: Array) -> None:
@@ -164,6 +176,14 @@ class Arrays:
                     return times
         return None
 
+    @property
+    def has_plain_vector(self) -> bool:
+        """Whether any channel is a vector that is not inside a struct."""
+        return any(series.is_plain for series in self._series)
+
+    def _is_short(self, series: _Series) -> bool:
+        return series.length <= min(_MAX_SETTINGS, self._longest / 16)
+
     def _skip(self, series: _Series, lengths: set[int]) -> tuple[str, bool]:
         """Return why a series is not a channel by default, and whether it can be read at all."""
         name = series.array.name
@@ -178,15 +198,16 @@ class Arrays:
             return common.NOT_IN_TIME, False
         if self._of_scope and name != "data":
             return "it is not the scope's vector named 'data'", True
+        if self._is_short(series):
+            return f"it has only {series.length} values, far fewer than the others", True
         # Next to plain vectors, a matrix or a field of another length is probably something else.
-        is_plain = not series.number and "." not in name
-        if lengths and not is_plain and series.length not in lengths:
+        if lengths and not series.is_plain and series.length not in lengths:
             return "its length is not that of the file's vectors", True
         return "", True
 
     def _listed(self) -> Iterator[Listed]:
         names = {series.array.name for series in self._series}
-        lengths = {s.length for s in self._series if not s.number and "." not in s.array.name}
+        lengths = {s.length for s in self._series if s.is_plain and not self._is_short(s)}
         for series in self._series:
             name = variable = series.array.name
             aliases = [series.leaf, self._first(Meaning.LABEL, name).text]

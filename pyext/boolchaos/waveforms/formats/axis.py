@@ -176,6 +176,8 @@ class Axis:
         steps = self._steps
         ordered = self.frames == 1 and steps.min() >= 0 and not units.names_index(self.unit)
         if not (ordered and uneven.are_variable(steps, simulated=self.simulated)):
+            if not self.simulated and uneven.in_pairs(steps):
+                raise InputError(f"each time has two rows, so {common.ENVELOPE}")
             raise self._spacing
         step = uneven.interval(steps)
         interval = self._in_seconds(step, float(np.median(steps)))

@@ -68,6 +68,7 @@ def find(
     numeric |= {c.position for c in rest if any(map(looks_numeric, head.cells(c.position)))}
     numeric |= _filled_later(head, {c.position for c in rest if not head.cells(c.position)})
     buses = {column for column in every if _is_bus(head.cells(column.position)) and column.heading}
+    buses |= {column for column in every if re.fullmatch(keys.BUS_UNIT, column.unit)}
     others = dict.fromkeys(buses, "it holds the binary or hexadecimal values of a bus")
     for column in rest:
         text = head.cells(column.position)

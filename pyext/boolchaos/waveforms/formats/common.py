@@ -87,6 +87,11 @@ def unique_names(names: list[str]) -> list[str]:
     return unique
 
 
+def called(name: str) -> str:
+    """Return a channel's name for a sentence, in which a bare number would be unclear."""
+    return f"channel {name}" if name.isdigit() else name
+
+
 def unit_name(stated: str) -> str:
     """Return the unit that a binary header states if it is a known one, and otherwise V."""
     stated = stated.partition("\0")[0].strip()

@@ -198,6 +198,8 @@ def _is_damaged_row(row: list[str], before: list[str], width: int) -> bool:
     """Return whether a row directly below the headings has numbers, and so is damaged data."""
     if len(before) != width or not row or units.heads_column(row[0]):
         return False
+    if re.match(r"[^\W\d][^:=]*[:=]", row[0]):
+        return False  # It is a setting, even if its key is unknown.
     if re.sub(r"[^a-z]", "", " ".join(row[:2]).partition(":")[0].lower()) in keys.MEANINGS:
         return False
     return units.heads_column(before[0]) and any(re.search(r"\b\d", c) for c in row[:width])

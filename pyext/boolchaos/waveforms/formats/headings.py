@@ -9,7 +9,7 @@ from boolchaos.waveforms.formats.keys import Meaning
 
 _MAX_COMMENT_ROWS = 3
 # A date, a time of day, or a comment with a value.
-_SETTING = re.compile(r"\d+[-/:]\d+[-/:]\d.*|#.*=.*")
+_SETTING = re.compile(r"\d+[-/:](\d+|[A-Za-z]{3})[-/:]\d.*|#.*=.*")
 _MEASUREMENT = re.compile(r"[-+]?\d+[.,]\d+(e[-+]?\d+)? ?[a-zµ]*", re.IGNORECASE)
 
 
@@ -50,6 +50,12 @@ def _choose(rows: list[list[str]], head: Head) -> list[list[str]]:
         comments = not any(units.heads_column(row[0]) for row in rows[end:])
         if comments and only_units(rows[end - 1]) and covers(rows[end - 2]):
             return rows[end - 2 : end]
+    # A row of units ends early if the last columns have no unit.
+    if len(rows) > 1 and covers(rows[-2]) and not covers(rows[-1]):
+        written = [cell.strip("()[] ") for cell in rows[-1] if cell]
+        known = all(units.is_unit(unit) or units.is_other_unit(unit) for unit in written)
+        if known and _is_recognised(rows[-2]):
+            return rows[-2:]
     if not rows or not covers(rows[-1]):
         short = rows[-1] if rows and head.delimiter == "," else []
         if 1 < len(short) <= head.numeric[-1] and units.names_time(units.split(short[0])[0]):
@@ -98,7 +104,9 @@ def find(head: Head, *, beside: bool, has_names: bool) -> list[list[str]]:
         whole = row if beside else header.split_line(line, head.delimiter)
         if head.width == 1 and whole and all(re.fullmatch(keys.NOT_A_COLUMN, c) for c in whole[1:]):
             row = whole[:1]
-        if _is_setting(row, head) or _is_setting(whole, head):
+        if re.fullmatch(keys.END_OF_SETTINGS, next(filter(None, row), "")):
+            last, rows, skipped = "", [], True
+        elif _is_setting(row, head) or _is_setting(whole, head):
             skipped = True
         else:
             # The rows of names and units are next to each other, with no setting between them.

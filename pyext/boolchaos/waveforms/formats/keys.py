@@ -36,16 +36,18 @@ _KEYS = {
         """,
     Meaning.RATE: """
         samplerate samplingrate samplefrequency samplingfrequency samplefreq samplingfreq
-        acquisitionrate scanrate samplespersecond srate rate fs
+        acquisitionrate analogsamplerate scanrate samplespersecond srate rate fs
         """,
     Meaning.CLOCK: "clock",
     Meaning.LENGTH: "recordlength segmentsize numberofdatapoints",
-    Meaning.COUNT: "samples nrofsamples numberofsamples points size blocksize memorylength",
+    Meaning.COUNT: """
+        samples nrofsamples numberofsamples points datapoints size blocksize memorylength
+        """,
     Meaning.FRAMES: "fastframecount fastframes segments",
     Meaning.TIME_UNIT: """
         horizontalunits horizontalunit timeunits timeunit hunit xunit xunits xunitlabel xdimension
         """,
-    Meaning.UNIT: "verticalunits verticalunit vunit yunit yunits yunitlabel unit units",
+    Meaning.UNIT: "verticalunits verticalunit vunit yunit yunits yunitlabel dataunit unit units",
     Meaning.PER_DIVISION: "verticalscale voltbase",
     Meaning.GAIN: "yinc",
     Meaning.OFFSET: "yorg",
@@ -82,11 +84,22 @@ CODES_PER_DIVISION = {"memorylength": 25}
 GENERIC_HEADING = r"(?i:logic|analog|values?|data|y|volt(?:age)?s?|ampl(?:itude)?)"
 # Headings above settings or remarks, not above samples.
 NOT_A_COLUMN = r"(?i:start|increment|comments?|.*=.*)"
+# Headings above a number that combines several lines of a logic probe, such as Keysight's D0-D7.
+LOGIC_BUS = r"(?i:d\d+ ?- ?d\d+)"
+# Saleae writes the base of a bus's values where a unit would stand, as in `Data[Hex]`.
+BUS_UNIT = r"(?i:hex|bin)"
+# Headings of the first column of a spectrum, and of the second column of a histogram.
+FREQUENCY = r"(?i:freq(?:\.|uency)?|.*hz)"
+HISTOGRAM = r"(?i:counts?|hits|population)"
+# Lines that end the settings, so that no line above them holds headings.
+END_OF_SETTINGS = r"\W*(?i:end_of_header|waveform data|data:)\W*"
 # Lines that only mark where the samples start.
-MARKER = r"\W*(?i:end_of_header|waveform data|data:)\W*|[-=_*\s]{8,}"
+MARKER = rf"{END_OF_SETTINGS}|[-=_*\s]{{8,}}"
 # Lines among the samples that are not comments, but can be skipped like them.
 REMARKS = r"(?i:frame-(?:begin|end)|end of xyce|meta )"
 # A sample beyond the input range. `âˆž` and `¡Þ` are ∞ in misread UTF-8 and GBK.
 OVER_RANGE = r"[-+−]?(?:∞|âˆž|¡Þ|(?i:infinity|over(?:range|flow|load)?))"
 # In a MATLAB file with this key, PicoScope stores such a sample as an infinity.
 INFINITE_IF_OVER_RANGE = {"tinterval"}
+# In a MATLAB file with this variable, Saleae's logic channels hold durations instead of samples.
+RUN_LENGTHS = {"digital_channel_initial_bitstates": r"digital_channel_.*"}

@@ -11,7 +11,16 @@ from pathlib import Path
 
 from boolchaos.core.sheets import ERROR_CELL
 from boolchaos.errors import InputError
-from boolchaos.waveforms.formats import columns, common, header, headings, keys, sections, units
+from boolchaos.waveforms.formats import (
+    columns,
+    common,
+    header,
+    headings,
+    keys,
+    sections,
+    timebase,
+    units,
+)
 from boolchaos.waveforms.formats.axis import Stated
 from boolchaos.waveforms.formats.columns import Column
 from boolchaos.waveforms.formats.common import Listed, NotAWaveformError
@@ -88,15 +97,23 @@ def _check_is_waveform(found: list[list[str]]) -> None:
         raise NotAWaveformError(common.ROW_PER_CHANNEL)
 
 
+def _check_is_in_time(numeric: list[Column], found: list[list[str]], head: Head) -> None:
+    """Raise an error if a table without times is a spectrum or a histogram."""
+    first, *others = numeric
+    has_axis = found and len(found[0]) > 1 and timebase.looks_like_time(head.values(first.position))
+    is_spectrum = re.fullmatch(keys.FREQUENCY, first.unit or first.name)
+    is_histogram = len(others) == 1 and re.fullmatch(keys.HISTOGRAM, others[0].name)
+    if has_axis and (is_spectrum or is_histogram):
+        raise NotAWaveformError(common.NOT_IN_TIME)
+
+
 def _with_time_unit(column: Column, stated: Header, head: Head) -> Column:
     """Return a time column with the unit that its heading or the header gives it, if any."""
     if head.holds_timestamps(column.position):
         return replace(column, unit="s")
     titled = (match[1] for line in head.above if (match := _TIME_IN_TITLE.match(line)))
     found = [value.text.strip("()[]") for value in stated.all(Meaning.TIME_UNIT, column.position)]
-    if re.fullmatch(r"(?i)freq(\.|uency)?|.*hz", column.unit or column.name or "".join(found[:1])):
-        raise NotAWaveformError(common.NOT_IN_TIME)
-    if any(re.fullmatch(r"(?i)frequency|[kmg]?hz", text) for text in found):
+    if any(re.fullmatch(keys.FREQUENCY, text) for text in (column.unit or column.name, *found)):
         raise NotAWaveformError(common.NOT_IN_TIME)
     # LabVIEW's dimension `Time` is in seconds.
     found = ["s" if text.lower() == "time" else text for text in found]
@@ -126,6 +143,7 @@ def _listed(column: Column, peers: list[Column], stated: Header, notes: list[str
     if in_header and (not column.name or re.fullmatch(keys.GENERIC_HEADING, column.name)):
         name = in_header
     kinds = [value.text.lower() for value in stated.all(Meaning.TYPE, position)]
+    kinds += ["digital"] * bool(re.fullmatch(keys.LOGIC_BUS, name))
     kinds += ["env"] * ("peak detect" in name.lower())
     kinds += ["iq"] * bool(stated.all(Meaning.IQ, position) and _is_own(stated, position))
     skip = next((_TYPES[kind] for kind in kinds if kind in _TYPES), "")
@@ -221,8 +239,11 @@ def _layout(lines: Lines, inherited: list[list[str]]) -> Layout:
     numeric, others = columns.find(head, found, beside=beside)
     times = columns.time_columns(numeric, head, beside=beside)
     signals = [column for column in numeric if column not in times]
+    if numeric and not times:
+        _check_is_in_time(numeric, found, head)
     if not signals:
-        raise InputError("it has a column of times, but none of samples")
+        reasons = "".join(f" ({c.heading}: {why})" for c, why in list(others.items())[:1])
+        raise InputError(f"it has a column of times, but none of samples{reasons}")
     stated = Header(rows, found, [column.position for column in signals])
     channels = [_channel(column, signals, times, stated, head) for column in signals]
     for column, reason in others.items():
@@ -253,13 +274,14 @@ def _may_be_stacked(layout: Layout) -> bool:
         return False
     if layout.header.has(Meaning.RUN) or any(re.fullmatch(keys.MARKER, x) for x in head.above):
         return True
-    if sum(channel.listed.readable for channel in layout.channels) > 1:
-        return False
-    size = head.lines.path.stat().st_size
-    if size < _ALWAYS_SEARCHED or is_compressed(head.lines.path):
+    size, compressed = head.lines.path.stat().st_size, is_compressed(head.lines.path)
+    if size < _ALWAYS_SEARCHED and not compressed:
         return True
+    if compressed or not (rows := _rows_of_first_table(layout)):
+        # Nothing tells where the table ends. Stacked tables usually hold one channel each.
+        return sum(channel.listed.readable for channel in layout.channels) <= 1
     row_length = sum(len(cell) + 1 for row in head.rows for cell in row) / len(head.rows)
-    return size > 1.3 * row_length * _rows_of_first_table(layout)
+    return size > 1.3 * row_length * rows
 
 
 def read_layouts(path: Path) -> tuple[Layout, ...]:

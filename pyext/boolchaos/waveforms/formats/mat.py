@@ -180,6 +180,12 @@ def _arrays(path: Path) -> Arrays:
     return Arrays(found)
 
 
+def has_plain_vector(path: Path) -> bool:
+    """Return whether a file of version 5 to 7 has a channel that is a variable of its own."""
+    with path.open("rb") as file:
+        return not is_version_4(file.read(_HEADER_BYTES)) and _arrays(path).has_plain_vector
+
+
 def channels(path: Path) -> list[Listed]:
     """Return the scope's source channel, or otherwise each vector and each column of a matrix."""
     return _arrays(path).channels()

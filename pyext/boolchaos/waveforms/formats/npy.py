@@ -25,6 +25,11 @@ def read_header(file: IO[bytes]) -> tuple[tuple[int, ...], np.dtype[Any]]:
     return shape, dtype
 
 
+def read_array(file: IO[bytes]) -> NDArray[Any]:
+    """Read the array at the start of a file, without unpickling anything."""
+    return np.asarray(npy.read_array(file, allow_pickle=False))
+
+
 def fields(array: NDArray[Any], prefix: str = "") -> Iterator[Array]:
     """Yield each field of a structured array."""
     for name in array.dtype.names or ():

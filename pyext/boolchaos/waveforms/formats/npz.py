@@ -23,7 +23,7 @@ def _load(path: Path, member: str) -> NDArray[Any]:
         zipfile.ZipFile(path) as archive,
         archive.open(member) as file,
     ):
-        return np.asarray(npy.npy.read_array(file, allow_pickle=False))
+        return npy.read_array(file)
 
 
 def _arrays(path: Path) -> Arrays:

@@ -14,6 +14,7 @@ from boolchaos.waveforms.formats import (
     mat,
     npy,
     npz,
+    qucs,
     spice,
     table,
     text,
@@ -23,7 +24,7 @@ from boolchaos.waveforms.formats import (
     wav,
     wfm,
 )
-from boolchaos.waveforms.formats.common import Listed, NotAWaveformError
+from boolchaos.waveforms.formats.common import LOGIC_PROBE, Listed, NotAWaveformError
 from boolchaos.waveforms.waveform import Waveform
 
 
@@ -50,6 +51,10 @@ _BY_SUFFIX: dict[str, Format] = {
     ".npz": npz,
     ".wav": wav,
 }
+_VERSION_0_1: dict[str, Format] = {
+    **{suffix: _BY_SUFFIX[suffix] for suffix in (".wfm", ".isf", ".mat", ".trc", ".npy")},
+    **dict.fromkeys((".csv", ".tsv", ".txt", ".dat", ".asc", ".prn"), table),
+}
 _ROHDE_SCHWARZ = rb'<\?xml.{0,200}<Database[^>]*SaveItemType="Data"'
 _SIGNATURES: dict[bytes, Format] = {
     rb"(\x0f\x0f|\xf0\xf0):WFM#00": wfm,
@@ -64,7 +69,10 @@ _SIGNATURES: dict[bytes, Format] = {
     _ROHDE_SCHWARZ: vendors,
     rb"Title:.*\nPlotname:|T\0i\0t\0l\0e\0:\0.*P\0l\0o\0t\0n\0a\0m\0e\0": spice,
 }
-_VCD = re.compile(r"\s*(META .*\s+)?\$(date|version|timescale|comment|scope|var)\s")
+_TEXT_SIGNATURES: dict[str, Format] = {
+    r"\s*(META .*\s+)?\$(date|version|timescale|comment|scope|var)\s": vcd,
+    r"<Qucs Dataset ": qucs,
+}
 
 _AS_CSV = "save the waveform as CSV"
 _AS_CSV_OR_VCD = "export the channels as CSV or VCD"
@@ -76,6 +84,7 @@ _REFUSED_SIGNATURES = {
     rb"<SALEAE>": f"it is a Saleae binary export; {_AS_CSV_OR_VCD}",
     rb"GHDLwave": "it is a GHDL waveform; simulate with --vcd",
     rb".{0,12}LLWFM": f"it is a .wfm file of an old Tektronix TDS scope; {_AS_CSV}",
+    rb"Format,[\d.]+B?;": f"it is a GW Instek .lsf file; {_AS_CSV}",
     rb"SPB[A-Z]..": f"it is an Owon binary file; {_AS_CSV}",
     rb"%WDF|.{0,200}\$PublicInfo|.{0,200}NR_PT:": f"it is a Yokogawa binary record; {_AS_CSV}",
     rb"MDF {5}": f"it is an ASAM MDF file; {_AS_CSV}",
@@ -165,8 +174,10 @@ def reader_for(path: Path, *, any_text: bool = True) -> Format:
     if reader is not None:
         return reader
     with text.Lines(path).open() as file:
-        if _VCD.match(file.read(_HEAD).lstrip("\ufeff")):
-            return vcd
+        start = file.read(_HEAD).lstrip("\ufeff")
+    for pattern, reader in _TEXT_SIGNATURES.items():
+        if re.match(pattern, start):
+            return reader
     if reason := _refusal(path, head):
         raise NotAWaveformError(reason)
     if suffix in _BY_SUFFIX:
@@ -174,6 +185,21 @@ def reader_for(path: Path, *, any_text: bool = True) -> Format:
     if not (any_text or suffix in _TEXT_SUFFIXES):
         raise NotAWaveformError("neither its content nor its suffix is that of a waveform format")
     return table
+
+
+def is_newer_than_version_0_1(path: Path, listed: Sequence[Listed]) -> bool:
+    """Return whether version 0.1 skipped this kind of file in a folder. `listed` may be empty."""
+    suffix = path.suffix.lower()
+    if suffix not in _VERSION_0_1:
+        return True
+    if not listed:
+        return False
+    reader = reader_for(path)
+    if text.is_compressed(path) or reader not in (_VERSION_0_1[suffix], capture):
+        return True
+    if reader is mat:
+        return not mat.has_plain_vector(path)
+    return reader is table and listed[0].skip == LOGIC_PROBE
 
 
 def has_waveform_suffix(path: Path) -> bool:

@@ -71,7 +71,7 @@ def _possible_changes(layout: Layout, times: Column) -> list[Channel]:
 
 def _notes_on_rows(channel: Channel, body: Body) -> list[str]:
     """Return a note for each kind of row or cell that was skipped and could hide a sample."""
-    name, column, notes = channel.listed.name, body.columns[channel.position], []
+    name, column, notes = common.called(channel.listed.name), body.columns[channel.position], []
     if channel.time_column is None and not len(body.parts):
         for kind, line in (("blank rows", body.blank_line), ("comments", body.comment_line)):
             if line:

@@ -96,6 +96,11 @@ def _first_fault(
                 f"a gap in the time column: it jumps from {times[at]:.10g} to "
                 f"{times[at + 1]:.10g} after sample {start + at + 1:,}"
             )
+            if times[at + 1] <= frame[0] < times[at] - 2 * abs(step):
+                jump = (
+                    f"its times start again after sample {start + at + 1:,}, "
+                    "so save each run or frame in its own file"
+                )
         if drift is None and (far := deviation > step + tolerance + resolution).any():
             drift = f"the time column is uneven from sample {start + int(far.argmax()) + 1:,} on"
     return jump or drift

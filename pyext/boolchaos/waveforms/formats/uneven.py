@@ -38,6 +38,12 @@ def mostly_even(steps: NDArray[Any]) -> bool:
     return bool(regular.mean() >= 0.75 and (positive < 0.75 * usual).mean() < 0.01)
 
 
+def in_pairs(steps: NDArray[Any]) -> bool:
+    """Return whether every time is written twice, as for the minimum and maximum of an envelope."""
+    paired = len(steps) > 8 and not steps[::2].any() and steps[1::2].min() > 0
+    return bool(paired and mostly_even(steps))
+
+
 def are_variable(steps: NDArray[Any], *, simulated: bool) -> bool:
     """Return whether the steps were chosen freely, as a circuit simulator does.
 

@@ -86,6 +86,14 @@ def is_unit(text: str) -> bool:
     return of_seconds(text) is not None or of_volts(text) is not None
 
 
+def _among_words(name: str, words: str) -> str:
+    """Find the unit in a remark such as `Unit: mV` or `ns, from the trigger`."""
+    power = of_seconds if names_time(name) else of_volts
+    found = [word for word in re.split(r"[\s,;:=]+", words) if power(word) is not None]
+    # A quantity, as in `CH1 (500 mV range)`, is a setting and not the unit of the column.
+    return "" if not found or re.search(r"\d ?" + re.escape(found[0]), words) else found[0]
+
+
 def split(heading: str) -> tuple[str, str]:
     """Split a heading into its name and unit. Either may be empty."""
     heading = unicodedata.normalize("NFKC", heading[:_MAX_HEADING_LENGTH])
@@ -94,7 +102,11 @@ def split(heading: str) -> tuple[str, str]:
     if joined := _JOINED.fullmatch(heading):
         return joined[1], joined[2]
     if bracketed := _BRACKETED.fullmatch(heading):
-        return bracketed[1], bracketed[2]
+        name, unit = bracketed.groups()
+        return name, unit if is_unit(unit) else _among_words(name, unit) or unit
+    # Further words may follow the unit, as in `CH1 [mV] probe`.
+    if (inner := _BRACKETED.match(heading)) and (unit := _among_words(*inner.groups())):
+        return inner[1] if names_time(inner[1]) else heading, unit
     if suffixed := _SUFFIXED.fullmatch(heading):
         name, unit = suffixed.groups()
         if is_unit(unit) or (name.lower() == "time" and len(unit) <= 3):

@@ -30,6 +30,7 @@ _MAX_TIME = 2**62
 _LEVELS = {"0": 0.0, "1": 1.0, "l": 0.0, "L": 0.0, "h": 1.0, "H": 1.0}
 _STATES = frozenset("01xXzZuUwWlLhH-")
 _NOT_SIGNALS = {"integer", "int", "parameter", "real_parameter", "time", "event", "string"}
+_WITHOUT_LEVELS = {"event", "string"}
 _REALS = {"real", "realtime", "shortreal"}
 _RANGE = re.compile(r"(.*)\[(-?\d{1,9}):(-?\d{1,9})\]")
 
@@ -40,7 +41,7 @@ class _Signal(NamedTuple):
     code: str
     bit: int | None
     paths: list[tuple[str, ...]]
-    skip: str
+    kind: str
 
 
 @dataclass
@@ -98,11 +99,10 @@ def _definitions(words: Iterator[str]) -> tuple[list[_Signal], float | None]:
             if len(signals) + int(width) > _MAX_BITS:
                 raise InputError(f"it has more than {_MAX_BITS:,} signals; dump fewer")
             reference = " ".join(name).replace(" [", "[").lstrip("\\")
-            skip = f"its type is {kind}, so it is not a signal" if kind in _NOT_SIGNALS else ""
             is_real = kind in _REALS or kind == "real_parameter"
             for label, bit in [(reference, None)] if is_real else _bits(reference, int(width)):
                 # One net has the same code in every scope that it passes through.
-                signal = signals.setdefault((code, bit), _Signal(code, bit, [], skip))
+                signal = signals.setdefault((code, bit), _Signal(code, bit, [], kind))
                 signal.paths.append((*scopes, label))
     raise InputError("truncated or damaged: its header has no $enddefinitions")
 
@@ -113,8 +113,13 @@ def _listed(signals: list[_Signal]) -> list[Listed]:
     first = (signal.paths[0] for signal in signals)
     names = [path[-1] if counts[path[-1]] == 1 else ".".join(path) for path in first]
     return [
-        Listed(name, tuple(".".join(p[at:]) for p in s.paths for at in range(len(p))), s.skip)
-        for name, s in zip(common.unique_names(names), signals, strict=True)
+        Listed(
+            name,
+            tuple(".".join(path[at:]) for path in signal.paths for at in range(len(path))),
+            f"its type is {signal.kind}, so it is not a signal" * (signal.kind in _NOT_SIGNALS),
+            readable=signal.kind not in _WITHOUT_LEVELS,
+        )
+        for name, signal in zip(common.unique_names(names), signals, strict=True)
     ]
 
 

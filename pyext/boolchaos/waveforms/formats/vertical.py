@@ -75,7 +75,7 @@ def clip(values: NDArray[Any], name: str, notes: list[str]) -> NDArray[Any]:
     """Replace each infinite sample, which was out of range, with the nearest value in range."""
     if values.dtype.kind != "f" or not (np.isinf(values.min()) or np.isinf(values.max())):
         return values
-    inside = values[np.isfinite(values)]
+    name, inside = common.called(name), values[np.isfinite(values)]
     if not len(inside):
         raise InputError(f"every sample of {name} is out of range; record it with a wider range")
     notes.append(
