@@ -21,20 +21,20 @@ if not INSTANCE.is_module:
 
 include: "workflow/rules/common.smk"
 include: "workflow/rules/hdl.smk"
+include: "workflow/rules/build.smk"
 
 
 if not REPLAY:
 
-    include: "workflow/rules/build.smk"
     include: "workflow/rules/simulate.smk"
     include: "workflow/rules/capture.smk"
     include: "workflow/rules/files.smk"
-    include: "workflow/rules/chip.smk"
 
 
 include: "workflow/rules/characterize.smk"
 include: "workflow/rules/chaos.smk"
 include: "workflow/rules/bandit.smk"
+include: "workflow/rules/chip.smk"
 include: "workflow/rules/report.smk"
 
 

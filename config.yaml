@@ -171,6 +171,7 @@ chip:
 
 archive:
   captures: false # true includes the waveforms; false lists only their checksums
+  chip: false # true also makes the results of the target `chip`, and includes them
   title: "Boolean chaos and multi-armed bandits: a boolchaos run"
   authors: [] # each is a name, or {name: ..., orcid: ..., affiliation: ...}
   license: CC-BY-4.0 # an SPDX identifier, a URL or other text

@@ -59,6 +59,12 @@ def test_with_quartus_only_the_build_is_added(cli, modelled, tmp_path):
     assert build["decisions_per_second"] == 50e6 / (512 + 4 + 24)
 
 
+def test_the_archive_holds_the_chips_results_only_on_request(cli, tmp_path):
+    plan = ("run", "-n", "archive", "-d", tmp_path, "--preset", "quick", *NO_TOOLS)
+    assert "chip_model" not in cli(*plan).stdout
+    assert "chip_model" in cli(*plan, "--set", "archive.chip=true").stdout
+
+
 def test_a_twin_that_is_stuck_is_an_error(cli, tmp_path):
     stuck = ("--set", "lattice.xnor=[]")
     assert "dead or stuck" in cli("run", "chip", "-d", tmp_path, *QUICK, *stuck, status=1).stderr

@@ -50,6 +50,7 @@ rule write_report:
 rule write_archive:
     input:
         results=[*RESULTS, *rules.write_report.output],
+        chip=TARGETS["chip"] if cfg.archive.chip else [],
         indexes=[path for name in RECORDINGS or ["files"] for path in shards(TRACES, name)],
     output:
         crate=temp("results/archive.new.zip"),

@@ -58,6 +58,7 @@ class ArchiveSettings(Section):
     """What goes into the archive, and how a repository should list it."""
 
     captures: bool = False
+    chip: bool = False
     title: str = Field(
         default="Boolean chaos and multi-armed bandits: a boolchaos run", min_length=1
     )

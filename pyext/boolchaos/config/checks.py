@@ -26,7 +26,7 @@ def check_shards(config: Config) -> None:
 
 def check_feasible(config: Config, targets: Collection[str]) -> None:
     """Raise an error if `targets` cannot be made in the current folder. No target means all."""
-    if "chip" in targets:
+    if "chip" in targets or config.archive.chip:
         config.chip.check_nodes(config.lattice.nodes)
     analyses = {target for target in targets or ["all"] if not NEEDS_NO_CAPTURE.fullmatch(target)}
     if analyses and config.bench.kind == "lab":

@@ -46,7 +46,8 @@ def check_named_targets(config: Config, directory: Path, targets: Sequence[str])
     if named:
         with inside(directory):
             check_feasible(config, named)
-            if "chip" in named and (skipped := skipped_build(config.lattice, config.fpga)):
+            wants_chip = "chip" in named or config.archive.chip
+            if wants_chip and (skipped := skipped_build(config.lattice, config.fpga)):
                 _log.warning("%s", skipped)
 
 

@@ -26,6 +26,7 @@ from boolchaos.waveforms.traces import TraceIndex
 
 _INDEX = re.compile(r"results/traces/[a-z]+/[0-9]+\.json")
 _FINDINGS = re.compile(r"results/findings/(\w+\.json)")
+_CHIP_TABLE = re.compile(r"results/chip/\w+\.csv")
 _CACHES = ("XDG_CACHE_HOME", "XDG_CONFIG_HOME", "MPLCONFIGDIR", "NUMBA_CACHE_DIR", "TMPDIR")
 _PROGRAM = (f"{SOURCE}/pyext/", f"{SOURCE}/crates/")
 
@@ -96,7 +97,8 @@ def recompute(
     cache = folder.resolve() / ".cache"
     cache.mkdir(parents=True)
     variables = {**os.environ, **dict.fromkeys(_CACHES, str(cache)), "PYTHONDONTWRITEBYTECODE": "1"}
-    command = snakemake_command(config, folder, ["report"], flags)
+    targets = ["report", *filter(_CHIP_TABLE.fullmatch, manifest.outputs)]
+    command = snakemake_command(config, folder, targets, flags)
     # The run's summary goes to stdout, and would point to a folder that may be temporary.
     null = subprocess.DEVNULL
     if subprocess.run(command, cwd=folder, env=variables, stdin=null, stdout=null).returncode:
