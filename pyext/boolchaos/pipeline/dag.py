@@ -7,6 +7,7 @@ what reruns.
 """
 
 import json
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -130,6 +131,9 @@ class _Dag(DAG):  # type: ignore[misc]
         self._len = len(self._finished | self._needrun)
 
     def _planned(self, job: Any) -> PlannedJob:
+        # Snakemake's default disk request on a cluster cannot be evaluated yet, and warns of that.
+        with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
+            threads = job.threads
         return PlannedJob(
             name=record_file(job).stem,
             stage=job.params.stage,
@@ -138,7 +142,7 @@ class _Dag(DAG):  # type: ignore[misc]
             code=json.loads(job.params.code),
             last=read_record(job),
             id=self.jobid(job),
-            threads=job.threads,
+            threads=threads,
             is_local=job.rule.name in self.workflow._localrules,
             restores=bool(self._keeper and self._keeper.restores(job)),
             drops=bool(self._keeper and self._keeper.drops(job)),
