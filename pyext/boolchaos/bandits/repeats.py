@@ -31,18 +31,13 @@ class Scatter(NamedTuple):
     @property
     def central_range(self) -> tuple[float, float]:
         """The range of the central 95% of the repeats."""
-        low, high = _central_range(self.repeats)
+        low, high = np.quantile(self.repeats, [0.025, 0.975], method="inverted_cdf")
         return float(low), float(high)
 
-    @property
-    def widest_range(self) -> tuple[float, float]:
-        """The outermost ends that the central range has on the pool or on any of its copies."""
-        (low, high), (lows, highs) = self.central_range, _central_range(self.copies)
-        return float(lows.min(initial=low)), float(highs.max(initial=high))
-
-
-def _central_range(outcomes: NDArray[np.float64]) -> NDArray[np.float64]:
-    return np.asarray(np.quantile(outcomes, [0.025, 0.975], axis=-1, method="inverted_cdf"))
+    def reaches(self, value: float) -> bool:
+        """Return whether `value` is within the range of all repeats, including those on copies."""
+        outcomes = np.append(self.repeats, self.copies)
+        return bool(outcomes.min() <= value <= outcomes.max())
 
 
 class Repeats(NamedTuple):

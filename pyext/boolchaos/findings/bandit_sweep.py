@@ -26,16 +26,14 @@ _OMEGA_REMARKS = {
 def scatter_finding(value: float, scatter: Scatter, stated: float, source: Source) -> Finding:
     """Return an outcome of the paper's procedure, with the range that its repeats give.
 
-    The range is only an estimate. So if the paper's `stated` value is outside it, but within its
-    uncertainty, the finding is inconclusive.
+    The range is only an estimate, and ten claims are judged by it. So if the paper's `stated` value
+    is outside it, but some repeat reaches that value, the finding is inconclusive.
     """
-    (low, high), (lowest, highest) = scatter.central_range, scatter.widest_range
+    low, high = scatter.central_range
     low, high = min(low, value), max(high, value)
     finding = Finding(value=value, low=low, high=high, source=source)
-    if not low <= stated <= high and lowest <= stated <= highest:
-        return finding.undecided(
-            "the paper's value is outside the range, but within its uncertainty"
-        )
+    if not low <= stated <= high and scatter.reaches(stated):
+        return finding.undecided("few repeats reach the paper's value")
     return finding
 
 

@@ -60,9 +60,9 @@ def test_the_repeats_scatter_as_independent_sweeps_do():
     ks = np.arange(10, 71, 2) / 100
     independent = [ks[best_index(toy_runs(ks, 100, seed))] for seed in range(1, 200)]
     repeats = repeat_procedure(ks, toy_runs(ks, 4000, 0), 100, 0)
-    (low, high), (lowest, highest) = repeats.best_k.central_range, repeats.best_k.widest_range
+    low, high = repeats.best_k.central_range
     assert 0.9 <= np.mean([low <= k <= high for k in independent]) < 1
-    assert lowest <= low < np.median(independent) < high < highest
+    assert all(repeats.best_k.reaches(k) for k in independent)
     assert (repeats.last_cdr.repeats == 1).mean() > 0.9
 
 
@@ -125,6 +125,20 @@ def test_the_papers_procedure_equals_a_loop_over_the_public_function():
     assert tables.sweep["n95", "last_cdr"].rows() == [(r.n95, r.cdr[-1]) for r in results]
     assert tables.points["regret"].item() == pytest.approx(min(regrets))
     assert tables.sweep["best_share"].sum() == pytest.approx(1)
+
+
+@pytest.mark.parametrize(("given_k", "played"), [(0.3, [50]), (0.01, [50, 150]), (0.02, [50])])
+def test_the_pool_grows_only_if_no_repeat_reaches_a_given_k(given_k, played, monkeypatch):
+    player, batches = new_player(3000, 16), []
+    summarise = player.summarise
+
+    def counted(batch, ks, groups):
+        batches.append(batch.runs)
+        return summarise(batch, ks, groups)
+
+    monkeypatch.setattr(player, "summarise", counted)
+    papers_procedure(new_study(16, 1500), player, [0.01, 0.3], [given_k])
+    assert batches == played
 
 
 def test_extending_runs_to_find_n95_changes_nothing_else():

@@ -80,7 +80,7 @@ def test_a_study_unlike_the_papers_decides_no_law(change, too_small):
     ("low", "expected"), [(0.55, AGREES), (0.64, AGREES), (0.66, INCONCLUSIVE), (0.7, DIFFERS)]
 )
 def test_a_best_k_is_judged_against_the_scatter_of_the_procedure(low, expected):
-    repeats = np.repeat([0.3, low, 0.9], [1, 49, 50])
+    repeats = np.repeat([low - 0.01, low, 0.9], [1, 49, 50])
     scatter = Scatter(repeats, np.array([repeats - 0.04, repeats + 0.04]))
     finding = scatter_finding(0.9, scatter, 0.64, Source.LAB)
     assert (finding.low, finding.high) == (low, 0.9)
