@@ -7,9 +7,12 @@ from boolchaos.chip.clock import choose_clock
 from boolchaos.chip.logic import DECISION_MAKER
 from boolchaos.chip.settings import CircuitSettings
 from boolchaos.chip.taps import choose_taps
+from boolchaos.errors import InputError
 from boolchaos.fpga.board import Board
 from boolchaos.fpga.plan import Plan, make_plan
 from boolchaos.lattice.settings import LatticeSettings
+
+_MAX_ICE40_LANES = 4
 
 
 class ChipDesign(NamedTuple):
@@ -24,6 +27,8 @@ class ChipDesign(NamedTuple):
 def plan_chip(lattice: LatticeSettings, board: Board, circuit: CircuitSettings) -> ChipDesign:
     """Place the lattice, and choose its taps and its clock."""
     circuit.check_nodes(lattice.nodes)
+    if board.toolchain == "icestorm" and circuit.lanes > _MAX_ICE40_LANES:
+        raise InputError(f"chip.lanes: no iCE40 has memory for more than {_MAX_ICE40_LANES} lanes")
     plan = make_plan(lattice, board, DECISION_MAKER)
     taps = choose_taps(plan.network, circuit.taps)
     clock = choose_clock(board, circuit.clock_rate)

@@ -64,12 +64,15 @@ def tuned_ks(table: Path, sizes: list[int]) -> list[float]:
     if not table.is_file():
         raise InputError(f"{table} does not exist; give --k, or tune k with `boolchaos run chip`")
     try:
-        found = pl.read_csv(table.read_bytes(), columns=["arms", "k"]).drop_nulls()
+        found = pl.read_csv(table.read_bytes(), columns=["arms", "k"])
         ks = {int(arms): float(k) for arms, k in found.select("arms", "k").iter_rows() if arms > 1}
     except (pl.exceptions.PolarsError, ValueError, TypeError):
         ks = {}
     if not ks:
-        raise InputError(f"{table}: damaged; give --k, or delete it and run `boolchaos run chip`")
+        raise InputError(
+            f"{table}: damaged, or saved in another form than boolchaos wrote; give --k, or delete "
+            "it and run `boolchaos run chip`"
+        )
     return [ks[nearest([size], ks)[0]] for size in sizes]
 
 

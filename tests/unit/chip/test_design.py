@@ -66,6 +66,7 @@ def test_only_an_ice40_hx_gets_a_pll_by_default():
     [
         (DE2, {"clock_rate": 48e6}, "chip.clock_rate: a Quartus design runs on"),
         (HX8K, {"clock_rate": 13e6}, "chip.clock_rate: the PLL cannot make 13 MHz"),
+        (HX8K, {"lanes": 8, "nodes_per_bit": 1}, "chip.lanes: no iCE40 has memory"),
         (HX8K, {"nodes_per_bit": 5}, "sample 80 nodes, but the lattice has 72"),
     ],
 )

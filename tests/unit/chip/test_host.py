@@ -35,7 +35,14 @@ def test_each_size_takes_the_k_of_the_nearest_tuned_size(tmp_path):
     table = tmp_path / "scaling.csv"
     table.write_text("policy,k,arms\nchip,0.05,4\nchip,0.1,64\n")
     assert tuned_ks(table, [2, 15, 17, 1024]) == [0.05, 0.05, 0.1, 0.1]
-    for damaged in ("", "arms,k\n", "arms,k\n4,much\n", "arms\n4\n", "arms,k\nfour,0.1\n"):
+    for damaged in (
+        "",
+        "arms,k\n",
+        "arms,k\n4,\n8,0.1\n",
+        "arms,k\n4,much\n",
+        "arms\n4\n",
+        "arms,k\nfour,0.1\n",
+    ):
         table.write_text(damaged)
         with pytest.raises(InputError, match=r"scaling\.csv: damaged"):
             tuned_ks(table, [4])
