@@ -62,6 +62,7 @@ fpga:
   build_timeout: 7200 # time limit per tool, in seconds
 
 twin: # the simulation behind bench.kind: virtual
+  delays: random # random (drawn from the ranges below) or routed (from the iCE40 build)
   gate_lag: 0.3e-9 # mean time constant of a gate, in seconds
   gate_spread: 0.1 # maximum relative deviation of a time constant from its mean
   shortest_delay: 0.1e-9 # minimum wire delay, in seconds

@@ -4,13 +4,22 @@ import json
 import os
 import shutil
 import subprocess
+from itertools import pairwise
+from math import log
 
 import pytest
 
 from boolchaos.core.storage import sha256
+from boolchaos.core.tables import read_table
 from boolchaos.errors import InputError
 from boolchaos.fpga.icestorm import check_fit
 from boolchaos.fpga.records import Build, Design
+from boolchaos.fpga.results import find_delays
+from boolchaos.fpga.sdf import read_delays
+from boolchaos.lattice.network import Network
+from boolchaos.twin.chip import draw_chip
+from boolchaos.twin.edges import Edges
+from boolchaos.twin.settings import TwinSettings
 from support.edge_lists import random_regular, write_edge_list
 from support.fpga import ICESTORM, install, plan_of
 
@@ -19,6 +28,12 @@ ODD = ("--set", "fpga.board=icebreaker", "--set", "lattice={rows: 5, cols: 7}")
 ODD_PLAN = plan_of("icebreaker", rows=5, cols=7)
 RECORD = "results/bitstream/main/build.json"
 PINS, ROUTED = (f"results/bitstream/main/work/boolchaos.{end}" for end in ("pcf", "routed.json"))
+SDF = "results/bitstream/main/work/boolchaos.sdf"
+LYAPUNOV, EDGES = "results/characterize/lyapunov.csv", "results/twin/bandit.npz"
+ROUTED_TWIN = (
+    *("--set=twin.delays=routed", "--set=array.enabled=false"),
+    *("--set=capture.bandit.duration=2e-6", "--set=bandit={arms: [4], plays: 100}"),
+)
 
 
 def assert_built(folder, nodes):
@@ -121,3 +136,60 @@ def test_program_loads_only_the_design_of_the_config(cli, odd, tmp_path):
     build = Build.read(odd / RECORD)
     assert build.design_id in cli("program", "-d", odd, *ODD, env=env).stdout
     assert sha256(tmp_path / "loaded") == build.sha256
+
+
+@pytest.fixture(scope="module")
+def routed(cli, odd, tmp_path_factory):
+    folder = shutil.copytree(odd, tmp_path_factory.mktemp("routed") / "run")
+    output = cli("run", LYAPUNOV, EDGES, "-d", folder, *ODD, *ROUTED_TWIN, "--", "--notemp").stderr
+    assert "running yosys" not in output
+    return folder
+
+
+def test_the_twin_gets_each_delay_of_the_build(routed):
+    network = Network.read(routed / "results/bitstream/main/network.json")
+    chip = draw_chip(network, TwinSettings(), seed=1)
+    # Read the file a second way: line by line, with the ports from the routed netlist.
+    cells = json.loads((routed / ROUTED).read_text())["modules"]["top"]["cells"]
+    picoseconds, instance = {}, None
+    for line in (routed / SDF).read_text().splitlines():
+        match line.replace("(", " ").replace(")", " ").split():
+            case ["INSTANCE", instance]:
+                pass
+            case ["INTERCONNECT", _, port, delay, _]:
+                picoseconds["wire", port] = int(delay.split(":")[0])
+            case ["IOPATH", port, "O", delay, _]:
+                picoseconds["lut", f"{instance}/{port}"] = int(delay.split(":")[0])
+
+    def delay(part, source, target):
+        output, ports = cells[f"{source}_LC"]["connections"]["O"], cells[f"{target}_LC"]
+        (port,) = (name for name, net in ports["connections"].items() if net == output)
+        return picoseconds[part, f"{target}_LC/{port}"]
+
+    for node, inputs in enumerate(network.inputs):
+        ends = [(f"lattice.n{source + 1}", f"lattice.n{node + 1}") for source in inputs]
+        ours = [(wire + chip.time_constants[node] * log(2)) * 1e12 for wire in chip.delays[node]]
+        assert ours == pytest.approx([delay("wire", *end) + delay("lut", *end) for end in ends])
+        stages = [f"mux_a.a{stage}_{(node >> stage) + 1}" for stage in range(1, 9)]
+        path = [delay("lut", *end) for end in pairwise([f"lattice.n{node + 1}", *stages])]
+        assert [tau * log(2) * 1e12 for tau in chip.readout[node]] == pytest.approx(path)
+
+
+def test_the_routed_twin_is_slower_and_labelled(routed):
+    # The iCEBreaker's LUTs take over 1 ns, against 0.2 ns with the default random delays.
+    assert 2e7 < Edges.read(routed / EDGES).rates().mean() < 2e8
+    assert read_table(routed / LYAPUNOV)["network", "source"].rows() == [
+        ("lattice", "virtual (simulated), uncalibrated prediction"),
+        ("ring oscillator", "virtual (simulated)"),
+    ]
+
+
+def test_missing_or_damaged_delays_are_named(odd, tmp_path):
+    build, text = Build.read(odd / RECORD), (odd / SDF).read_text()
+    for content, message in ((text[: len(text) // 2], "no delay from"), ("", "not an SDF file")):
+        (tmp_path / "cut.sdf").write_text(content)
+        with pytest.raises(InputError, match=f"cut.sdf: .*{message}"):
+            read_delays(tmp_path / "cut.sdf", ODD_PLAN)
+    shutil.copy((odd / SDF).with_suffix(".bin"), tmp_path)
+    with pytest.raises(InputError, match=r"no boolchaos\.sdf beside the checked bitstream"):
+        find_delays(tmp_path, ODD_PLAN.board, build)

@@ -40,3 +40,17 @@ rule build_bitstream:
         ),
     shell:
         STAGE
+
+
+rule read_delays:
+    input:
+        network=NETWORK,
+        record=BITSTREAM,
+    output:
+        routed=ROUTED_NETWORK,
+    log:
+        "results/logs/read_delays.{design}.log",
+    params:
+        **stage("read_delays", lattice=lattice_of, board=BOARD, prebuilt=cfg.fpga.prebuilt),
+    shell:
+        STAGE

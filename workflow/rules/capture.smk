@@ -91,7 +91,7 @@ if cfg.bench.kind == "virtual" and cfg.bench.watch.enabled:
 
     rule watch_virtual:
         input:
-            network=design_file(NETWORK, "characterize"),
+            network=design_file(TWIN_NETWORK, "characterize"),
             design=design_file(DESIGN, "characterize"),
         output:
             **WATCH,

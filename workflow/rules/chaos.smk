@@ -36,7 +36,7 @@ if cfg.bench.kind != "files":
 
     rule lyapunov:
         input:
-            network=NETWORK.format(design="main"),
+            network=TWIN_NETWORK.format(design="main"),
         output:
             table="results/characterize/lyapunov.csv",
             curves="results/characterize/lyapunov_curves.csv",

@@ -67,7 +67,7 @@ rule chip_signals:
             board=BOARD,
             circuit=cfg.chip.circuit,
             duration=cfg.chip.duration,
-            twin=cfg.twin,
+            twin={**cfg.twin.model_dump(), "delays": "random"},
             seed=cfg.seed,
             source=Source.VIRTUAL,
         ),

@@ -19,6 +19,13 @@ RECORDINGS = cfg.recordings
 SHARDS = cfg.capture.shards
 
 NETWORK = "results/hdl/{design}/network.json"
+# The network that the twin simulates. A rerun of an archive takes routed delays from that archive.
+ROUTED_NETWORK = "results/bitstream/{design}/network.json"
+TWIN_NETWORK = NETWORK
+if cfg.twin.delays == "routed":
+    is_rerun = INSTANCE.locate("archived-delays").is_dir()
+    TWIN_NETWORK = "archived-delays/{design}.json" if is_rerun else ROUTED_NETWORK
+
 TRACES = "results/traces/{recording}/{shard}.json"
 PULSES = "results/pulses/{recording}/{shard}.npz"
 

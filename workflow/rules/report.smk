@@ -20,7 +20,7 @@ rule compare_claims:
     log:
         "results/logs/compare_claims.log",
     params:
-        **stage("claims", source=cfg.source, not_judged=not_judged(DESIGNS)),
+        **stage("claims", source=cfg.source, not_judged=not_judged(DESIGNS, cfg.source)),
     shell:
         STAGE
 
@@ -40,7 +40,7 @@ rule write_report:
             untracked=report_arguments,
             config=cfg.model_dump(mode="json", exclude={"archive", "chip"}),
             source=cfg.source,
-            not_judged=not_judged(DESIGNS),
+            not_judged=not_judged(DESIGNS, cfg.source),
             logs="results/logs",
         ),
     shell:

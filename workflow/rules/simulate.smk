@@ -5,7 +5,7 @@ EDGES = "results/twin/{recording}.npz"
 
 rule simulate:
     input:
-        network=lambda w: NETWORK.format(design=RECORDINGS[w.recording].design),
+        network=lambda w: design_file(TWIN_NETWORK, w.recording),
     output:
         edges=temp(EDGES),
     log:
@@ -18,7 +18,6 @@ rule simulate:
             "simulate",
             recording=lambda w: w.recording,
             design=lambda w: RECORDINGS[w.recording].design,
-            lattice=lambda w: RECORDINGS[w.recording].lattice,
             duration=lambda w: RECORDINGS[w.recording].window.duration,
             twin=cfg.twin,
             seed=cfg.seed,

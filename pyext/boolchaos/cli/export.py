@@ -250,7 +250,7 @@ def export(
         **suite_advice(suite, output, len(content), bits),
     }
     print("\n".join(f"{name + ':':11}{value}" for name, value in lines.items()))
-    if streams.source is Source.VIRTUAL:
+    if streams.source.is_simulated:
         _log.warning(
             "the twin's output is pseudo-random and fixed by the seed; never use it for secrets"
         )

@@ -69,14 +69,13 @@ def verify(
 
 
 def _rerun(archive: "Archive", manifest: "Manifest", folder: Path, captures: Path | None) -> None:
-    from boolchaos.core.source import Source
     from boolchaos.pipeline.replay import compare_tables, recompute
 
     recompute(archive, manifest, folder, captures)
     differences, not_recomputed = compare_tables(archive, manifest, folder)
     faults = [f"differs: {name}, {where}" for name, where in differences.items() if where]
     for name in not_recomputed:
-        if manifest.source != Source.VIRTUAL and name.startswith("results/capture/"):
+        if not manifest.source.is_simulated and name.startswith("results/capture/"):
             print(f"not recomputed: {name} (it describes the capture or import itself)")
         else:
             faults.append(f"not recomputed: {name}")

@@ -43,6 +43,11 @@ def watch(
     with chdir(directory if directory.is_dir() else Path()):
         network, design = expected_design(cfg.lattice, cfg.fpga.load_board())
     if bench.kind == "virtual":
+        if cfg.twin.delays == "routed":
+            raise InputError(
+                "twin.delays: routed needs the build, so rehearse the watch with "
+                "`boolchaos run capture --set bench.watch.enabled=true`"
+            )
         seen = watch_twin(network, design, recording, bench.inputs, bench.watch, cfg.twin, cfg.seed)
         print(describe_watch(seen))
     else:

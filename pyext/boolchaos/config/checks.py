@@ -8,6 +8,7 @@ from boolchaos.config.model import Config
 from boolchaos.errors import InputError
 from boolchaos.fpga.placement import fit_error
 from boolchaos.fpga.swing import swing_warnings
+from boolchaos.fpga.tools import missing_build_tools
 
 NEEDS_NO_CAPTURE = re.compile(r"hdl|bitstream|chip|results/(hdl|bitstream|chip)(/.*)?")
 
@@ -42,6 +43,8 @@ def check_feasible(config: Config, targets: Collection[str]) -> None:
         if config.files.path is None:
             raise InputError("bench.kind is files: set files.path to a folder or a sample sheet")
         return
+    if config.twin.delays == "routed":
+        _check_routed(config)
     if config.chaos.node > config.lattice.nodes:
         raise InputError(
             f"chaos.node is {config.chaos.node}, but the last node is {config.lattice.nodes}"
@@ -57,6 +60,22 @@ def scope_range_warnings(config: Config) -> list[str]:
     inputs = config.bench.inputs
     board, attenuation = config.fpga.load_board(), config.twin.attenuation
     return list(swing_warnings(board, attenuation, inputs.screen, inputs.trigger_level))
+
+
+def _check_routed(config: Config) -> None:
+    board = config.fpga.load_board()
+    if board.toolchain != "icestorm":
+        raise InputError(
+            f"twin.delays: routed needs an iCE40 build, but the {board.name} is built with "
+            "Quartus; set fpga.board to ice40-hx8k or icebreaker"
+        )
+    _check_fit(config, config.designs)
+    is_built = Path("results/bitstream/main/build.json").exists()
+    if not is_built and (missing := missing_build_tools(config.fpga)):
+        raise InputError(
+            f"twin.delays: routed needs a build, but {missing[0]}, or set fpga.prebuilt to a "
+            "build from another machine"
+        )
 
 
 def _check_fit(config: Config, designs: Collection[str]) -> None:

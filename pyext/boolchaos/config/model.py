@@ -44,6 +44,8 @@ class Config(Section):
     @property
     def source(self) -> Source:
         """The source of the waveforms that this experiment analyses."""
+        if self.bench.kind == "virtual":
+            return Source.of_twin(self.twin.delays == "routed")
         return Source.of_bench(self.bench.kind)
 
     @property

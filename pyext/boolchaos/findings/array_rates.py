@@ -57,7 +57,7 @@ def array_findings(table: pl.DataFrame, lattice: LatticeSettings, source: Source
         f"gives the rates a spread of {quantity(noise, 'S/s')}, which is {noise_share:.0%} of "
         f"their variance. Without it, the spread between nodes is {quantity(true_spread, 'S/s')}."
     ]
-    if source is Source.VIRTUAL:
+    if source.is_simulated:
         remarks.append(
             "The twin does not model a drop in the supply voltage, so adding lattices to a chip "
             "cannot slow its nodes."

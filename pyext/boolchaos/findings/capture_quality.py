@@ -36,7 +36,7 @@ def quality_findings(
     remarks = [f"{text[0].upper()}{text[1:]}." for text in problems]
     if not problems:
         remarks.append("No node is clipped, flat or periodic.")
-    if source is Source.VIRTUAL:
+    if source.is_simulated:
         remarks.append(
             "The virtual scope replays the same simulated window of the lattice at every "
             "trigger, with new scope noise."

@@ -54,7 +54,7 @@ def verdict(claim: Claim, finding: Finding) -> str | None:
     """
     if not finding.judged:
         return None if finding.value is None else "not judged"
-    on_twin = claim.on_twin if finding.source == Source.VIRTUAL else None
+    on_twin = claim.on_twin if finding.source.is_simulated else None
     if on_twin == "needs hardware":
         return on_twin
     if finding.inconclusive:

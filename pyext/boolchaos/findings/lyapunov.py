@@ -10,7 +10,7 @@ from boolchaos.twin.lyapunov import Divergence
 Outcome = Divergence | InputError | None
 
 
-def lyapunov_findings(outcomes: Mapping[str, Outcome]) -> Findings:
+def lyapunov_findings(outcomes: Mapping[str, Outcome], *, routed: bool = False) -> Findings:
     """Return one remark per network, and a reminder that the exponents are simulated."""
     remarks = [_remark(name, outcome) for name, outcome in outcomes.items()]
     remarks.append(
@@ -20,6 +20,8 @@ def lyapunov_findings(outcomes: Mapping[str, Outcome]) -> Findings:
     headlines: tuple[str, ...] = ()
     if isinstance(lattice := outcomes.get("lattice"), Divergence):
         headlines = (_headline(lattice),)
+    if routed:
+        headlines += ("With the iCE40 build's delays, the exponent is an uncalibrated prediction.",)
     return Findings(claims={}, remarks=tuple(remarks), headlines=headlines)
 
 

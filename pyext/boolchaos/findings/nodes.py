@@ -146,6 +146,11 @@ def node_findings(tables: NodeTables, source: Source) -> Findings:
     nmi_claims, nmi_remarks = _within_node_nmi(tables.lag_nmi, source)
     if unit == "sample":
         remarks.insert(0, "The traces have no time base, so times are in samples.")
+    if source is Source.ROUTED:
+        remarks.append(
+            "These rates and bandwidths are uncalibrated predictions from the delays of the iCE40 "
+            "build. They have not been compared with a board."
+        )
     if source is Source.VIRTUAL:
         remarks.append(
             "In the twin, the spread between nodes depends on twin.gate_spread, which is assumed "

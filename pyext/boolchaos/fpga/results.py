@@ -2,9 +2,11 @@
 
 from pathlib import Path
 
+from boolchaos.core.storage import sha256
 from boolchaos.errors import InputError
 from boolchaos.fpga.board import Board
-from boolchaos.fpga.toolchains import TOOLCHAINS
+from boolchaos.fpga.records import Build
+from boolchaos.fpga.toolchains import BUILD_SCRIPT, TOOLCHAINS, TOP
 
 
 def folder_of(prebuilt: Path, design: str) -> Path:
@@ -40,3 +42,15 @@ def find_results(folder: Path, board: Board) -> list[Path]:
         if not paths[0].stat().st_size:
             raise InputError(f"{paths[0]}: the file is empty")
     return [paths[0] for paths in found.values()]
+
+
+def find_delays(folder: Path, board: Board, build: Build) -> Path:
+    """Return the SDF file that lies beside the bitstream of `build`."""
+    for bitstream in candidates(folder, board)[TOOLCHAINS[board.toolchain].bitstream]:
+        if sha256(bitstream) == build.sha256 and bitstream.with_suffix(".sdf").is_file():
+            return bitstream.with_suffix(".sdf")
+    raise InputError(
+        f"{folder}: it has no {TOP}.sdf beside the checked bitstream, and twin.delays: routed "
+        f"needs one; delete results/bitstream to build again, or run the current {BUILD_SCRIPT} "
+        "for fpga.prebuilt"
+    )

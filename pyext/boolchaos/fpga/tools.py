@@ -57,11 +57,20 @@ def find_tool(name: str, quartus: Path | None) -> Path:
 
 def missing_tools(settings: FpgaSettings) -> list[str]:
     """Return a message for each missing program that is needed to build or load a bitstream."""
+    programmer = TOOLCHAINS[settings.load_board().toolchain].programmer
+    return missing_build_tools(settings) + _missing([programmer], settings)
+
+
+def missing_build_tools(settings: FpgaSettings) -> list[str]:
+    """Return a message for each missing program that is needed to build a bitstream."""
     board = settings.load_board()
-    toolchain = TOOLCHAINS[board.toolchain]
-    steps = [] if settings.prebuilt else toolchain.steps(board, CONTROLLER)
+    steps = [] if settings.prebuilt else TOOLCHAINS[board.toolchain].steps(board, CONTROLLER)
+    return _missing([step[0] for step in steps], settings)
+
+
+def _missing(names: Sequence[str], settings: FpgaSettings) -> list[str]:
     missing = []
-    for name in [*(step[0] for step in steps), toolchain.programmer]:
+    for name in names:
         try:
             find_tool(name, settings.quartus)
         except MissingToolError as error:

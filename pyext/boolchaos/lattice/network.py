@@ -1,6 +1,20 @@
 """Gates and wires without geometry, as a netlist holds it and the twin simulates it."""
 
+from pydantic import BaseModel
+
 from boolchaos.core.storage import Record
+
+
+class Delays(BaseModel, frozen=True):
+    """The delays of a network on a routed chip, in seconds, with one tuple per node.
+
+    For each input of a node, `wires` has the delay of its wire and `gates` the delay from that
+    input through the node's LUT. `readout` has the delay of each LUT between the node and its pad.
+    """
+
+    wires: tuple[tuple[float, ...], ...]
+    gates: tuple[tuple[float, ...], ...]
+    readout: tuple[tuple[float, ...], ...]
 
 
 class Network(Record):
@@ -12,6 +26,9 @@ class Network(Record):
         The inputs of each gate. Node `i` is the XOR of the nodes in `inputs[i]`.
     xnor : tuple of bool
         Whether each gate inverts its output.
+    delays : Delays, optional
+        The delays of a routed build. If they are given, the twin uses them instead of drawing
+        random ones. The workflow reads them from the build for `twin.delays: routed`.
     nodes : int
         The number of gates (read-only).
 
@@ -26,6 +43,7 @@ class Network(Record):
 
     inputs: tuple[tuple[int, ...], ...]
     xnor: tuple[bool, ...]
+    delays: Delays | None = None
 
     @property
     def nodes(self) -> int:

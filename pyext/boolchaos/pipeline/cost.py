@@ -17,8 +17,8 @@ from boolchaos.pipeline.plan import PlannedJob
 # CPU seconds, measured on the machine that docs/performance.md describes.
 SECONDS_PER_JOB = 0.5
 SECONDS_PER_FIGURE_JOB = 4.0
-SECONDS_PER_STEPPED_NODE_SECOND = 45.0  # at the default twin.step
-SECONDS_PER_EXACT_NODE_SECOND = 700.0
+SECONDS_PER_STEPPED_NODE_SECOND = 30.0  # at the default twin.step
+SECONDS_PER_EXACT_NODE_SECOND = 350.0
 SECONDS_PER_CAPTURED_SAMPLE = 6e-9
 SECONDS_PER_VIRTUAL_ACQUISITION = 0.008
 SECONDS_PER_THRESHOLDED_SAMPLE = 1.7e-9

@@ -1,8 +1,8 @@
 """Recompute an archived run in a fresh folder, with the installed code.
 
-Only data is taken from the archive: the config, the user's files that it names and, for a run that
-was not simulated, the waveforms and the findings of their capture. Nothing is unpacked under a
-name that the archive chose. No instrument is contacted.
+Only data is taken from the archive: the config, the user's files that it names, any routed delays
+and, for a run that was not simulated, the waveforms and the findings of their capture. Nothing is
+unpacked under a name that the archive chose. No instrument is contacted.
 """
 
 import hashlib
@@ -27,6 +27,7 @@ from boolchaos.waveforms.traces import TraceIndex
 _INDEX = re.compile(r"results/traces/[a-z]+/[0-9]+\.json")
 _FINDINGS = re.compile(r"results/findings/(\w+\.json)")
 _CHIP_TABLE = re.compile(r"results/chip/\w+\.csv")
+_ROUTED_NETWORK = re.compile(r"results/bitstream/([a-z]+)/network\.json")
 _CACHES = ("XDG_CACHE_HOME", "XDG_CONFIG_HOME", "MPLCONFIGDIR", "NUMBA_CACHE_DIR", "TMPDIR")
 _PROGRAM = (f"{SOURCE}/pyext/", f"{SOURCE}/crates/")
 
@@ -88,6 +89,9 @@ def recompute(
             _extract(archive, member, folder / name)
             layers.append(key_layer(member, key, name))
     config = resolve(layers, folder)
+    for name in manifest.files:
+        if found := _ROUTED_NETWORK.fullmatch(name):
+            _extract(archive, name, folder / "archived-delays" / f"{found[1]}.json")
     flags = []
     if config.bench.kind != "virtual":
         _restore_capture(archive, manifest, folder, captures)

@@ -49,9 +49,8 @@ def main(
         "bits": bits,
         "code": _CODE,
     }
-    store = Store(
-        CAPTURES, DataSet(source=Source.VIRTUAL, recording=recording.name, identity=identity)
-    )
+    source = Source.of_twin(twin.delays == "routed")
+    store = Store(CAPTURES, DataSet(source=source, recording=recording.name, identity=identity))
 
     # One job is enough to exercise TekHSI, which takes more CPU time here and gives the same files.
     if (recording.name, shard) != ("characterize", 1):

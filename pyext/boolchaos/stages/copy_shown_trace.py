@@ -4,7 +4,6 @@ import shutil
 from pathlib import Path
 
 from boolchaos.analysis.trains import node_to_show
-from boolchaos.core.source import Source
 from boolchaos.core.storage import atomic
 from boolchaos.waveforms.traces import TraceIndex, read_traces
 
@@ -16,4 +15,4 @@ def main(*, traces: list[Path], pulses: list[Path], shown: Path, samples: Path, 
     with atomic(samples) as scratch:
         shutil.copyfile(trace.path, scratch)
     copy = trace.model_copy(update={"path": samples.as_posix()})
-    TraceIndex(source=Source.VIRTUAL, traces=(copy,)).write(shown)
+    TraceIndex(source=TraceIndex.read(traces[0]).source, traces=(copy,)).write(shown)

@@ -44,8 +44,13 @@ def main(
     seed: int,
 ) -> None:
     """Write both exponents, and the distances that they were fitted to."""
+    lattice = Network.read(network)
+    sources = {
+        "lattice": Source.of_twin(lattice.delays is not None),
+        "ring oscillator": Source.VIRTUAL,
+    }
     cases: list[tuple[str, Network, str, Start]] = [
-        ("lattice", Network.read(network), "main", "random"),
+        ("lattice", lattice, "main", "random"),
         ("ring oscillator", _RING, "ring", _RING_START),
     ]
     outcomes: dict[str, Outcome] = {}
@@ -66,6 +71,12 @@ def main(
         curve = zip(fit.times.tolist(), fit.distance.tolist(), strict=True)
         points += [(name, time, distance, first <= time <= last) for time, distance in curve]
 
-    write_table(pl.DataFrame(exponents, _EXPONENT_COLUMNS, orient="row"), table, Source.VIRTUAL)
-    write_table(pl.DataFrame(points, _CURVE_COLUMNS, orient="row"), curves, Source.VIRTUAL)
-    lyapunov_findings(outcomes).write(findings)
+    source = pl.col("network").replace({name: source.value for name, source in sources.items()})
+    for rows, columns, path in (
+        (exponents, _EXPONENT_COLUMNS, table),
+        (points, _CURVE_COLUMNS, curves),
+    ):
+        write_table(
+            pl.DataFrame(rows, columns, orient="row").with_columns(source=source), path, None
+        )
+    lyapunov_findings(outcomes, routed=lattice.delays is not None).write(findings)

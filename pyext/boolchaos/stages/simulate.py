@@ -3,9 +3,7 @@
 import logging
 from pathlib import Path
 
-from boolchaos.lattice.fixed_points import warn_of_fixed_point
 from boolchaos.lattice.network import Network
-from boolchaos.lattice.settings import LatticeSettings
 from boolchaos.twin.settings import TwinSettings
 from boolchaos.twin.simulate import simulate
 
@@ -18,14 +16,12 @@ def main(
     edges: Path,
     recording: str,
     design: str,
-    lattice: LatticeSettings,
     duration: float,
     twin: TwinSettings,
     seed: int,
     threads: int,
 ) -> None:
     """Write every node's edges. Recordings of the same design are separate runs of one chip."""
-    warn_of_fixed_point(lattice)
     result = simulate(
         Network.read(network),
         twin,

@@ -46,8 +46,10 @@ def read_result(run: Run, outputs: Sequence[Path]) -> Result:
     for path in outputs:
         if path.match("characterize/lyapunov.csv"):
             exponents = read_table(path).filter(pl.col("network") == "lattice")["exponent_per_ns"]
-            measured[LYAPUNOV] = (exponents[0] if len(exponents) else None, Source.VIRTUAL)
-    claims = claims_table(gather(findings, run.config.source, not_judged(run.config.designs)))
+            twin = Source.of_twin(run.config.twin.delays == "routed")
+            measured[LYAPUNOV] = (exponents[0] if len(exponents) else None, twin)
+    source = run.config.source
+    claims = claims_table(gather(findings, source, not_judged(run.config.designs, source)))
     if not any(path.name == "claims.csv" for path in outputs):
         # A claim that needs hardware has that verdict even if no job has looked at it.
         claims = claims.filter(pl.col("id").is_in(list(measured)))

@@ -111,6 +111,8 @@ def calibrate(
     trial uses the same lattice run. Variation between runs therefore cannot hide the differences
     between trials.
     """
+    if settings.delays == "routed":
+        raise InputError("twin.delays is routed, so the readout is fixed and cannot be calibrated")
     if not settings.readout_stages:
         raise InputError("twin.readout_stages is 0, so there is no readout time constant to fit")
     for name, value in (("rate", rate), ("bandwidth", bandwidth)):

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from math import log
 from typing import Literal
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from boolchaos._native import twin as native
 from boolchaos.core.seeds import derive
 from boolchaos.errors import InputError
-from boolchaos.lattice.network import Network
+from boolchaos.lattice.network import Delays, Network
 from boolchaos.twin.settings import TwinSettings
 
 Start = Literal["random", "reset"] | Sequence[int]
@@ -59,13 +60,21 @@ class Chip:
 def draw_chip(network: Network, settings: TwinSettings, seed: int, design: str = "main") -> Chip:
     """Draw each time constant and delay uniformly from its range.
 
-    The same `seed` and `design` always give the same chip.
+    The same `seed` and `design` always give the same chip. A network that carries the delays of a
+    routed build gets those instead.
     """
     nodes = network.nodes
     if not nodes or len(network.xnor) != nodes:
         raise InputError("a network needs at least one node, and one xnor flag per node")
     if any(not 0 <= source < nodes for inputs in network.inputs for source in inputs):
         raise InputError(f"the network has an input that is not one of its {nodes} nodes")
+    if network.delays is not None:
+        return _routed_chip(network, network.delays, settings.lag_noise)
+    if settings.delays == "routed":
+        raise InputError(
+            "twin.delays is routed, but this network has no delays; `boolchaos run` reads them "
+            "from the build, and writes results/bitstream/DESIGN/network.json"
+        )
     rng = np.random.default_rng(derive(seed, "chip", design))
     time_constants = settings.gate_lag * (1 + settings.gate_spread * (2 * rng.random(nodes) - 1))
     span = settings.longest_delay - settings.shortest_delay
@@ -76,3 +85,22 @@ def draw_chip(network: Network, settings: TwinSettings, seed: int, design: str =
     factors = 1 + settings.gate_spread * (2 * rng.random((settings.readout_stages, nodes)) - 1)
     readout = tuple(map(tuple, (settings.readout_lag * factors.T).tolist()))
     return Chip(network, tuple(time_constants.tolist()), delays, readout, settings.lag_noise)
+
+
+def _routed_chip(network: Network, routed: Delays, lag_noise: float) -> Chip:
+    """Return the chip whose delays from a steady state are those of the build.
+
+    A filter's delay is then τ·ln 2. A gate has one time constant, which is set by its fastest
+    input. The extra delay of each slower input is added to that input's wire.
+    """
+    fan_ins = [len(inputs) for inputs in network.inputs]
+    per_input = ([len(row) for row in rows] for rows in (routed.wires, routed.gates))
+    if any(lengths != fan_ins for lengths in per_input) or len(routed.readout) != network.nodes:
+        raise InputError("the network's delays do not match its nodes and wires")
+    delays = tuple(
+        tuple(wire + gate - min(gates) for wire, gate in zip(wires, gates, strict=True))
+        for wires, gates in zip(routed.wires, routed.gates, strict=True)
+    )
+    time_constants = tuple(min(gates, default=0.0) / log(2) for gates in routed.gates)
+    readout = tuple(tuple(delay / log(2) for delay in stages) for stages in routed.readout)
+    return Chip(network, time_constants, delays, readout, lag_noise)

@@ -171,4 +171,5 @@ def lyapunov_exponent(
     if lattice.at_rest:
         return None
     times = np.arange(1, _POINTS_PER_TRIAL + 1, dtype=np.float64) * (horizon / _POINTS_PER_TRIAL)
-    return _fit(times, np.array(distances), _LINEAR_LIMIT * settings.gate_lag)
+    time_constant = float(np.mean(chip.time_constants)) if network.delays else settings.gate_lag
+    return _fit(times, np.array(distances), _LINEAR_LIMIT * time_constant)

@@ -1,5 +1,6 @@
 """The `twin` section of the config."""
 
+from collections.abc import Sequence
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
@@ -36,6 +37,10 @@ class TwinSettings(Section):
 
     Attributes
     ----------
+    delays : {"random", "routed"}, default "random"
+        With "routed", the delays of gates, wires and readout stages come from an iCE40 build, and
+        the network must carry them. The settings from `gate_lag` to `readout_lag` are then not
+        used, except for `lag_noise`.
     gate_lag : float, default 0.3e-9
         The mean time constant of a lattice gate.
     gate_spread : float, default 0.1
@@ -80,6 +85,9 @@ class TwinSettings(Section):
     0.33 V
     """
 
+    delays: Literal["random", "routed"] = Field(
+        default="random", description="random, or routed: from the iCE40 build"
+    )
     gate_lag: _Time = Field(default=0.3e-9, description="the mean time constant of a gate, s")
     gate_spread: float = Field(
         default=0.1, ge=0, le=0.9, description="the maximum relative spread of time constants"
@@ -142,23 +150,25 @@ class TwinSettings(Section):
     def _check_times(self) -> Self:
         if self.shortest_delay > self.longest_delay:
             raise ValueError("shortest_delay must not be above longest_delay")
-        if self.engine == "event":
-            return self
-        means = [self.gate_lag]
-        if self.readout_stages:
-            means.append(self.readout_lag)
-        fastest = min(means) * (1 - self.gate_spread)
-        slowest = max(means) * (1 + self.gate_spread)
-        min_step = max(
-            1e-12, slowest / _MAX_STEPS_PER_TIME_CONSTANT, self.longest_delay / _MAX_STEPS_PER_WIRE
-        )
-        max_step = min(fastest / _MIN_STEPS_PER_TIME_CONSTANT, self.shortest_delay)
-        if not min_step <= self.step <= max_step:
-            advice = "set engine to event"
-            if min_step < max_step:
-                advice = f"set it between {min_step:.3g} and {max_step:.3g} s, or {advice}"
-            raise ValueError(
-                f"step is {self.step:g} s, which does not suit these time constants and delays; "
-                f"{advice}"
-            )
+        if self.engine != "event" and self.delays == "random":
+            means = [self.gate_lag]
+            if self.readout_stages:
+                means.append(self.readout_lag)
+            extremes = min(means) * (1 - self.gate_spread), max(means) * (1 + self.gate_spread)
+            check_step(self.step, extremes, (self.shortest_delay, self.longest_delay))
         return self
+
+
+def check_step(step: float, time_constants: Sequence[float], delays: Sequence[float]) -> None:
+    """Raise an error unless the step engine can simulate these times with this step."""
+    min_step = max(
+        1e-12, max(time_constants) / _MAX_STEPS_PER_TIME_CONSTANT, max(delays) / _MAX_STEPS_PER_WIRE
+    )
+    max_step = min(min(time_constants) / _MIN_STEPS_PER_TIME_CONSTANT, *delays)
+    if not min_step <= step <= max_step:
+        advice = "set engine to event"
+        if min_step < max_step:
+            advice = f"set it between {min_step:.3g} and {max_step:.3g} s, or {advice}"
+        raise InputError(
+            f"step is {step:g} s, which does not suit these time constants and delays; {advice}"
+        )

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from itertools import chain
+
 from boolchaos._native import twin as native
 from boolchaos.core.progress import track
 from boolchaos.core.seeds import derive
 from boolchaos.lattice.network import Network
 from boolchaos.twin.chip import Start, draw_chip
 from boolchaos.twin.edges import Edges
-from boolchaos.twin.settings import TwinSettings, check_duration
+from boolchaos.twin.settings import TwinSettings, check_duration, check_step
 
 
 def simulate(
@@ -66,9 +68,12 @@ def simulate(
     """
     chip = draw_chip(network, settings, seed, design)
     check_duration("the duration", duration, network.nodes)
+    step = None if settings.is_exact(network.nodes) else settings.step
+    if step and network.delays:
+        check_step(step, [*chain(chip.time_constants, *chip.readout)], [*chain(*chip.delays)])
     recorder = native.Recorder(
         chip.to_native(start, derive(seed, design, stretch)),
-        None if settings.is_exact(network.nodes) else settings.step,
+        step,
         settings.warm_up,
         duration,
     )

@@ -59,7 +59,7 @@ class DataSet(Record):
     @property
     def key(self) -> str:
         """The folder's name. If this formula changes, labs can no longer find their captures."""
-        kind = self.source.name.lower()
+        kind = "virtual" if self.source.is_simulated else self.source.name.lower()
         digest = _digest([kind, self.recording, self.label, self.identity])
         slug = "-".join(re.findall(r"[a-z0-9]+", self.label.lower()))[:32]
         return "-".join(filter(None, (kind, self.recording, slug, digest[:12])))

@@ -96,14 +96,15 @@ def test_claims_about_the_papers_lattice_are_not_judged_on_another(tmp_path):
     keys = ("rate", "lag_nmi", "pair_nmi", "no_fixed_point", "thompson_n95_exponent")
     claims = {key: Finding(value=CLAIMS[key].value, source=Source.LAB) for key in keys}
 
-    def unjudged(**designs):
-        table = claims_table(gather([Findings(claims=claims)], Source.LAB, not_judged(designs)))
-        assert set(table["id"]) == set(keys)
-        assert table["measured"].null_count() == 0
+    def unjudged(source=Source.LAB, **designs):
+        table = claims_table(gather([Findings(claims=claims)], source, not_judged(designs, source)))
+        assert set(table["id"]) >= set(keys)
+        assert table.filter(verdict="not judged")["measured"].null_count() == 0
         return set(table.filter(verdict="not judged")["id"])
 
     papers, ring = LatticeSettings(), listed(tmp_path, [[2], [0], [1]])
     assert unjudged(main=papers) == set()
+    assert unjudged(Source.ROUTED, main=papers) == {"rate"}
     assert unjudged(main=ring, pairs=papers) == {"rate", "lag_nmi"}
     assert unjudged(main=ring) == {"rate", "lag_nmi", "pair_nmi"}
     assert unjudged(main=papers, pairs=LatticeSettings(topology="square")) == {"pair_nmi"}

@@ -94,10 +94,12 @@ def _draw_divergence(axes: Axes, exponents: pl.DataFrame, curves: pl.DataFrame) 
         colour, style = (BLUE, "-") if row["network"] == "lattice" else (ORANGE, "--")
         exponent = f"λ = {row['exponent_per_ns']:z.2f} ± {row['uncertainty_per_ns']:.2f} per ns"
         label = f"{row['network'].capitalize()}: {exponent}"
+        if row["source"] == Source.ROUTED:
+            label += "\n(uncalibrated prediction)"
         axes.semilogy(
             subset["time_s"] * 1e9, subset["distance_s"], style, color=colour, label=label
         )
         fit = subset.filter("fitted")
         axes.semilogy(fit["time_s"] * 1e9, fit["distance_s"], color=colour, linewidth=5, alpha=0.3)
     axes.set(xlabel="Time after the perturbation (ns)", ylabel="Distance (s)", xmargin=0)
-    axes.legend(loc="center right")
+    axes.legend(loc="best")
