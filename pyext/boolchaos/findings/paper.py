@@ -34,8 +34,8 @@ def _yes_no(text: str, on_twin: Literal["needs hardware"] | None = None) -> Clai
 
 def _law(key: str, text: str, prefactor: float, exponent: float) -> dict[str, Claim]:
     return {
-        f"{key}_prefactor": Claim(f"{text} = a·M^b: a", prefactor, "", "factor", 2),
-        f"{key}_exponent": Claim(f"{text} = a·M^b: b", exponent, "", "relative", 0.1),
+        f"{key}_prefactor": Claim(f"{text}: prefactor a in a·M^b", prefactor, "", "factor", 2),
+        f"{key}_exponent": Claim(f"{text}: exponent b in a·M^b", exponent, "", "relative", 0.1),
     }
 
 
