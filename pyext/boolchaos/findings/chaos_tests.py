@@ -23,6 +23,10 @@ TESTS_SCHEMA = {
     "permutation_entropy_bits": pl.Float64,
     "zero_one_verdict": pl.String,
 }
+NODES_SCHEMA = {
+    "node": pl.Int64,
+    **dict.fromkeys(("noise_limit_percent", "correlation_dimension", "zero_one_k"), pl.Float64),
+}
 CURVES_SCHEMA = {
     "surrogate": pl.Int64,
     "curve": pl.String,
@@ -49,22 +53,20 @@ _MEASURES = {
 
 def tests_table(evidence: Evidence) -> pl.DataFrame:
     """Return a table with one row per series. Surrogate 0 is the signal itself."""
-    return _results(_outcomes(evidence))
-
-
-def nodes_table(evidence: Evidence, node: int) -> pl.DataFrame:
-    """Return a table with one row per node that was tested. The first is `node`, the signal."""
-    results = _results([evidence.signal, *evidence.others.values()]).drop("surrogate")
-    return results.insert_column(0, pl.Series("node", [node, *evidence.others]))
-
-
-def _results(outcomes: Sequence[Outcome]) -> pl.DataFrame:
     rows = []
-    for number, (_, titration, correlation, test) in enumerate(outcomes):
+    for number, (_, titration, correlation, test) in enumerate(_outcomes(evidence)):
         slope, spread = correlation.plateau[:2] if correlation.plateau else (None, None)
         limit = titration.noise_limit
         rows.append((number, limit, slope, spread, test.k, test.entropy, test.verdict))
     return pl.DataFrame(rows, TESTS_SCHEMA, orient="row")
+
+
+def nodes_table(evidence: Evidence, node: int) -> pl.DataFrame:
+    """Return a table with one row per node that was tested. The first is `node`, the signal."""
+    _, titration, correlation, test = evidence.signal
+    rows = [(node, titration.noise_limit, correlation.dimension, test.k)]
+    rows += [(other, *values) for other, values in evidence.others.items()]
+    return pl.DataFrame(rows, NODES_SCHEMA, orient="row")
 
 
 def curves_table(evidence: Evidence) -> pl.DataFrame:

@@ -12,6 +12,7 @@ from boolchaos.core.tables import write_table
 from boolchaos.errors import InputError
 from boolchaos.findings.chaos_tests import (
     CURVES_SCHEMA,
+    NODES_SCHEMA,
     TESTS_SCHEMA,
     chaos_findings,
     curves_table,
@@ -67,7 +68,7 @@ def main(
         )
     except InputError as error:
         tests, curve_points = pl.DataFrame(schema=TESTS_SCHEMA), pl.DataFrame(schema=CURVES_SCHEMA)
-        nodes = tests.rename({"surrogate": "node"})
+        nodes = pl.DataFrame(schema=NODES_SCHEMA)
         found = untested_findings(trace.node, error, source)
         _log.warning("%s", found.remarks[0])
     else:

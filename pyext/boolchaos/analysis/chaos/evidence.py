@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from boolchaos.analysis.chaos.dimension import CorrelationDimension, correlation_dimension
 from boolchaos.analysis.chaos.surrogates import shuffled_pulses
 from boolchaos.analysis.chaos.titration import Titration, noise_titration
-from boolchaos.analysis.chaos.zero_one import ZeroOne, zero_one_test
+from boolchaos.analysis.chaos.zero_one import ZeroOne, zero_one_k, zero_one_test
 from boolchaos.analysis.pulses import extract
 from boolchaos.analysis.series import Series
 from boolchaos.analysis.settings import PulseSettings
@@ -33,6 +33,14 @@ class Outcome(NamedTuple):
     zero_one: ZeroOne
 
 
+class Values(NamedTuple):
+    """The three numbers that the paper reports for a node."""
+
+    noise_limit: float
+    dimension: float | None
+    k: float
+
+
 @dataclass(frozen=True)
 class Evidence:
     """The test results for a signal, for its surrogates, and for the signals of other nodes.
@@ -43,7 +51,7 @@ class Evidence:
 
     signal: Outcome
     surrogates: tuple[Outcome, ...]
-    others: dict[int, Outcome]
+    others: dict[int, Values]
     stride: int
     pulses: int
     limits: dict[int, float]
@@ -88,6 +96,14 @@ def _test(series: Series, seed: int, threads: int, delay: int | None = None) -> 
     )
 
 
+def _values(series: Series, seed: int, threads: int) -> Values:
+    return Values(
+        noise_titration(series, seed=seed).noise_limit,
+        correlation_dimension(series, seed=seed, threads=threads).dimension,
+        zero_one_k(series, seed),
+    )
+
+
 def gather_evidence(
     waveform: Waveform,
     pulses: PulseSettings,
@@ -112,13 +128,13 @@ def gather_evidence(
         _test(next(reordered)[::stride], test_seed, threads, signal.correlation.delay)
         for _ in track(range(surrogates), "testing surrogates")
     )
-    other_outcomes = {}
+    other_values = {}
     for node, other in others:
         with suppress(InputError):  # this waveform has too few pulses
             excerpt = _excerpt(other, pulses, points, points_per_pulse)
             # Each has its own seed, so that their scatter includes the tests' own randomness.
             own_seed = derive(test_seed, node)
-            other_outcomes[node] = _test(excerpt.volts[:: excerpt.stride], own_seed, threads)
+            other_values[node] = _values(excerpt.volts[:: excerpt.stride], own_seed, threads)
     limits = {stride: signal.titration.noise_limit}
     for other_stride in {1, _COARSE_STRIDE_FACTOR * stride} - {stride}:
         with suppress(InputError):  # this stride leaves too few points
@@ -128,7 +144,7 @@ def gather_evidence(
     return Evidence(
         signal=signal,
         surrogates=surrogate_outcomes,
-        others=other_outcomes,
+        others=other_values,
         stride=stride,
         pulses=len(cuts) - 1,
         limits=dict(sorted(limits.items())),

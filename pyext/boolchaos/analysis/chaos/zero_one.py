@@ -24,6 +24,7 @@ _OVERSAMPLING_RATIO = 10  # a series is oversampled if its range exceeds this ma
 _SIGMA = 0.5  # the standard deviation of the scaled series, and the width of the noise term
 _MIN_STOCHASTIC_K = 0.5  # a lower K means a bounded walk, which noise cannot produce
 _NEIGHBOUR_POOL = 1000
+_FREQUENCIES = 100
 _BATCH = 2**15  # points per batch of frequencies, so that a batch stays in the cache
 _PHASE_STEPS = 64
 
@@ -61,7 +62,7 @@ def zero_one_test(
     series: ArrayLike,
     *,
     cutoff: float = 0.99,
-    frequencies: int = 100,
+    frequencies: int = _FREQUENCIES,
     surrogates: int = 100,
     denoise: bool = True,
     seed: int = 0,
@@ -118,16 +119,27 @@ def zero_one_test(
         _lies_among(entropy, islice(kind(values, surrogate_rng), surrogates))
         for kind in (amplitude_adjusted, shuffled_cycles)
     )
-    if denoise:
-        values = _denoised(values, pool_rng)
-    stride = 1
-    while len(values) >= 2 * _MIN_POINTS and _is_oversampled(values):
-        values, stride = values[::2], 2 * stride
-    k = _median_k(values, frequencies, k_rng)
+    k, stride = _k_and_stride(
+        _denoised(values, pool_rng) if denoise else values, frequencies, k_rng
+    )
     # The surrogates of a pure tone are pure tones, so the entropy alone would call it noise.
     if stochastic and k > _MIN_STOCHASTIC_K:
         return ZeroOne(k, "stochastic", entropy, stride)
     return ZeroOne(k, "chaotic" if k > cutoff else "periodic", entropy, stride)
+
+
+def zero_one_k(series: Series, seed: int) -> float:
+    """Return only the K of `zero_one_test`, without the slow comparison with surrogates."""
+    values, _ = standardise(series, _MIN_POINTS)
+    _, pool_rng, k_rng = np.random.default_rng(seed).spawn(3)
+    return _k_and_stride(_denoised(values, pool_rng), _FREQUENCIES, k_rng)[0]
+
+
+def _k_and_stride(values: Series, frequencies: int, rng: np.random.Generator) -> tuple[float, int]:
+    stride = 1
+    while len(values) >= 2 * _MIN_POINTS and _is_oversampled(values):
+        values, stride = values[::2], 2 * stride
+    return _median_k(values, frequencies, rng), stride
 
 
 def permutation_entropy(values: Series) -> float:
@@ -139,7 +151,7 @@ def permutation_entropy(values: Series) -> float:
     weight = 1
     for offset in range(1, _PATTERN_LENGTH):
         below = below[:-1] + (values[offset:] < values[:-offset])
-        codes += weight * below[-windows:]
+        codes += np.uint16(weight) * below[-windows:]
         weight *= offset + 1
     codes.sort(kind="stable")  # a radix sort, which is faster than counting every possible code
     counts = np.diff(np.flatnonzero(codes[1:] != codes[:-1]), prepend=-1, append=windows - 1)

@@ -96,7 +96,7 @@ def test_one_nodes_results_are_judged_by_the_scatter_between_nodes():
     plateau = replace(found.signal.correlation, plateau=Plateau(1.3, 0.01, (0.1, 0.4), (3, 6)))
     like_the_paper = found.signal._replace(correlation=plateau)
     assert verdicts(replace(found, signal=like_the_paper)) == ["differs", "inconclusive"]
-    others = dict.fromkeys(found.others, like_the_paper)
+    others = {node: one._replace(dimension=1.3) for node, one in found.others.items()}
     assert verdicts(replace(found, signal=like_the_paper, others=others)) == ["differs", "agrees"]
 
 

@@ -10,6 +10,7 @@ from boolchaos.analysis.chaos.zero_one import (
     _denoised,
     mean_square_displacement,
     permutation_entropy,
+    zero_one_k,
 )
 from support.systems import coloured, henon, logistic, lorenz, torus, white
 
@@ -18,6 +19,11 @@ def test_the_logistic_map_at_4_is_chaotic():
     found = zero_one_test(logistic(4, 5000))
     assert (found.verdict, found.stride) == ("chaotic", 1)
     assert found.k == pytest.approx(0.998, abs=0.002)
+
+
+def test_k_alone_equals_the_k_of_the_whole_test():
+    series = coloured(1000)
+    assert zero_one_k(series, seed=7) == zero_one_test(series, seed=7).k
 
 
 def test_chaos_survives_measurement_noise():
