@@ -105,7 +105,7 @@ def render(
         source=source,
         too_small=too_small(findings.values()),
         opening=verdicts.opening(rows),
-        headlines=[one.headlines for one in findings.values() if one.headlines],
+        headlines=[headline for one in findings.values() for headline in one.headlines],
         main_figure=next((title for title in _MAIN_FIGURES if title in titled), None),
         rows=list(rows.values()),
         sections=verdicts.sections(rows),
