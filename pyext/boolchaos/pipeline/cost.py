@@ -46,6 +46,7 @@ MEMORY_OF_QUARTUS = 4e9
 
 # Bytes on disk.
 DISK_PER_JOB = 0.25e6
+DISK_PER_REPORT = 5e6  # and as much again for the archive
 DISK_PER_ACQUISITION = 8192  # its record, and the unused end of its last block
 DISK_PER_NODE_SECOND_OF_EDGES = 0.6e9
 DISK_PER_PAIR = 100  # a row of all_pairs.csv, and its copy in the archive
@@ -314,6 +315,8 @@ _BY_CONFIG: dict[str, Callable[[Config], Cost]] = {
     "chip_signals": _chip_signals,
     "chip_model": _chip_model,
     "figures": lambda _: Cost(seconds=SECONDS_PER_FIGURE_JOB),
+    "report": lambda _: Cost(results=DISK_PER_REPORT),
+    "archive": lambda _: Cost(results=DISK_PER_REPORT),
     "watch_lab": lambda config: Cost(bench_seconds=config.bench.watch.duration),
 }
 

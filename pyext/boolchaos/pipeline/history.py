@@ -14,6 +14,7 @@ from typing import Any, Self
 from pydantic import BaseModel, Field
 
 from boolchaos.config.changes import changes, value_at
+from boolchaos.config.load import preset_layer, presets
 from boolchaos.core.storage import Record
 from boolchaos.errors import InputError
 from boolchaos.pipeline.plan import PlannedJob
@@ -87,6 +88,16 @@ def _keys(settings: Any, prefix: str = "") -> Iterator[str]:
             yield from _keys(value, f"{prefix}{name}.")
         else:
             yield f"{prefix}{name}"
+
+
+def differ_by_preset(first: UsedConfig, second: UsedConfig) -> bool:
+    """Return whether two configs differ in a key of a preset that only one of them names.
+
+    The other one may have the preset's values from a file, which is no difference.
+    """
+    names = (set(first.presets) ^ set(second.presets)).intersection(presets())
+    keys = [key for name in names for key in _keys(preset_layer(name)[1])]
+    return any(value_at(first.settings, key) != value_at(second.settings, key) for key in keys)
 
 
 def _common_ending(first: str, second: str) -> int:

@@ -20,7 +20,7 @@ from boolchaos.errors import BoolchaosError, InputError
 from boolchaos.pipeline.budget import Budget, Capacity
 from boolchaos.pipeline.cost import window_key
 from boolchaos.pipeline.explain import abbreviate
-from boolchaos.pipeline.history import History, UsedConfig, changed_keys
+from boolchaos.pipeline.history import History, UsedConfig, changed_keys, differ_by_preset
 from boolchaos.pipeline.instance import Instance, inside
 from boolchaos.pipeline.plan import PlannedJob
 from boolchaos.twin.settings import check_duration
@@ -141,10 +141,10 @@ def refuse(reasons: Sequence[str]) -> None:
 
 
 def _earlier_presets(plan: Plan) -> tuple[str, ...] | None:
-    """Return the presets of the results that will be replaced, if this run has others."""
+    """Return the presets of the results that will be replaced, if that is why they will be."""
     for job in plan.jobs:
         last = plan.history.last_config(job)
-        if last and plan.changes[job.name] and last.presets != plan.config.presets:
+        if last and plan.changes[job.name] and differ_by_preset(last, plan.config):
             return last.presets
     return None
 

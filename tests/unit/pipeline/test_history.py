@@ -4,7 +4,7 @@ import pytest
 
 from boolchaos.config import load_config
 from boolchaos.core.provenance import JobRecord
-from boolchaos.pipeline.history import History, UsedConfig, changed_keys
+from boolchaos.pipeline.history import History, UsedConfig, changed_keys, differ_by_preset
 from boolchaos.pipeline.plan import PlannedJob
 
 
@@ -84,3 +84,10 @@ def test_a_run_that_never_finished_does_not_replace_the_config_of_the_results(tm
 
     next(tmp_path.rglob("*.json")).write_text("{")
     assert History.of_folder(tmp_path) == History()
+
+
+def test_a_presets_values_in_a_file_count_as_that_preset():
+    values = load_config(presets=["quick"]).model_dump(mode="json")
+    with_preset = UsedConfig(settings=values, presets=("quick",))
+    assert differ_by_preset(with_preset, UsedConfig(settings=config()))
+    assert not differ_by_preset(with_preset, UsedConfig(settings=values | {"seed": 2}))
