@@ -4,12 +4,16 @@ It hands the job to the run's job server. Where there is none, as on a cluster, 
 itself. It imports little, because it starts once per job.
 """
 
-import json
 import os
-import signal
-import socket
 import sys
-from contextlib import suppress
+
+try:
+    import json
+    import signal
+    import socket
+    from contextlib import suppress
+except KeyboardInterrupt:  # Jobs start all the time, so Ctrl-C often finds one at this point.
+    sys.exit(1)
 
 # The environment variable that holds the path of the server's socket.
 ADDRESS = "BOOLCHAOS_JOB_SERVER"
