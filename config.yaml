@@ -1,6 +1,7 @@
 # Settings for boolchaos. Any key may be left out, and the defaults are the paper's experiment.
 # Units are seconds, samples per second and volts. Nodes and arms count from 1.
-# docs/glossary.md explains the terms.
+# docs/glossary.md explains the terms. The bench is the source of the waveforms, and the twin is
+# the simulation of the chip.
 version: 1
 seed: 1 # every random number is derived from this seed
 
@@ -28,9 +29,9 @@ bench:
     program: true # build and load each design; false if you load it by hand
     timeout: 0.5 # seconds to wait for a reply
   scope:
-    driver: tektronix # or the name of an installed driver for another scope
-    options: {} # settings of such a driver
-    transfer: tekhsi # how samples leave a Tektronix scope: tekhsi, or curve if it has no TekHSI
+    driver: tektronix # tektronix, or the name of an installed driver for another scope
+    options: {} # settings for an installed driver; see docs/scopes.md
+    transfer: tekhsi # how a Tektronix scope sends samples: tekhsi, or curve if it has no TekHSI
     host: null # the scope's host name or IPv4 address
     scpi_port: 4000 # port of the scope's socket server for commands; null uses VXI-11
     data_port: 5000 # port of TekHSI, Tektronix's high-speed interface for samples
@@ -51,17 +52,17 @@ files: # for bench.kind: files
   unit: null # kV, V, mV or uV, for files whose samples have no unit
 
 fpga:
-  board: de2-115 # or ice40-hx8k, icebreaker, or the path of a .toml board file
+  board: de2-115 # de2-115, ice40-hx8k, icebreaker, or the path of a .toml board file
   pins: # the pins of the outputs to the scope; null uses the board file's pin
     out_a: null
     out_b: null
     trigger: null
   quartus: null # Quartus's folder, if it is not on PATH or in QUARTUS_ROOTDIR
-  prebuilt: null # a project built elsewhere, to check instead of building
-  cable: null # the programming cable, by the name that quartus_pgm -c or iceprog -d takes
+  prebuilt: null # the folder of a project that was built elsewhere; it is checked, not rebuilt
+  cable: null # the name of the programming cable, as given to quartus_pgm -c or iceprog -d
   build_timeout: 7200 # time limit per tool, in seconds
 
-twin: # the simulation behind bench.kind: virtual
+twin: # the simulation of the chip, which bench.kind: virtual uses
   delays: random # random (drawn from the ranges below) or routed (from the iCE40 build)
   gate_lag: 0.3e-9 # mean time constant of a gate, in seconds
   gate_spread: 0.1 # maximum relative deviation of a time constant from its mean
@@ -75,7 +76,7 @@ twin: # the simulation behind bench.kind: virtual
   attenuation: 10 # between the pad and the scope, in dB
   offset: 0 # the logic-low voltage at the scope
   scope_noise: 0.004 # RMS noise of the scope, in volts
-  engine: auto # event (exact), step (fast), or auto: event up to 64 nodes
+  engine: auto # event (exact), step (fast), or auto (event up to 64 nodes, and step above that)
   step: 20e-12 # time step of the step engine, in seconds
   warm_up: 0.2e-6 # seconds that are simulated before a record starts
 
@@ -84,8 +85,8 @@ twin: # the simulation behind bench.kind: virtual
 capture: # each node is recorded twice: to characterise it, and to drive the bandits
   characterize: { duration: 40e-6, sample_rate: 25e9 }
   bandit: { duration: 200e-6, sample_rate: 6.25e9 }
-  expected_pulse_rate: 450e6 # pulses per second; only used to reject too short a bandit record
-  shards: 2 # number of jobs that share the nodes; results do not depend on it
+  expected_pulse_rate: 450e6 # pulses per second; only used to check that the bandit record is long enough
+  shards: 2 # number of jobs per recording, at most 256; results do not depend on it
   keep: true # false deletes simulated waveforms once they are analysed; lab data are always kept
 
 pairs: # a small extra lattice, in which every pair of nodes is captured together
@@ -102,13 +103,13 @@ array: # ten lattices of 512 nodes; only pulse rates are measured, so the record
 
 pulses:
   threshold: half-max # half-max (half of a trace's maximum), midpoint, or a number of volts
-  hysteresis: 0 # width in volts of a band around the threshold that must be crossed fully
-  interpolate: false # place crossings between samples
+  hysteresis: 0 # width in volts of a band around the threshold; a crossing must pass through all of it
+  interpolate: false # true interpolates the time of each crossing between two samples
 
 spectrum:
   segment: 4096 # samples per segment in Welch's method
 
-nmi: # normalised mutual information between series of pulse widths
+nmi: # normalised mutual information (NMI) between series of pulse widths
   bins: 32 # number of equal bins over each series' range of log widths
   lags: 100 # maximum lag within a node, in pulses
   max_nodes: 2048 # maximum number of nodes that are compared in pairs
@@ -117,12 +118,12 @@ chaos:
   node: 1 # the node that is tested, and drawn in figure 2
   points: 8000 # maximum number of points per test
   points_per_pulse: 16 # the waveform is downsampled to about this many points per pulse
-  surrogates: 19 # waveforms with the same pulses in a random order
+  surrogates: 19 # number of waveforms for comparison, with the same pulses in a random order
   other_nodes: 7 # further nodes that are tested, to see how much the results vary between nodes
-  nudges: 32 # pairs of slightly different twin runs, for the Lyapunov exponent
+  nudges: 32 # number of pairs of slightly different twin runs, for the Lyapunov exponent
   horizon: 30e-9 # seconds for which each pair of runs is compared
 
-fixed_points: # twins of small lattices, with and without a fixed point
+fixed_points: # simulations of small lattices, with and without a fixed point
   sides: [2, 3, 4, 5, 6] # lattice sizes, in cells per side
   starts: 4 # random start states per lattice, in addition to the all-low state
   duration: 5e-6 # seconds that each lattice is given to settle
@@ -132,24 +133,24 @@ fixed_points: # twins of small lattices, with and without a fixed point
 bandit:
   arms: [4, 8, 16, 32, 64, 128, 256, 512, 1024] # problem sizes; each arm needs one node
   runs: 100 # independent runs per problem size in the paper's procedure
-  plays: 18000 # plays per run; the final regret is measured at this play
-  plays_per_arm: 0 # extend tug-of-war runs to this many plays per arm, if that exceeds plays
-  omega: sum # how the two best estimates set the loss penalty: sum, or difference (as misprinted)
-  paper_k: # the bias weight k by number of arms; other sizes use the sweep's best k
+  plays: 18000 # plays per run; the final regret R_f is measured at this play
+  plays_per_arm: 0 # tuned policies play at least this many plays per arm, even beyond bandit.plays
+  omega: sum # the penalty for a loss: the sum of the two best estimates, or their difference (the paper's misprint)
+  paper_k: # the paper's bias weight k for each number of arms; other sizes use the sweep's best k
     { 4: 0.15, 8: 0.22, 16: 0.31, 32: 0.64, 64: 0.64, 128: 0.72, 256: 0.77, 512: 0.67, 1024: 0.83 }
   sweep: # the ranges in which the best k is searched for
     small: { low: 0.1, high: 0.7, step: 0.01 }
     large: { low: 0.5, high: 0.9, step: 0.01 }
     large_from: 64 # the large range applies from this number of arms
   held_out: # tunes k and the tuned baselines on many runs, and evaluates them on fresh runs
-    # The number of runs is the effort × the regret of a run that locks on ÷ the number of arms.
-    tuning_effort: 8 # for each value of the parameter; at least bandit.runs runs
-    fresh_effort: 12 # at least twice bandit.runs runs
+    # Number of runs = effort × the regret of a run that always plays the second-best arm ÷ arms.
+    tuning_effort: 8 # sets the tuning runs per value of k or c; the minimum is bandit.runs
+    fresh_effort: 12 # sets the number of fresh runs; the minimum is twice bandit.runs
     precision: 0.2 # the fresh runs are doubled until the 95% interval of R_f is within this fraction
   # The numbers of arms below are rounded to the nearest entry of bandit.arms.
   example: { arms: 64, plays: 1000 } # the run that figure 3 shows
   entropy_arms: [16, 128] # the sizes in figure 4(e) and 4(f)
-  other_problems: { arms: 64, runs: 200 } # played by the tuned policies with no new tuning
+  other_problems: { arms: 64, runs: 200 } # two more problems, played without tuning again
   controls: # the same study on shuffled and pseudo-random signals
     arms: [16, 64, 256]
     runs: 2000
@@ -158,7 +159,7 @@ bandit:
     smoothing: 0.1 # each k is scored by the mean regret of all k within this distance
   probabilities: [] # win probabilities of your own problem, played in addition to the benchmark
 
-# ---- Decisions on the chip: only `boolchaos run chip` and `boolchaos chip` read these ----------
+# ---- Decisions on the chip (docs/chip.md); a default run does not use these --------------------
 
 chip:
   lanes: 4 # arms that are scored per clock cycle: 1, 2, 4, 8 or 16; an iCE40 holds at most 4
