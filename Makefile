@@ -66,4 +66,4 @@ clean:  ## Remove the results. captures/ may hold lab data, so it is never remov
 .venv/.extra-%: .venv/.created pyproject.toml requirements.lock
 	@echo "Installing boolchaos[$*]"
 	@$(PIP) --editable '.[$*]'
-	@touch $@
+	@touch $@ .venv/.installed
