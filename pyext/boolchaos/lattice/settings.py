@@ -16,6 +16,7 @@ from pydantic import (
 
 from boolchaos.core.paths import user_path
 from boolchaos.core.section import Section
+from boolchaos.errors import InputError
 from boolchaos.lattice.edge_list import MAX_NODES, Inputs, read_edge_list
 
 Topology = Literal["hexagonal", "square", "periodic-square", "file"]
@@ -152,3 +153,16 @@ class LatticeSettings(Section):
                 f"xnor names node {self.xnor[-1]}, but the last node is {self.nodes_per_copy}"
             )
         return self
+
+
+def check_edge_lists(settings: Any) -> None:
+    """Refuse stored settings, of any depth, if an edge list has changed since they were stored."""
+    if isinstance(settings, dict):
+        if settings.get("topology") == "file" and "checksum" in settings:
+            present = LatticeSettings.model_validate(settings).model_dump()
+            if present["checksum"] != settings["checksum"]:
+                raise InputError(f"{settings['file']} was edited during the run; run again")
+        settings = list(settings.values())
+    if isinstance(settings, list):
+        for value in settings:
+            check_edge_lists(value)

@@ -81,6 +81,7 @@ def _run(stage: str, threads: int, log: Path, terminal: _Terminal) -> None:
     from pydantic import validate_call
 
     from boolchaos.core.provenance import JobRecord, checksums, record_path
+    from boolchaos.lattice.settings import check_edge_lists
 
     start = time.monotonic()
     settings, code, files = json.load(sys.stdin)
@@ -88,6 +89,7 @@ def _run(stage: str, threads: int, log: Path, terminal: _Terminal) -> None:
     inputs, outputs = _in_folder(files["inputs"], folder), _in_folder(files["outputs"], folder)
     record = record_path(log).absolute()
     os.chdir(folder)
+    check_edge_lists(settings)
     # If the job is interrupted, its old record must not vouch for outputs that it has replaced.
     record.unlink(missing_ok=True)
     _log.info("settings: %s", json.dumps(settings))

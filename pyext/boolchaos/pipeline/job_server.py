@@ -106,7 +106,8 @@ def _serve(listener: socket.socket) -> None:
     """Take jobs until the process that started the server closes its stdin."""
     on_interrupt = signal.signal(signal.SIGINT, signal.SIG_IGN)
     job.prepare_imports()
-    import_module("boolchaos.core.provenance")
+    for needed_by_every_job in ("boolchaos.core.provenance", "boolchaos.lattice.settings"):
+        import_module(needed_by_every_job)
     while sys.stdin not in select.select([sys.stdin, listener], [], [])[0]:
         _accept(listener, on_interrupt)
         with suppress(ChildProcessError):

@@ -15,7 +15,7 @@ from boolchaos.lattice.fixed_points import analyse, has_fixed_point, xnor_choice
 from boolchaos.lattice.graph import build_network
 from boolchaos.lattice.layout import grid_layout
 from boolchaos.lattice.network import Network
-from boolchaos.lattice.settings import LatticeSettings
+from boolchaos.lattice.settings import LatticeSettings, check_edge_lists
 from boolchaos.twin.fixed_point_experiment import is_fixed_point
 from support.edge_lists import listed, random_directed, write_edge_list
 
@@ -150,3 +150,14 @@ def test_the_layout_finds_the_order_in_a_renumbered_lattice(copies):
     assert len(np.unique(grid, axis=0)) == lattice.nodes
     # In a random arrangement, the mean length would be over 9.
     assert np.abs(grid[inputs] - grid[:, None]).sum(axis=2).mean() < 3.5
+
+
+def test_a_job_refuses_wires_that_were_edited_after_it_was_planned(tmp_path):
+    path = tmp_path / "net.csv"
+    path.write_text(TEXT)
+    lattice = LatticeSettings(topology="file", file=path).model_dump(mode="json")
+    planned = {"recordings": [{"lattice": lattice}], "seed": 1}
+    check_edge_lists(planned)
+    path.write_text(TEXT + "3,3\n")
+    with pytest.raises(InputError, match=r"net\.csv was edited during the run"):
+        check_edge_lists(planned)
