@@ -66,19 +66,22 @@ class Budget:
     ) -> None:
         self._capacity = capacity
         self._devices: dict[Path, int] = {}
-        self._items = [
-            _Item(folder, config.bench.kind, job, cost.work_of(job, config, folder))
-            for folder, config, jobs in plans
-            for job in jobs
-        ]
-        # The lab runs of a sweep share their captures, so each data set is measured only once.
+        self._items: list[_Item] = []
         data_sets = set()
-        for index, item in enumerate(self._items):
-            if item.job.stage == "capture_lab":
-                data_set = ((item.folder / "captures").resolve(), str(item.job.settings))
-                if data_set in data_sets:
-                    self._items[index] = item._replace(work=cost.Cost())
-                data_sets.add(data_set)
+        for folder, config, jobs in plans:
+            for job in jobs:
+                work = cost.work_of(job, config, folder)
+                # The lab runs of a sweep share their captures, so a data set is measured only once.
+                if job.stage == "capture_lab":
+                    data_set = (
+                        (folder / "captures").resolve(),
+                        str(job.settings),
+                        config.fpga.pins,
+                    )
+                    if data_set in data_sets:
+                        work = cost.Cost()
+                    data_sets.add(data_set)
+                self._items.append(_Item(folder, config.bench.kind, job, work))
 
     @property
     def seconds(self) -> float:

@@ -7,12 +7,31 @@ from pathlib import Path
 
 from boolchaos.core.paths import WORKFLOW
 from boolchaos.core.storage import temporary_folders
+from boolchaos.errors import InputError
 from boolchaos.pipeline.instance import resolved_config
 from boolchaos.pipeline.launch import run_snakemake
 from boolchaos.sweep.grid import Run
 
 _SNAKEFILE = str(WORKFLOW / "sweep.smk")
 _CAPTURES = "captures"
+_TO_SHARED = Path("../..", _CAPTURES)
+
+
+def _check_same_bench(run: Run, directory: Path) -> None:
+    """Refuse a run's folder if it was made for the lab and is now not used for it, or the reverse.
+
+    Lab runs share their captures, and simulated runs must not, because they may drop them.
+    """
+    captures = directory / run.folder / _CAPTURES
+    if run.config.bench.kind == "lab":
+        is_other = captures.is_dir() and not captures.is_symlink()
+    else:
+        is_other = captures.is_symlink() and captures.readlink() == _TO_SHARED
+    if is_other:
+        raise InputError(
+            f"{captures} belongs to a sweep with another bench.kind; "
+            "give this sweep a folder of its own with -d"
+        )
 
 
 def _remove_unused_link(link: Path) -> None:
@@ -35,7 +54,7 @@ def _shared_lab_captures(runs: Sequence[Run], directory: Path) -> Iterator[None]
         for link in links:
             stack.enter_context(temporary_folders(link.parent))
             if not os.path.lexists(link):
-                link.symlink_to(Path("../..", _CAPTURES))
+                link.symlink_to(_TO_SHARED)
                 stack.callback(_remove_unused_link, link)
         if links and not os.path.lexists(shared):
             stack.enter_context(temporary_folders(shared))
@@ -46,6 +65,8 @@ def execute(
     runs: Sequence[Run], directory: Path, targets: Sequence[str], flags: Sequence[str]
 ) -> int:
     """Make `targets` in every run, even if some runs fail. Return Snakemake's exit status."""
+    for run in runs:
+        _check_same_bench(run, directory)
     modules = {
         run.rule_prefix: {
             "prefix": run.folder.as_posix(),

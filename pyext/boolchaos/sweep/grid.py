@@ -19,6 +19,9 @@ from boolchaos.pipeline.launch import check_named_targets
 from boolchaos.pipeline.start import refuse
 
 # The sweep holds an open lock per run, and many systems allow only 1,024 open files.
+# Settings that may change what a lab measures, but that do not always start a new data set.
+_EQUIPMENT = ("bench.board", "bench.scope", "fpga.board", "fpga.prebuilt")
+
 MAX_RUNS = 500
 RUNS = Path("runs")
 
@@ -201,7 +204,25 @@ def plan_runs(
         if runs.setdefault(run.name, run) is not run:
             raise InputError(f"--vary repeats a value, so it gives {describe(run.values)} twice")
     refuse([_refusal(cause, where, len(combinations)) for cause, where in refused.items()])
+    _check_lab_labels(list(runs.values()))
     return list(runs.values())
+
+
+def _check_lab_labels(runs: Sequence[Run]) -> None:
+    """Refuse lab runs that seem to compare equipment, but would share one measurement."""
+    first_with_label: dict[str, Run] = {}
+    for run in runs:
+        if run.config.bench.kind == "lab":
+            first = first_with_label.setdefault(run.config.bench.label, run)
+            ours, theirs = (one.config.model_dump() for one in (run, first))
+            for key in _EQUIPMENT:
+                if value_at(ours, key) != value_at(theirs, key):
+                    raise InputError(
+                        f"--vary gives lab runs that differ in {key} the same bench.label, so they "
+                        "could share one measurement. Vary both in one option, such as "
+                        "--vary 'bench={label: a, board: {port: A}},{label: b, board: {port: B}}', "
+                        "or use one sweep per label"
+                    )
 
 
 def _refusal(cause: str, combinations: list[str], total: int) -> str:

@@ -8,6 +8,7 @@ import pytest
 from boolchaos.config.load import layers_of
 from boolchaos.core.paths import ASSETS
 from boolchaos.errors import InputError
+from boolchaos.sweep.execute import execute
 from boolchaos.sweep.grid import parse_axis, plan_runs
 
 
@@ -93,3 +94,23 @@ def test_relative_paths_start_at_the_sweeps_folder():
 def test_a_mistake_in_any_combination_is_refused(vary, message):
     with pytest.raises(InputError, match=message):
         runs(*vary, assignments=["nmi.lags=7"])
+
+
+def test_lab_runs_on_different_equipment_need_different_labels(tmp_path):
+    lab = {"assignments": ["bench.kind=lab"], "targets": ["hdl"], "directory": tmp_path}
+    with pytest.raises(InputError, match=r"differ in bench\.board the same bench\.label"):
+        runs("bench.board.port=A,B", **lab)
+    assert len(runs("bench={label: a, board: {port: A}},{label: b, board: {port: B}}", **lab)) == 2
+
+
+@pytest.mark.parametrize("kind", ["lab", "virtual"])
+def test_lab_runs_and_simulated_runs_never_share_a_folder(tmp_path, kind):
+    (run,) = runs("seed=1", assignments=[f"bench.kind={kind}"], targets=["hdl"], directory=tmp_path)
+    captures = tmp_path / run.folder / "captures"
+    captures.parent.mkdir(parents=True)
+    if kind == "lab":
+        captures.mkdir()
+    else:
+        captures.symlink_to("../../captures")
+    with pytest.raises(InputError, match=r"another bench\.kind"):
+        execute([run], tmp_path, ["hdl"], [])
