@@ -7,7 +7,7 @@ CHIP_PROJECT = [f"results/hdl/chip/{name}" for name in project_files(BOARD, DECI
 CHIP_ASSETS = (*HDL_ASSETS, "hdl/chip/**/*")
 CHIP_DESIGN = {"lattice": cfg.lattice, "board": BOARD, "circuit": cfg.chip.circuit}
 CHIP_FIGURE = [f"results/chip/chip_scaling.{suffix}" for suffix in ("png", "pdf", "csv")]
-CHIP_BUILD = ["results/chip/build.json", "results/chip/chip" + Path(BITSTREAM_FILE).suffix]
+CHIP_BUILD = ["results/chip/build.json", f"results/chip/chip{Path(BITSTREAM_FILE).suffix}"]
 
 with working_folder():
     CHIP_BUILD_SKIPPED = skipped_build(cfg.lattice, cfg.fpga)

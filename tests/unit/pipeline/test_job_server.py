@@ -35,7 +35,8 @@ def main(*, out: Path, action: str) -> None:
 # Lets every process find the stage above as `boolchaos.stages.probe`.
 FIND_STAGE = "import boolchaos.stages as s, os; s.__path__.append(os.path.dirname(__file__))"
 RUN = f"""
-import os, sys
+import os, signal, sys
+signal.signal(signal.SIGINT, signal.default_int_handler)
 from boolchaos.pipeline.job_server import start_job_server
 start_job_server()
 print(os.environ["{ADDRESS}"], flush=True)
@@ -134,14 +135,12 @@ def test_a_job_does_not_outlive_a_kill(tmp_path, environment, run, victim):
     assert client.returncode != 0
 
 
-@pytest.mark.parametrize(
-    ("number", "message"), [(signal.SIGKILL, "was killed"), (signal.SIGINT, "interrupted")]
-)
-def test_a_signal_to_the_job_is_reported(tmp_path, environment, run, number, message):
+@pytest.mark.parametrize(("number", "status"), [(signal.SIGKILL, 1), (signal.SIGINT, 130)])
+def test_a_signal_to_the_job_is_reported(tmp_path, environment, run, number, status):
     client, job = waiting_job(tmp_path, environment)
     job.send_signal(number)
-    assert message in client.communicate(timeout=60)[1]
-    assert client.returncode != 0
+    assert ("was killed" in client.communicate(timeout=60)[1]) == (number == signal.SIGKILL)
+    assert client.returncode == status
 
 
 def test_no_stage_starts_a_worker_thread_when_it_is_imported():
