@@ -21,7 +21,7 @@ rule bandit_baselines:
         transfer="results/bandit/baselines_other_problems.csv",
     log:
         "results/logs/bandit_baselines.log",
-    threads: 2
+    threads: kernel_threads
     resources:
         mem_mb=1500,
     params:
@@ -48,7 +48,8 @@ rule bandit_sweep:
         findings=findings("tug_of_war"),
     log:
         "results/logs/bandit_sweep.log",
-    threads: 2
+    priority: 1
+    threads: kernel_threads
     resources:
         mem_mb=BANDIT_MB,
         runtime=60,
@@ -76,7 +77,7 @@ rule bandit_controls:
         findings=findings("bandit_controls"),
     log:
         "results/logs/bandit_controls.log",
-    threads: 2
+    threads: kernel_threads
     resources:
         mem_mb=BANDIT_MB,
         runtime=60,

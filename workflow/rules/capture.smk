@@ -15,6 +15,7 @@ if cfg.bench.kind == "virtual":
             quality=QUALITY,
         log:
             "results/logs/capture_virtual.{recording}.{shard}.log",
+        priority: bandit_first
         resources:
             mem_mb=capture_memory,
             runtime=60,

@@ -14,6 +14,7 @@ rule pulses:
         trains=PULSES,
     log:
         "results/logs/pulses.{recording}.{shard}.log",
+    priority: bandit_first
     params:
         **stage("pulses", pulses=cfg.pulses),
     shell:
@@ -99,7 +100,7 @@ rule all_pairs:
         findings=findings("all_pairs"),
     log:
         "results/logs/all_pairs.log",
-    threads: 2
+    threads: kernel_threads
     resources:
         mem_mb=1500,
     params:

@@ -43,6 +43,17 @@ def shards(pattern, recording):
     return expand(pattern, recording=recording, shard=range(1, SHARDS + 1))
 
 
+def kernel_threads(wildcards):
+    """Return the threads of a job whose kernel can use two."""
+    # On two cores, such a job would leave one idle while it waits for the other to be free.
+    return 1 if workflow.is_main_process and workflow.local_exec and workflow.cores == 2 else 2
+
+
+def bandit_first(wildcards):
+    """Return a job's priority. The k sweep is the longest job, so its recording is made first."""
+    return int(wildcards.recording == "bandit")
+
+
 def figure_files(category, names):
     """Return a figure job's outputs, and add them to `figures` and to Snakemake's report."""
     files = []

@@ -17,6 +17,7 @@ rule write_hdl:
         project=PROJECT,
     log:
         "results/logs/write_hdl.{design}.log",
+    priority: 1
     params:
         **stage("write_hdl", assets=HDL_ASSETS, lattice=lattice_of, board=BOARD),
     shell:
@@ -35,6 +36,7 @@ rule read_hdl:
         design=DESIGN,
     log:
         "results/logs/read_hdl.{design}.log",
+    priority: 1
     resources:
         mem_mb=2000,
     params:

@@ -10,7 +10,8 @@ rule simulate:
         edges=temp(EDGES),
     log:
         "results/logs/simulate.{recording}.log",
-    threads: 2
+    priority: bandit_first
+    threads: kernel_threads
     resources:
         mem_mb=simulation_memory,
     params:
