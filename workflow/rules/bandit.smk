@@ -21,6 +21,7 @@ rule bandit_baselines:
         transfer="results/bandit/baselines_other_problems.csv",
     log:
         "results/logs/bandit_baselines.log",
+    priority: 1
     threads: kernel_threads
     resources:
         mem_mb=1500,
