@@ -5,6 +5,7 @@
 
 mod agent;
 mod batch;
+mod lanes;
 mod scan;
 mod standings;
 mod sweep;

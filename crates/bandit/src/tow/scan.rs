@@ -3,10 +3,9 @@
 use multiversion::multiversion;
 
 use super::MAX_SIGNAL;
+use super::lanes::{AtLeast, LANES, Lanes, highest};
 use super::top_two::higher;
 use crate::error::Error;
-
-const LANES: usize = 32;
 
 /// A floating-point type of signals.
 pub trait Signal: Copy + Sync + Into<f64> {
@@ -105,7 +104,7 @@ pub fn bias_ceiling(weights: Weights, wins: &[f64], losses: &[f64]) -> f64 {
 
 /// Returns the maximum of `signals + biases` for arms 0, 32, 64…, for arms 1, 33, 65…, and so on.
 #[inline(always)]
-fn lane_tops<T: Signal>(signals: &[T], biases: &[f32]) -> [f32; LANES] {
+fn lane_tops<T: Signal>(signals: &[T], biases: &[f32]) -> Lanes {
     let mut tops = [f32::NEG_INFINITY; LANES];
     let (signals, last_signals) = signals.as_chunks::<LANES>();
     let (biases, last_biases) = biases.as_chunks::<LANES>();
@@ -125,23 +124,17 @@ fn lane_tops<T: Signal>(signals: &[T], biases: &[f32]) -> [f32; LANES] {
 #[multiversion(targets("x86_64+avx2"))]
 pub fn shortlist<T: Signal>(signals: &[T], biases: &[f32], extent: Extent, arms: &mut Vec<usize>) {
     let tops = lane_tops(signals, biases);
-    let keys = tops.iter().map(|top| ordered(top.to_bits() as i32));
-    let top = f32::from_bits(ordered(keys.fold(i32::MIN, i32::max)) as u32);
+    let top = highest(&tops);
     // This is four times the maximum difference that rounding can cause between two sums.
     let tolerance = 8.0 * f32::EPSILON * (top.abs() + extent.magnitude) + f32::MIN_POSITIVE;
     let floor = top - tolerance;
-    let mut lanes = (0..LANES).fold(0u32, |set, lane| {
-        set | u32::from(tops[lane] >= floor) << lane
-    });
     arms.clear();
-    while lanes != 0 {
-        let mut arm = lanes.trailing_zeros() as usize;
+    for mut arm in AtLeast::new(&tops, floor) {
         while arm < signals.len().min(biases.len()) {
             if signals[arm].rough() + biases[arm] >= floor {
                 arms.push(arm);
             }
             arm += LANES;
         }
-        lanes &= lanes - 1;
     }
 }

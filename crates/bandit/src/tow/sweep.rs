@@ -12,7 +12,7 @@ use crate::random::Stream;
 use crate::summary::{self, Log, Player, Request, Summaries};
 
 /// The players of a run take turns over this much of the record, which fits in the L2 cache.
-const TURN_BYTES: usize = 512 << 10;
+const TURN_BYTES: usize = 256 << 10;
 const MIN_TURN: usize = 16;
 
 /// Bounds on a record of signals. They are found once, and serve every sweep over that record.
