@@ -34,15 +34,20 @@ impl<const N: usize> Tally<N> {
     }
 
     #[inline(always)]
+    fn look_up(&self, sums: &mut [f64; N], counts: &[u32; N]) {
+        for (sum, &count) in sums.iter_mut().zip(counts) {
+            *sum += self.table[count as usize % TABLE_SIZE];
+        }
+    }
+
+    #[inline(always)]
     fn add_n_log_n(&self, sums: &mut [f64; N], counts: &[u32; N]) {
         let any = counts.iter().fold(0, |any, count| any | count);
         if any == 0 {
             return;
         }
         if (any as usize) < TABLE_SIZE {
-            for (sum, &count) in sums.iter_mut().zip(counts) {
-                *sum += self.table[count as usize % TABLE_SIZE];
-            }
+            self.look_up(sums, counts);
         } else {
             for (sum, &count) in sums.iter_mut().zip(counts) {
                 *sum += n_log_n(count);
@@ -60,8 +65,20 @@ impl<const N: usize> Tally<N> {
                 totals[lane] += counts[lane];
             }
         }
-        for counts in row {
-            self.add_n_log_n(&mut cells, counts);
+        if totals.iter().all(|&total| (total as usize) < TABLE_SIZE) {
+            // No count is beyond the table, so only the columns with any counts need finding.
+            let first = row.iter().position(|counts| *counts != [0; N]).unwrap_or(0);
+            let last = row
+                .iter()
+                .rposition(|counts| *counts != [0; N])
+                .unwrap_or(0);
+            for counts in &row[first..=last] {
+                self.look_up(&mut cells, counts);
+            }
+        } else {
+            for counts in row {
+                self.add_n_log_n(&mut cells, counts);
+            }
         }
         self.add_n_log_n(&mut rows, &totals);
         (self.cells, self.rows) = (cells, rows);

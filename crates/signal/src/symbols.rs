@@ -6,6 +6,9 @@ use crate::Error;
 use crate::error::{check_length, filled};
 use crate::sample::{Sample, Series, with_samples};
 
+/// The number of values that are binned at a time.
+const BLOCK: usize = 256;
+
 /// A number of bins, from 2 to 256.
 #[derive(Debug, Clone, Copy)]
 pub struct Bins(usize);
@@ -44,16 +47,18 @@ fn assign<T: Sample>(samples: &[T], min: f64, step: f64, bins: usize, symbols: &
     // Adding this rounds to an integer in the low bits. Unlike a cast with `as`, that can be
     // vectorised.
     const SHIFT: f64 = (1u64 << 52) as f64;
-    let last = (bins - 1) as f64;
-    for (symbol, &sample) in symbols.iter_mut().zip(samples) {
-        let value: f64 = sample.into();
-        // The division finds the nearest edge, and a comparison then finds the value's side of it.
-        let edge = ((value - min) / step + SHIFT) - SHIFT;
-        let bin = if value < edge * step + min {
-            edge - 1.0
-        } else {
-            edge
-        };
-        *symbol = (if bin < last { bin } else { last } + SHIFT).to_bits() as u8;
+    // Multiplying is faster than dividing. Unlike 1 / step, its root cannot overflow.
+    let (last, root) = (bins as i32 - 1, step.sqrt().recip());
+    let mut edges = [0.0; BLOCK];
+    // The CPU pipelines two short loops better than one long loop.
+    for (symbols, samples) in symbols.chunks_mut(BLOCK).zip(samples.chunks(BLOCK)) {
+        for (edge, &sample) in edges.iter_mut().zip(samples) {
+            *edge = (sample.into() - min) * root * root + SHIFT;
+        }
+        // That is the nearest edge, and a comparison finds the value's side of it.
+        for ((symbol, &sample), edge) in symbols.iter_mut().zip(samples).zip(&edges) {
+            let is_below = sample.into() < (edge - SHIFT) * step + min;
+            *symbol = (edge.to_bits() as i32 - i32::from(is_below)).min(last) as u8;
+        }
     }
 }

@@ -94,7 +94,9 @@ impl Interleaved {
     const ENDED: u8 = MAX_BINS as u8;
 
     pub fn new(series: &[Vec<u8>], end: usize) -> Self {
-        let mut times = vec![[Self::ENDED; LANES]; end + 1];
+        // Zeros that are never read take no memory.
+        let mut times = vec![[0; LANES]; (end + 1).next_power_of_two()];
+        times[..=end].fill([Self::ENDED; LANES]);
         for (lane, symbols) in (0..LANES).zip(series) {
             for (time, &symbol) in times.iter_mut().zip(symbols) {
                 time[lane] = symbol;
@@ -244,17 +246,30 @@ fn sum_words<S: Simd>(
     planes
 }
 
-/// Adds the sums that `planes` hold to `counts[bit][lane]`.
+/// Exchanges blocks of `WIDTH` bits between planes that are `WIDTH` apart. `mask` has the low ones.
 #[inline(always)]
-fn unpack(planes: &[Words], counts: &mut [Words; MAX_BINS]) {
-    // A sum fits in half a word, so two bits are unpacked at a time.
-    for bit in 0..16 {
-        let mut sums = [0; LANES];
-        for plane in planes.iter().rev() {
+fn swap_blocks<const WIDTH: usize>(planes: &mut [Words; PLANES], mask: u32) {
+    for pair in planes.chunks_exact_mut(2 * WIDTH) {
+        let (lower, upper) = pair.split_at_mut(WIDTH);
+        for (lower, upper) in lower.iter_mut().zip(upper) {
             for lane in 0..LANES {
-                sums[lane] = sums[lane] << 1 | plane[lane] >> bit & 0x0001_0001;
+                let change = (lower[lane] >> WIDTH ^ upper[lane]) & mask;
+                upper[lane] ^= change;
+                lower[lane] ^= change << WIDTH;
             }
         }
+    }
+}
+
+/// Adds the sums that `planes` hold to `counts[bit][lane]`.
+#[inline(always)]
+fn unpack(mut planes: [Words; PLANES], counts: &mut [Words; MAX_BINS]) {
+    // Each half word of a lane is a 16 × 16 matrix of bits, whose transpose holds the sums.
+    swap_blocks::<8>(&mut planes, 0x00FF_00FF);
+    swap_blocks::<4>(&mut planes, 0x0F0F_0F0F);
+    swap_blocks::<2>(&mut planes, 0x3333_3333);
+    swap_blocks::<1>(&mut planes, 0x5555_5555);
+    for (bit, sums) in planes.iter().enumerate() {
         for lane in 0..LANES {
             counts[bit][lane] += sums[lane] & 0xFFFF;
             counts[bit + 16][lane] += sums[lane] >> 16;
@@ -280,8 +295,7 @@ impl<P: Partners> WithSimd for Count<'_, P> {
         {
             let mut row = [[0; LANES]; MAX_BINS];
             for times in series.times[bounds[0]..bounds[1]].chunks((1 << PLANES) - BATCH) {
-                let used = times.len().ilog2() as usize + 1;
-                unpack(&partners.sum(simd, times, is_long)[..used], &mut row);
+                unpack(partners.sum(simd, times, is_long), &mut row);
             }
             tally.add_row(&row);
         }

@@ -22,12 +22,19 @@ const WIDEN: Words = {
     shuffle
 };
 
+/// The length is a power of two, so the mask changes no time. It saves a check of the bounds.
+#[inline(always)]
+fn symbols_at(symbols: &[[u8; LANES]], time: usize) -> [u8; LANES] {
+    let mask = symbols.len() - 1;
+    symbols[..=mask][time & mask]
+}
+
 pub(super) struct Avx2<'a>(pub V3, pub &'a [[u8; LANES]]);
 
 impl Partners for Avx2<'_> {
     #[inline(always)]
     fn words(&self, time: usize) -> Words {
-        let (simd, symbols) = (self.0, cast([self.1[time]; 2]));
+        let (simd, symbols) = (self.0, cast([symbols_at(self.1, time); 2]));
         let mut words = [[0; 8]; 2];
         for (words, &widen) in words.iter_mut().zip(WIDEN.as_chunks::<8>().0) {
             let shifts = simd.avx2._mm256_shuffle_epi8(symbols, cast(widen));
@@ -73,7 +80,7 @@ impl Partners for Avx512<'_> {
     fn words(&self, time: usize) -> Words {
         let (ones, symbols) = (
             to_register([1; LANES]),
-            to_register(cast([self.0[time]; 4])),
+            to_register(cast([symbols_at(self.0, time); 4])),
         );
         // SAFETY: `try_new` has checked for AVX-512.
         unsafe {
