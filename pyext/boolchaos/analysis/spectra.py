@@ -1,6 +1,7 @@
 """Estimate spectra by Welch's method, and derive the bandwidth and autocorrelation from them."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,7 @@ _MIN_BINS = 32  # with fewer bins below the bandwidth, the plateau is poorly res
 _MIN_SEGMENTS = 4  # this many segments must fit in the record without overlap
 
 
+@lru_cache(maxsize=8)
 def _hann(length: int) -> NDArray[np.float64]:
     return np.hanning(length + 1)[:-1]
 

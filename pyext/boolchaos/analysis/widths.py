@@ -45,11 +45,19 @@ def skewness(values: NDArray[np.float64]) -> float | None:
     return float(np.mean(squares * centred) / np.mean(squares) ** 1.5)
 
 
+def _count(widths: NDArray[Any], edges: NDArray[Any]) -> NDArray[np.intp]:
+    if widths.dtype != np.uint16:
+        return np.histogram(widths, edges)[0]
+    # `histogram` sorts its values, so it is given each width only once.
+    counts = np.bincount(widths)
+    return np.histogram(np.arange(len(counts)), edges, weights=counts)[0]
+
+
 def _histogram(train: PulseTrain, edges: NDArray[Any]) -> Histogram:
     # Integer widths fill the bins unevenly unless each edge lies halfway between two integers.
     if train.widths.dtype.kind != "f":
         edges = np.unique(np.ceil(edges)) - 0.5
-    both, high = (np.histogram(part, edges)[0] for part in (train.widths, train.widths[train.high]))
+    both, high = (_count(part, edges) for part in (train.widths, train.widths[train.high]))
     return Histogram(edges, high, both - high)
 
 

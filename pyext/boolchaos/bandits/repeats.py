@@ -80,15 +80,15 @@ def repeat_procedure(ks: Sequence[float], pool: Sequence[Summary], runs: int, se
     for factor in _K_FACTORS:
         nearest = np.abs(np.subtract.outer(np.multiply(ks, factor), ks)).argmin(axis=1)
         variants.append(totals[:, np.r_[nearest, len(ks) + nearest]])
-    rows = np.stack(variants, axis=1)
+    rows = np.ascontiguousarray(np.concatenate(variants))
 
     def repeat(members: NDArray[np.int64]) -> NDArray[np.float64]:
         count = _REPEATS_PER_BATCH
         drawn = rng.choice(members, (runs, count))
         shifts = rng.integers(len(variants), size=(runs, count), dtype=np.uint8)
         sums = np.zeros((count, totals.shape[1]), np.int64)
-        for run, shift in zip(drawn, shifts, strict=True):
-            sums += rows[run, shift]
+        for places in drawn + len(totals) * shifts.astype(np.int64):
+            sums += rows.take(places, axis=0)
         best, cdrs = _choose(sums, runs)
         return np.array([np.take(ks, best), cdrs])
 

@@ -4,13 +4,14 @@ import hashlib
 import json
 import os
 import secrets
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
 from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic_core import to_json
 
 from boolchaos.errors import InputError
 
@@ -63,6 +64,11 @@ def sha256_of_each(paths: Iterable[str]) -> dict[str, str]:
         return dict(zip(names, pool.map(sha256, map(Path, names)), strict=True))
 
 
+def json_text(fields: Mapping[str, Any]) -> str:
+    """Return indented JSON, which the json module would write several times as slowly."""
+    return to_json(fields, indent=1).decode() + "\n"
+
+
 class Record(BaseModel):
     """A JSON file that boolchaos writes. Raise `VERSION` if older releases cannot read it."""
 
@@ -72,7 +78,7 @@ class Record(BaseModel):
     def to_json(self) -> str:
         """Return the file's text."""
         fields = {"version": self.VERSION, **self.model_dump(mode="json")}
-        return json.dumps(fields, ensure_ascii=False, indent=1) + "\n"
+        return json_text(fields)
 
     def write(self, path: Path) -> None:
         """Store the record atomically."""

@@ -17,11 +17,10 @@ import numpy as np
 import xxhash
 from numpy.typing import NDArray
 from pydantic import BaseModel
-from pydantic_core import to_json
 
 from boolchaos.core.progress import NOTICE
 from boolchaos.core.source import Source
-from boolchaos.core.storage import Record, atomic, sha256
+from boolchaos.core.storage import Record, atomic, json_text, sha256
 from boolchaos.errors import BoolchaosError, InputError
 from boolchaos.waveforms.traces import StoredTrace
 
@@ -113,8 +112,7 @@ class Acquisition(Record, Conditions, frozen=True):
     def to_json(self) -> str:
         """Return the file's text, which ends with the checksum of the other fields."""
         fields = {"version": self.VERSION, **self.model_dump(mode="json")}
-        # With indentation, the json module is several times slower.
-        return to_json(fields | {_RECORD_CHECKSUM_KEY: _digest(fields)}, indent=1).decode() + "\n"
+        return json_text(fields | {_RECORD_CHECKSUM_KEY: _digest(fields)})
 
     @classmethod
     def from_json(cls, text: bytes, origin: str | Path) -> Self:

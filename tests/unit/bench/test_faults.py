@@ -274,7 +274,7 @@ def no_gain(answer):
 
 @on_scpi("CURVe?", "CH1")
 def short_block(block):
-    return f"#519998{block[7:-2]}"
+    return b"#519998" + block[7:-2]
 
 
 @on_scpi("CURVe?", "CH1")
@@ -284,7 +284,7 @@ def block_that_ends_early(block):
 
 @on_scpi("CURVe?", "CH1")
 def long_block(block):
-    return block + "xx"
+    return block + b"xx"
 
 
 @on_scpi("CURVe?", "CH2")

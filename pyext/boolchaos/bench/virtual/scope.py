@@ -107,6 +107,10 @@ class Access:
     holding: set[str] = field(default_factory=set)
 
 
+def _encode(answer: str | bytes) -> bytes:
+    return answer.encode("latin-1") if isinstance(answer, str) else answer
+
+
 class VirtualScope:
     """A scope that is wired to a board as in `wiring`. Each change of state notifies `changed`.
 
@@ -167,7 +171,7 @@ class VirtualScope:
             sweep.codes[channel] = codes
         return sweep.codes[channel]
 
-    def execute(self, command: str) -> str | None:
+    def execute(self, command: str) -> str | bytes | None:
         """Carry out one long-form command. As on a real scope, an invalid one gets no answer."""
         header, _, value = command.strip().lstrip(":").upper().partition(" ")
         try:
@@ -185,8 +189,8 @@ class VirtualScope:
         with client.makefile("rb") as lines:
             for line in lines:
                 answers = [self.execute(part) for part in line.decode("latin-1").split(";")]
-                if reply := ";".join(answer for answer in answers if answer is not None):
-                    client.sendall(f"{reply}\n".encode("latin-1"))
+                if reply := b";".join(_encode(one) for one in answers if one is not None):
+                    client.sendall(reply + b"\n")
 
     def _set(self, header: str, value: str) -> None:
         is_word = isinstance(self.settings[header], str)
@@ -210,7 +214,7 @@ class VirtualScope:
             self.changed.wait_for(lambda: access.waiting or access.holding, _ARMING_SECONDS)
         self._arming = False
 
-    def _answer(self, header: str) -> str:
+    def _answer(self, header: str) -> str | bytes:
         if header == "*IDN":
             return self.identity
         if header == "TRIGGER:STATE":
@@ -230,7 +234,7 @@ class VirtualScope:
         value = self.settings[header]
         return value if isinstance(value, str) else f"{value:.12G}"
 
-    def _curve_answer(self, header: str) -> str:
+    def _curve_answer(self, header: str) -> str | bytes:
         """Answer `CURVe?` or a query about its format. Only signed binary data are supported."""
         settings, channel = self.settings, int(str(self.settings["DATA:SOURCE"]).removeprefix("CH"))
         sampling, width = self.sweep.sampling[channel], int(settings["DATA:WIDTH"])
@@ -242,7 +246,7 @@ class VirtualScope:
             if shift:
                 codes = codes.astype(np.int16) << shift if shift > 0 else codes >> -shift
             codes = np.ascontiguousarray(codes, f"{'<' if order == 'LSB' else '>'}i{width}")
-            return f"#{len(str(codes.nbytes)):X}{codes.nbytes}{str(codes.data, 'latin-1')}"
+            return b"".join((b"#%X%d" % (len(str(codes.nbytes)), codes.nbytes), codes.data))
         preamble = {
             "BN_FMT": "RI",
             "BYT_NR": width,
