@@ -48,9 +48,12 @@ def control_signals(recorded: Signals, seed: int) -> Iterator[tuple[str, Signals
     The noise signals have the same length and standard deviation as a recorded node.
     """
     rng = np.random.default_rng(seed)
-    spread = float(np.sqrt(np.mean([node.var(dtype=np.float64) for node in recorded.T])))
+    # A node's values must be adjacent in memory, or shuffling them is several times slower.
+    nodes = recorded.T.copy()
+    spread = float(np.sqrt(np.mean([node.var(dtype=np.float64) for node in nodes])))
     yield RECORDED, recorded
-    yield SHUFFLED, rng.permuted(recorded, axis=0)
+    yield SHUFFLED, rng.permuted(nodes, axis=1, out=nodes).T.copy()
+    del nodes
     yield GAUSSIAN, rng.standard_normal(recorded.shape, np.float32) * spread
     yield UNIFORM, (rng.random(recorded.shape, np.float32) - 0.5) * (12**0.5 * spread)
     yield BEST_MOVED, recorded
