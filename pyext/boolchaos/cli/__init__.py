@@ -1,5 +1,6 @@
 """The `boolchaos` command. Each subcommand has a module, which delays its slow imports."""
 
+import gc
 import logging
 import sys
 
@@ -73,6 +74,8 @@ def main() -> None:
     log.setLevel(NOTICE)
     log.propagate = False
     interrupt.watch()
+    # Collecting the objects that imports create would take a quarter of a short command.
+    gc.set_threshold(200_000)
     try:
         app(prog_name="boolchaos")
     except BaseException as error:
@@ -83,3 +86,5 @@ def main() -> None:
             raise
         log.error("%s", describe(error))
         sys.exit(1)
+    finally:
+        gc.freeze()  # The interpreter would also search them all as it exits.
