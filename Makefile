@@ -10,28 +10,34 @@ export PYO3_PYTHON := $(VIRTUAL_ENV)/bin/python
 # Set in the environment, the constraint also applies to the build tools that pip fetches.
 PIP := PIP_CONSTRAINT=requirements.lock .venv/bin/python -m pip install --quiet \
 	--disable-pip-version-check
+# The tests already use every core, and idle BLAS threads would spin on them.
+ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
 RUST := Cargo.toml Cargo.lock $(shell find crates -name '*.rs' -o -name Cargo.toml)
 
-.PHONY: run test lint docs benchmarks bench install lock clean
+.PHONY: run test test-rust lint lint-rust docs benchmarks bench install lock clean
 .NOTPARALLEL:
 
 run: install  ## Reproduce the paper in simulation; ARGS go to `boolchaos run`
 	@.venv/bin/boolchaos run $(ARGS)
 
-test: .venv/.extra-dev install  ## Rust, Python, HDL and workflow tests; ARGS go to pytest
-	cargo test --locked --workspace --exclude boolchaos-python
-	.venv/bin/pytest --numprocesses auto --dist loadfile $(ARGS)
+test: test-rust .venv/.extra-dev install  ## Rust, Python, HDL and workflow tests; ARGS go to pytest
+	$(ONE_THREAD) .venv/bin/pytest --numprocesses auto --dist loadfile --no-loadscope-reorder $(ARGS)
 
-lint: .venv/.extra-dev install
+test-rust:
+	cargo test --locked --workspace --exclude boolchaos-python $(CARGO_ARGS)
+
+lint: lint-rust .venv/.extra-dev install
 	.venv/bin/ruff check .
 	.venv/bin/ruff format --check .
 	.venv/bin/mypy
 	.venv/bin/snakefmt --check Snakefile workflow
-	cargo fmt --all --check
-	cargo clippy --locked --workspace --all-targets -- -D warnings
 	bash hdl/lint.sh
 	.venv/bin/actionlint .github/workflows/*.yml
 	.venv/bin/pre-commit validate-config .pre-commit-config.yaml
+
+lint-rust: .venv/.created
+	cargo fmt --all --check
+	cargo clippy --locked --workspace --all-targets -- -D warnings
 
 docs: .venv/.extra-dev install  ## Rewrite docs/api.md from the docstrings
 	.venv/bin/python scripts/api_reference.py

@@ -19,6 +19,7 @@ ABOVE_THE_DOMAIN = {
     "stages",
     "sweep",
 }
+STUBS_ALONE = "[mypy]\nfollow_imports = skip\n"
 
 
 def imports_between_parts():
@@ -43,6 +44,9 @@ def test_imports_point_one_way():
 
 
 def test_the_stubs_match_the_native_module(tmp_path):
-    command = [sys.executable, "-m", "mypy.stubtest", "boolchaos._native"]
+    # Only the stubs are compared, so mypy need not read the package that holds them.
+    (tmp_path / "mypy.ini").write_text(STUBS_ALONE)
+    options = ("--mypy-config-file", "mypy.ini")
+    command = [sys.executable, "-m", "mypy.stubtest", *options, "boolchaos._native"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout

@@ -157,4 +157,5 @@ for module in pkgutil.iter_modules(boolchaos.stages.__path__):
 import threading
 assert names() <= before and threading.active_count() == 1, names()
 """
-    subprocess.run([sys.executable, "-c", script], check=True, timeout=120)
+    unlimited = {name: value for name, value in os.environ.items() if "_THREADS" not in name}
+    subprocess.run([sys.executable, "-c", script], check=True, timeout=120, env=unlimited)
