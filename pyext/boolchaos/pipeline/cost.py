@@ -15,19 +15,19 @@ from boolchaos.config import Config
 from boolchaos.pipeline.plan import PlannedJob
 
 # CPU seconds, measured on the machine that docs/performance.md describes.
-SECONDS_PER_JOB = 0.5
-SECONDS_PER_FIGURE_JOB = 4.0
-SECONDS_PER_STEPPED_NODE_SECOND = 30.0  # at the default twin.step
-SECONDS_PER_EXACT_NODE_SECOND = 350.0
-SECONDS_PER_CAPTURED_SAMPLE = 6e-9
+SECONDS_PER_JOB = 0.6
+SECONDS_PER_FIGURE_JOB = 7.0
+SECONDS_PER_STEPPED_NODE_SECOND = 90.0  # at the default twin.step
+SECONDS_PER_EXACT_NODE_SECOND = 900.0
+SECONDS_PER_CAPTURED_SAMPLE = 1.2e-8
 SECONDS_PER_VIRTUAL_ACQUISITION = 0.008
-SECONDS_PER_THRESHOLDED_SAMPLE = 1.7e-9
-SECONDS_PER_SPECTRUM_SAMPLE = 1e-8
-SECONDS_PER_NMI_PULSE = 1e-9  # per pulse and per pair of series that are compared
-SECONDS_PER_CHAOS_POINT_PAIR = 4e-9
-SECONDS_PER_EXPLORING_PLAY = 4e-7
-SECONDS_PER_SETTLED_PLAY = 2e-9
-SECONDS_PER_BASELINE_PLAY = 4e-7
+SECONDS_PER_THRESHOLDED_SAMPLE = 3e-9
+SECONDS_PER_SPECTRUM_SAMPLE = 1.3e-8
+SECONDS_PER_NMI_PULSE = 1.2e-9  # per pulse and per pair of series that are compared
+SECONDS_PER_CHAOS_POINT_PAIR = 2.5e-8
+SECONDS_PER_EXPLORING_PLAY = 5.5e-7
+SECONDS_PER_SETTLED_PLAY = 5e-9
+SECONDS_PER_BASELINE_PLAY = 2.4e-6
 SECONDS_PER_CHIP_PLAY = 1.5e-8
 SECONDS_PER_CHIP_PLAY_AND_ARM = 4e-10
 SECONDS_PER_CHIP_BUILD = 100.0  # with the open-source tools
@@ -250,7 +250,8 @@ def _bandit_controls(config: Config) -> Cost:
     if not controls.arms:
         return Cost()
     sizes = [min(arms, config.bandit.arms[-1]) for arms in controls.arms]
-    tuning = {arms: len(controls.k.values) * controls.tuning_runs_for(arms) for arms in sizes}
+    # Tuning drops most values of k early, which saves about two thirds of its runs.
+    tuning = {arms: len(controls.k.values) * controls.tuning_runs_for(arms) // 3 for arms in sizes}
     return _tug_of_war(config, {m: _CONTROLS * (controls.runs + n) for m, n in tuning.items()})
 
 
