@@ -102,6 +102,12 @@ def _accept(listener: socket.socket, on_interrupt: Any) -> None:
         os.close(stream)
 
 
+def _reap_jobs() -> None:
+    with suppress(ChildProcessError):
+        while os.waitpid(-1, os.WNOHANG)[0]:
+            pass
+
+
 def _serve(listener: socket.socket) -> None:
     """Take jobs until the process that started the server closes its stdin."""
     on_interrupt = signal.signal(signal.SIGINT, signal.SIG_IGN)
@@ -110,9 +116,8 @@ def _serve(listener: socket.socket) -> None:
         import_module(needed_by_every_job)
     while sys.stdin not in select.select([sys.stdin, listener], [], [])[0]:
         _accept(listener, on_interrupt)
-        with suppress(ChildProcessError):
-            while os.waitpid(-1, os.WNOHANG)[0]:
-                pass
+        _reap_jobs()
+    _reap_jobs()  # Otherwise `time` would not count the last jobs.
     shutil.rmtree(Path(listener.getsockname()).parent, ignore_errors=True)
 
 
