@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, ClassVar, Self
 
 from pydantic import BaseModel, ConfigDict, ValidationError
-from pydantic_core import to_json
+from pydantic_core import PydanticSerializationError, to_json
 
 from boolchaos.errors import InputError
 
@@ -66,7 +66,10 @@ def sha256_of_each(paths: Iterable[str]) -> dict[str, str]:
 
 def json_text(fields: Mapping[str, Any]) -> str:
     """Return indented JSON, which the json module would write several times as slowly."""
-    return to_json(fields, indent=1).decode() + "\n"
+    try:
+        return to_json(fields, indent=1).decode() + "\n"
+    except PydanticSerializationError:  # a file name that is not valid UTF-8
+        return json.dumps(fields, indent=1) + "\n"
 
 
 class Record(BaseModel):

@@ -1,3 +1,6 @@
+from dataclasses import replace
+from itertools import pairwise
+
 import numpy as np
 import pytest
 
@@ -72,6 +75,18 @@ def test_histograms_hold_every_pulse(width, interpolate):
     train = train_of(telegraph(20_000, width, 1), interpolate=interpolate, threshold=0.3)
     for found in (linear_histogram(train, 80), log_histogram(train, 4)):
         assert (found.high.sum(), found.low.sum()) == (train.high.sum(), (~train.high).sum())
+
+
+@pytest.mark.parametrize("dtype", [np.uint16, np.uint32])
+def test_each_bin_counts_the_widths_between_its_edges(dtype):
+    train = train_of(telegraph(20_000, 25, 1))
+    train = replace(train, widths=train.widths.astype(dtype))
+    found = log_histogram(train, 4)
+    for counts, widths in zip(
+        found[1:], (train.widths[train.high], train.widths[~train.high]), strict=True
+    ):
+        inside = [(low < widths) & (widths < high) for low, high in pairwise(found.edges)]
+        assert counts.tolist() == np.sum(inside, axis=1).tolist()
 
 
 def test_one_long_pause_does_not_squeeze_the_linear_histogram():

@@ -1,8 +1,10 @@
+import json
+
 import polars as pl
 import pytest
 
 from boolchaos.core.source import Source
-from boolchaos.core.storage import atomic
+from boolchaos.core.storage import atomic, json_text
 from boolchaos.core.tables import read_table, write_table
 from boolchaos.errors import InputError
 from boolchaos.lattice.network import Network
@@ -34,6 +36,12 @@ def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path):
 def test_a_record_that_cannot_be_read_says_why(text, cause):
     with pytest.raises(InputError, match=f"net.json.*{cause}"):
         Network.from_json(text, "net.json")
+
+
+@pytest.mark.parametrize("path", ["é", "not UTF-8: \udcff"])
+def test_json_text_keeps_every_value(path):
+    fields = {"path": path, "values": [4e-05, 1e-09, 2**200, float("inf")]}
+    assert json.loads(json_text(fields).encode()) == fields
 
 
 def test_a_table_names_its_source_and_holds_no_formula(tmp_path):
