@@ -50,7 +50,8 @@ rule bandit_sweep:
     log:
         "results/logs/bandit_sweep.log",
     priority: 1
-    threads: kernel_threads
+    # Its time grows with the square of the size, so a larger sweep outlasts all other jobs.
+    threads: kernel_threads if BANDIT.max_arms <= 1024 else 2
     resources:
         mem_mb=BANDIT_MB,
         runtime=60,
