@@ -2,6 +2,7 @@
 
 import ast
 import hashlib
+from collections.abc import Iterator
 from functools import cache
 from importlib import import_module
 from pathlib import Path
@@ -16,6 +17,14 @@ def _file_of(module: str) -> Path | None:
     return next((p for p in (stem.with_suffix(".py"), stem / "__init__.py") if p.is_file()), None)
 
 
+def _statements(block: ast.AST) -> Iterator[ast.AST]:
+    """Yield the statements at every depth. `ast.walk` would also visit each expression."""
+    for field in ("body", "orelse", "finalbody", "handlers", "cases"):
+        for statement in getattr(block, field, ()):
+            yield statement
+            yield from _statements(statement)
+
+
 @cache
 def _read(module: str) -> tuple[str, frozenset[str]]:
     """Return a module's own digest, and the boolchaos modules that it imports anywhere."""
@@ -26,7 +35,7 @@ def _read(module: str) -> tuple[str, frozenset[str]]:
         raise ModuleNotFoundError(module)
     source = path.read_bytes()
     names: set[str] = set()
-    for node in ast.walk(ast.parse(source)):
+    for node in _statements(ast.parse(source)):
         if isinstance(node, ast.Import):
             names.update(alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom) and node.module:

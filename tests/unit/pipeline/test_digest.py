@@ -6,7 +6,7 @@ import re
 import pytest
 
 from boolchaos.core.paths import PACKAGE, WORKFLOW
-from boolchaos.pipeline.digest import module_digests
+from boolchaos.pipeline.digest import _statements, module_digests
 
 RULES = "".join(path.read_text() for path in sorted(WORKFLOW.glob("rules/*.smk")))
 STAGES = {path.stem for path in PACKAGE.glob("stages/[!_]*.py")}
@@ -31,6 +31,24 @@ def test_a_digest_covers_indirect_imports_and_rust_but_no_unused_module():
     assert {"boolchaos.core.storage", "boolchaos._native.twin"} <= digests.keys()
     assert "boolchaos._native.bandit" not in digests
     assert "boolchaos.report.style" not in digests
+
+
+def test_an_import_is_found_in_every_kind_of_block():
+    tree = ast.parse("""
+class A:
+    async def f():
+        try: import a
+        except* E: import b
+        else: import c
+        finally: import d
+        match x:
+            case 1:
+                with y: import e
+        for z in x: pass
+        else: import f
+""")
+    found = [node.names[0].name for node in _statements(tree) if isinstance(node, ast.Import)]
+    assert sorted(found) == list("abcdef")
 
 
 def test_a_module_that_does_not_exist_is_an_error():
