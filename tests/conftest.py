@@ -1,17 +1,19 @@
 """Fixtures for every test."""
 
+import gc
 import os
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 
+from support.command import run_forked
+
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, suppress_health_check=[HealthCheck.too_slow]
 )
 settings.load_profile("seeded")
+gc.set_threshold(200_000)  # as in the command line and in a job
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -56,8 +58,7 @@ def cli():
     """Run `boolchaos` as a user would. It must end with `status`, and never with a traceback."""
 
     def run(*arguments, status=0, **options):
-        command = [sys.executable, "-m", "boolchaos", *map(str, arguments)]
-        done = subprocess.run(command, capture_output=True, text=True, timeout=500, **options)
+        done = run_forked(list(map(str, arguments)), **options)
         assert "Traceback" not in done.stderr, done.stderr
         assert done.returncode == status, done.stdout + done.stderr
         return done

@@ -38,8 +38,10 @@ class Installation:
     def maturin(self, *arguments):
         run(sys.executable, "-m", "maturin", *arguments, "--out", "dist", cwd=self.source)
 
-    def build(self):
-        self.maturin("build", "--release", "--interpreter", sys.executable)
+    def build(self, unoptimised=()):
+        """Build the wheel. The crates in `unoptimised` compile faster, and run slowly."""
+        levels = (f"--config=profile.release.package.{name}.opt-level=0" for name in unoptimised)
+        self.maturin("build", "--release", "--interpreter", sys.executable, *levels)
 
     def install(self):
         (wheel,) = self.source.glob("dist/*.whl")

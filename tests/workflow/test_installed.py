@@ -242,7 +242,7 @@ def test_the_archived_source_builds_and_an_edit_to_a_crate_reruns_only_its_users
     shipped = installed.files()
     installed.replace_source(unzip(folder / "results/archive.zip", tmp_path) / "source")
     with edited(installed.source / "crates/bandit/src/lib.rs", "// edited\n"):
-        installed.build()
+        installed.build(unoptimised=["boolchaos-bandit", "boolchaos-python"])
     installed.install()
     assert installed.files() == shipped
     found = reruns()

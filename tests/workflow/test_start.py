@@ -5,12 +5,8 @@ import resource
 
 import pytest
 
-
-def capped():
-    """Limit the command, so that a run that should have been refused cannot harm this machine."""
-    resource.setrlimit(resource.RLIMIT_AS, (6 * 10**9, 6 * 10**9))
-    resource.setrlimit(resource.RLIMIT_CPU, (60, 60))
-    resource.setrlimit(resource.RLIMIT_FSIZE, (10**8, 10**8))
+# With these limits, a run that should have been refused cannot harm this machine.
+CAPS = {resource.RLIMIT_AS: 6 * 10**9, resource.RLIMIT_CPU: 60, resource.RLIMIT_FSIZE: 10**8}
 
 
 def test_a_dry_run_shows_the_cost_and_creates_nothing(cli, tmp_path):
@@ -35,7 +31,7 @@ def test_a_dry_run_shows_the_cost_and_creates_nothing(cli, tmp_path):
     ],
 )
 def test_an_oversized_run_is_refused_by_its_key_before_any_job(cli, tmp_path, arguments, message):
-    done = cli("run", "simulate", *arguments.split(), cwd=tmp_path, status=1, preexec_fn=capped)
+    done = cli("run", "simulate", *arguments.split(), cwd=tmp_path, status=1, limits=CAPS)
     assert message in done.stderr
     assert not list(tmp_path.iterdir())
 
