@@ -24,7 +24,7 @@ test: test-rust .venv/.extra-dev install  ## Rust, Python, HDL and workflow test
 	$(ONE_THREAD) .venv/bin/pytest --numprocesses auto --dist loadfile --no-loadscope-reorder $(ARGS)
 
 test-rust:
-	cargo test --locked --workspace --exclude boolchaos-python $(CARGO_ARGS)
+	cargo test --locked --workspace --exclude boolchaos-python --tests $(CARGO_ARGS)
 
 lint: lint-rust .venv/.extra-dev install
 	.venv/bin/ruff check .
