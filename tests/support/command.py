@@ -1,7 +1,8 @@
 """Run `boolchaos` in a process that is forked from one with the slow imports done.
 
-Those imports take half of a short command. The tests of the installed wheel, and those that send
-signals, start the real program.
+All runs also share one job server, which would otherwise import the stages again for each run.
+Together, these imports take most of a small run. The tests of the installed wheel, of the module
+and of signals start the real program, with a server of its own.
 """
 
 import atexit
@@ -10,18 +11,33 @@ import os
 import resource
 import subprocess
 import sys
+from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
+
+from boolchaos.pipeline.job_client import ADDRESS
+from boolchaos.pipeline.job_server import start_job_server
 
 TIMEOUT = 500
 
 _CONTEXT = multiprocessing.get_context("forkserver")
-_CONTEXT.set_forkserver_preload(["boolchaos.cli", "boolchaos.pipeline.launch", "snakemake.report"])
+_CONTEXT.set_forkserver_preload(
+    ["boolchaos.cli", "boolchaos.pipeline.dag", "boolchaos.pipeline.launch", "snakemake.report"]
+)
+
+
+@cache
+def _shared_job_server():
+    """Return the variable that leads jobs to the server. It is empty where there is no server."""
+    start_job_server()
+    return {ADDRESS: os.environ.pop(ADDRESS)} if ADDRESS in os.environ else {}
 
 
 def _main(arguments, cwd, env, limits, outputs):
     from boolchaos.cli import main
+    from boolchaos.pipeline import dag
 
+    dag.start_job_server = lambda: None
     for descriptor, path in enumerate(outputs, start=1):
         os.dup2(os.open(path, os.O_WRONLY | os.O_APPEND), descriptor)
     for kind, limit in limits.items():
@@ -41,7 +57,8 @@ def run_forked(arguments, cwd=None, env=None, limits=()):
         outputs = [Path(folder, name) for name in ("stdout", "stderr")]
         for path in outputs:
             path.touch()
-        setting = (arguments, cwd or Path.cwd(), dict(env or os.environ), dict(limits), outputs)
+        env = {**(env or os.environ), **_shared_job_server()}
+        setting = (arguments, cwd or Path.cwd(), env, dict(limits), outputs)
         process = _CONTEXT.Process(target=_main, args=setting)
         process.start()
         try:
