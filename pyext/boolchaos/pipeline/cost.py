@@ -25,7 +25,8 @@ SECONDS_PER_THRESHOLDED_SAMPLE = 3e-9
 SECONDS_PER_SPECTRUM_SAMPLE = 1.3e-8
 SECONDS_PER_NMI_PULSE = 1.2e-9  # per pulse and per pair of series that are compared
 SECONDS_PER_CHAOS_POINT_PAIR = 2.5e-8
-SECONDS_PER_EXPLORING_PLAY = 5.5e-7
+SECONDS_PER_EXPLORING_PLAY = 3e-7
+SECONDS_PER_EXPLORING_PLAY_AND_ARM = 4e-10
 SECONDS_PER_SETTLED_PLAY = 5e-9
 SECONDS_PER_BASELINE_PLAY = 2.4e-6
 SECONDS_PER_CHIP_PLAY = 1.5e-8
@@ -215,17 +216,22 @@ def _fixed_points(config: Config) -> Cost:
     return Cost(seconds=nodes * settings.duration * SECONDS_PER_EXACT_NODE_SECOND)
 
 
+def _seconds_exploring(arms: int, plays: int) -> float:
+    per_play = SECONDS_PER_EXPLORING_PLAY + arms * SECONDS_PER_EXPLORING_PLAY_AND_ARM
+    return min(plays, _EXPLORING_PLAYS_PER_ARM * arms) * per_play
+
+
 def _tug_of_war(config: Config, runs_by_size: dict[int, int]) -> Cost:
     """Return the cost of this many runs for each number of arms."""
     plays, arms = config.bandit.longest_run, max(runs_by_size)
-    exploring = sum(n * min(plays, _EXPLORING_PLAYS_PER_ARM * m) for m, n in runs_by_size.items())
+    exploring = sum(runs * _seconds_exploring(size, plays) for size, runs in runs_by_size.items())
     settled = sum(runs_by_size.values()) * plays
     recorded = config.recordings.get("bandit")
     signals = arms * (_pulses_per_node(config, recorded) if recorded else plays)
     signals = min(signals, max(2 * plays * arms, _MAX_SIGNALS))
     return Cost(
         f"bandit.plays ({config.bandit.plays:,}), bandit.plays_per_arm, bandit.arms or the runs",
-        seconds=exploring * SECONDS_PER_EXPLORING_PLAY + settled * SECONDS_PER_SETTLED_PLAY,
+        seconds=exploring + settled * SECONDS_PER_SETTLED_PLAY,
         memory=5 * signals + (2 * config.bandit.runs + _BYTES_PER_PLAY) * plays,
     )
 
