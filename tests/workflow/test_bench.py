@@ -255,3 +255,10 @@ def test_doctor_contacts_nothing_without_a_lab_and_an_address(cli, tmp_path):
     report = cli("doctor", "-d", tmp_path, *lab, status=1).stdout
     for remedy in ("set fpga.quartus", "set bench.board.port", "set bench.scope.host"):
         assert re.search(f"fail .*{remedy}", report)
+
+
+def test_the_real_program_prints_nothing_more_as_it_exits(tmp_path):
+    # The Verilog parser reports every object that is not collected, and `cli` skips that clean-up.
+    command = [sys.executable, "-m", "boolchaos", "watch", "-d", configure(tmp_path)]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=200)
+    assert (done.returncode, done.stderr) == (0, "")

@@ -86,5 +86,3 @@ def main() -> None:
             raise
         log.error("%s", describe(error))
         sys.exit(1)
-    finally:
-        gc.freeze()  # The interpreter would also search them all as it exits.
