@@ -1,19 +1,19 @@
 """Fixtures for every test."""
 
-import gc
 import os
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 
+from boolchaos.core.garbage import collect_rarely
 from support.command import run_forked
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, suppress_health_check=[HealthCheck.too_slow]
 )
 settings.load_profile("seeded")
-gc.set_threshold(200_000)  # as in the command line and in a job
+collect_rarely()
 
 
 @pytest.hookimpl(tryfirst=True)

@@ -1,6 +1,5 @@
 """The `boolchaos` command. Each subcommand has a module, which delays its slow imports."""
 
-import gc
 import logging
 import sys
 
@@ -23,6 +22,7 @@ from boolchaos.cli import (
     watch,
 )
 from boolchaos.core import interrupt
+from boolchaos.core.garbage import collect_rarely
 from boolchaos.core.progress import NOTICE, TerminalFormat
 from boolchaos.errors import BoolchaosError, describe
 
@@ -74,8 +74,7 @@ def main() -> None:
     log.setLevel(NOTICE)
     log.propagate = False
     interrupt.watch()
-    # Collecting the objects that imports create would take a quarter of a short command.
-    gc.set_threshold(200_000)
+    collect_rarely()
     try:
         app(prog_name="boolchaos")
     except BaseException as error:

@@ -4,7 +4,6 @@ The job's settings, code digests and files arrive on stdin, as JSON. The job run
 folder that holds its log.
 """
 
-import gc
 import inspect
 import json
 import logging
@@ -21,6 +20,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from boolchaos.core import interrupt
+from boolchaos.core.garbage import collect_rarely
 from boolchaos.core.paths import folder_of_log, from_folder, job_name
 from boolchaos.core.progress import NOTICE, TerminalFormat
 from boolchaos.errors import BoolchaosError, describe
@@ -117,8 +117,7 @@ def _run(stage: str, threads: int, log: Path, terminal: _Terminal) -> None:
 
 def prepare_imports() -> None:
     """Set what the numerical libraries read when they are imported."""
-    # Imports create most of a job's objects. Collecting them would take a fifth of a short job.
-    gc.set_threshold(200_000)
+    collect_rarely()
     # A job's threads are for the Rust kernels, and a fork would lose these libraries' threads.
     os.environ.update(dict.fromkeys(_POOL_SIZES, "1"), MPLBACKEND="agg")
 
