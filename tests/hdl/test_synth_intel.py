@@ -20,7 +20,7 @@ def chip_plan():
 
 @pytest.mark.parametrize(
     ("make", "cells"),
-    [(plan_of, 3462), (partial(plan_of, rows=4, cols=4, copies=10), 964), (chip_plan, 1152)],
+    [(plan_of, 3462), (partial(plan_of, rows=16, cols=16, copies=10), 15_364), (chip_plan, 1152)],
 )
 def test_synthesis_keeps_every_cell_that_the_qsf_names(need_tools, tmp_path, make, cells):
     need_tools("yosys")
